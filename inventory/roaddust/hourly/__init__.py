@@ -1,0 +1,1 @@
+"""Factors per hour: weather, wetness, traffic profiles and season."""

@@ -1,0 +1,41 @@
+"""What a run must own up to. Every stage writes here; the summary and the terminal show it."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+
+@dataclass
+class Notes:
+    """Warnings, remarks, figures, input files and credits gathered during a run."""
+
+    warnings: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    facts: dict[str, Any] = field(default_factory=dict)
+    inputs: list[Path] = field(default_factory=list)
+    credits: list[str] = field(default_factory=list)
+
+    def warn(self, text: str) -> None:
+        """Note something that may make the result wrong, in one sentence with its count."""
+        _add(self.warnings, text)
+
+    def remark(self, text: str) -> None:
+        """Note a default or a reading of a file that needs no action."""
+        _add(self.remarks, text)
+
+    def record(self, key: str, value: Any) -> None:
+        """Put a JSON-ready value into summary.json under `key`."""
+        self.facts[key] = value
+
+    def used(self, path: Path) -> None:
+        """Name an input file, whose hash goes into the summary."""
+        _add(self.inputs, path)
+
+    def credit(self, text: str) -> None:
+        """Name a source that maps and reports must acknowledge."""
+        _add(self.credits, text)
+
+
+def _add(items: list[Any], item: Any) -> None:
+    if item not in items:
+        items.append(item)

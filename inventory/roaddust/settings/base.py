@@ -1,0 +1,60 @@
+"""What all scenario tables share: strict keys, and paths relative to the file that states them."""
+
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
+
+from roaddust.errors import suggest
+
+
+class StatedText(str):
+    """Text that remembers its scenario's folder, so that a path survives `extends`."""
+
+    folder: Path
+
+    @classmethod
+    def in_folder(cls, text: str, folder: Path) -> Self:
+        stated = cls(text)
+        stated.folder = folder
+        return stated
+
+
+def resolve_path(value: Any) -> Any:
+    """Make a scenario's path absolute, whichever way its slashes lean."""
+    if not isinstance(value, str | Path):
+        return value
+    if not str(value).strip() or "\0" in str(value):
+        raise ValueError("this is not a file name")
+    folder = value.folder if isinstance(value, StatedText) else Path.cwd()
+    text = str(value).strip().replace("\\", "/")
+    return (Path.home() / text[2:] if text.startswith("~/") else folder / text).resolve()
+
+
+def _lower(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+InputPath = Annotated[Path, BeforeValidator(resolve_path)]
+# For a Literal of lower-case words: Annotated[Literal["a", "b"], AnyCase].
+AnyCase = BeforeValidator(_lower)
+
+
+class Section(BaseModel):
+    """A table of a scenario. Keys match in any letter case; an unknown key is an error."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_keys(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        valid = [field.alias or name for name, field in cls.model_fields.items()]
+        keys = {str(key).strip().lower(): value for key, value in data.items()}
+        if len(keys) < len(data):
+            raise ValueError("a key is given twice, in different letter case. Keep one")
+        unknown = [f"unknown key '{key}'. {suggest(key, valid)}" for key in keys if key not in valid]
+        if unknown:
+            raise ValueError(" ".join(unknown))
+        return keys
