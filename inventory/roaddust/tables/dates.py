@@ -1,0 +1,261 @@
+"""Read dates and times of day, from one column or several."""
+
+import datetime as dt
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from roaddust.arrays import FloatArray
+from roaddust.errors import InputError
+from roaddust.tables.names import name_key
+from roaddust.tables.numbers import NO_VALUE, distinct_cells, locate, tidy
+
+DAY_S = 86_400
+_EPOCH = dt.datetime(1970, 1, 1)
+_SPREADSHEET_EPOCH_DAYS = 25_569
+
+# How month names start in English, Spanish, Catalan, Italian, French, German, Portuguese and Dutch.
+_MONTH_STARTS = (
+    "jan ene gen|feb fev|mar mrz mrt maa|apr abr avr|may mai mag mei|jun giu juin|jul lug juil|aug ago aou"
+    "|sep set|oct ott okt out|nov|dec dic dez des"
+)
+_MONTHS = [tuple(starts.split()) for starts in _MONTH_STARTS.split("|")]
+_CLOCK = r"([0-9]{1,2})[:h]([0-9]{2})?(?::([0-9]{2}(?:[.,][0-9]+)?))? ?(?:([ap])\.? ?m\.?|h|uhr)?"
+_OFFSET = r"(?: ?(z|utc|gmt)? ?(?:([+-])([0-9]{1,2}):?([0-9]{2})?)?)"
+_TIME = re.compile(_CLOCK + _OFFSET)
+_DATE_THEN_TIME = re.compile(
+    r"(.{6,}?)(?:t|_|,? +|:(?=[0-9]{2}$))([0-9]{1,2}(?:[:h.].*| ?[ap]m)?|[0-9]{4,6}z?)"
+)
+_PACKED = re.compile(r"((?:19|20)[0-9]{2})([01][0-9])([0-3][0-9])([0-9]{2}|[0-9]{4}|[0-9]{6})?")
+_YEAR_FIRST = re.compile(r"([0-9]{4})[-/. 年] ?([0-9]{1,2})[-/. 月] ?([0-9]{1,2})[.日]?")
+_YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2})\.?")
+_PLAIN_NUMBER = re.compile(r"[0-9]{1,13}(?:[.,][0-9]+)?")
+
+# Seconds since 1970 with the day first and with the month first, seconds of the day, offset from UTC.
+_Parts = tuple[float, float, float, float]
+_UNREADABLE = (np.nan, np.nan, np.nan, np.nan)
+
+
+@dataclass(frozen=True)
+class Times:
+    """The moments in a table's rows, as written."""
+
+    clock: pd.DatetimeIndex  # naive; hour 24 is midnight of the next day; NaT where blank
+    utc_offset: pd.TimedeltaIndex | None  # if the text gives offsets
+    has_time_of_day: bool
+
+
+def parse_times(columns: Sequence[pd.Series], *, source: str, day_first: bool | None = None) -> Times:
+    """Read a timestamp; a date and an hour; or year, month, day and optionally hour and minute."""
+    if not 1 <= len(columns) <= 5:
+        raise InputError(
+            f"{source}: the time cannot come from {len(columns)} columns.",
+            "Name one column; or date and hour; or year, month, day, hour and minute.",
+        )
+    date = columns[0] if len(columns) < 3 else _join_date(*columns[:3])
+    as_day, as_month, seconds, offset = _each(date, _read_moment, 4).T
+    filled = _each(date, lambda cell: (_text(cell) not in NO_VALUE,), 1)[:, 0] > 0
+    _refuse(date, filled & np.isnan(as_day) & np.isnan(as_month), source, "a date")
+    days = _settle_order(date, as_day, as_month, day_first, source)
+
+    if hours := columns[1:] if len(columns) < 3 else columns[3:]:
+        seconds, offset = _read_hours(hours[0]).T
+        _refuse(hours[0], filled & np.isnan(seconds), source, "a time of day")
+        for minutes in hours[1:]:
+            count = _each(minutes, lambda cell: (_whole(cell),), 1)[:, 0]
+            _refuse(minutes, filled & ~(count <= 60), source, "a minute")
+            seconds = seconds + 60 * count
+    stated = ~np.isnan(offset)
+    if stated.any():
+        _refuse(date, filled & ~stated, source, "a time with a UTC offset, as other rows are")
+    return Times(
+        clock=pd.DatetimeIndex(_seconds(days + np.nan_to_num(seconds)) + np.datetime64(0, "s")),
+        utc_offset=pd.TimedeltaIndex(_seconds(offset)) if stated.any() else None,
+        has_time_of_day=bool((~np.isnan(seconds)).any()),
+    )
+
+
+def looks_like_time(cell: object) -> bool:
+    """Say whether a cell is a date or a time of day."""
+    return not np.isnan(_read_moment(cell)[:2]).all() or bool(_TIME.fullmatch(_text(cell)))
+
+
+def _each(values: pd.Series, read: Callable[[object], Sequence[float]], width: int) -> FloatArray:
+    codes, cells = distinct_cells(values)
+    return np.array([read(cell) for cell in cells], dtype=float).reshape(-1, width)[codes]
+
+
+def _seconds(values: FloatArray) -> np.ndarray:
+    whole = np.nan_to_num(values).round().astype("timedelta64[s]")
+    return np.where(np.isnan(values), np.timedelta64("NaT", "s"), whole)
+
+
+def _text(cell: object) -> str:
+    return re.sub(r"^([0-9]+)[.,]0+$", r"\1", tidy(str(cell)))
+
+
+def _whole(cell: object) -> float:
+    return float(text) if re.fullmatch("[0-9]{1,6}", text := _text(cell)) else np.nan
+
+
+def _refuse(values: pd.Series, bad: np.ndarray, source: str, what: str) -> None:
+    if bad.any():
+        raise InputError(
+            f"{locate(values, bad, source)} is not {what}.",
+            "Write dates and times like 2023-06-30 14:00, or name the right columns.",
+        )
+
+
+def _join_date(*parts: pd.Series) -> pd.Series:
+    year, month, day = (
+        np.array([_text(cell) for cell in cells], dtype=object)[codes]
+        for codes, cells in map(distinct_cells, parts)
+    )
+    name = ", ".join(str(part.name) for part in parts)
+    return pd.Series(year + " " + month + " " + day, index=parts[0].index, name=name, dtype=object)
+
+
+def _read_moment(cell: object) -> _Parts:
+    text = _text(cell)
+    if packed := _PACKED.fullmatch(text):
+        date, time = f"{packed[1]}-{packed[2]}-{packed[3]}", packed[4]
+    elif _PLAIN_NUMBER.fullmatch(text):
+        return _read_count(float(text.replace(",", ".")))
+    elif not np.isnan(days := _read_date(text)).all():
+        return *days, np.nan, np.nan
+    else:
+        return _split_and_read(text)
+    return _combine(date, time)
+
+
+def _split_and_read(text: str) -> _Parts:
+    found = _DATE_THEN_TIME.fullmatch(text)
+    parts = _combine(found[1], found[2]) if found else _UNREADABLE
+    # With a month's name, the first number after a space may be the day or the year.
+    if np.isnan(parts[:2]).all() and (found := re.fullmatch(r"(.+?),? ([0-9]{1,2}:.*)", text)):
+        return _combine(found[1], found[2])
+    return parts
+
+
+def _combine(date: str, time: str | None) -> _Parts:
+    if time is None:
+        return *_read_date(date), np.nan, np.nan
+    time = re.sub(
+        r"^([0-9]{2})([0-9]{2})([0-9]{2})?(?=z?$)", lambda m: ":".join(filter(None, m.groups())), time
+    )
+    time = re.sub(r"^([0-9]{1,2})(?= ?[ap]m$|$)", r"\1:00", time)
+    seconds, offset = _read_clock(time if ":" in time else time.replace(".", ":"))
+    return _UNREADABLE if np.isnan(seconds) else (*_read_date(date), seconds, offset)
+
+
+def _read_count(number: float) -> _Parts:
+    """Read a spreadsheet's serial day (1954 to 2119), or Unix seconds or milliseconds (1998 to 2033)."""
+    if 20_000 <= number < 80_000:
+        # Serial days are often rounded to a few decimals, which is some seconds.
+        seconds, offset = round((number - _SPREADSHEET_EPOCH_DAYS) * 1440) * 60.0, np.nan
+    elif 9e8 <= number < 1.9e9 or 9e11 <= number < 1.9e12:
+        seconds, offset = number / (1000 if number > 1e10 else 1), 0.0
+    else:
+        return _UNREADABLE
+    day = seconds // DAY_S * DAY_S
+    return day, day, seconds - day if seconds > day or offset == 0 else np.nan, offset
+
+
+def _read_date(text: str) -> tuple[float, float]:
+    if found := _YEAR_FIRST.fullmatch(text) or _PACKED.fullmatch(text):
+        day = _day(*map(int, found.groups()[:3])) if found.lastindex == 3 else np.nan
+        return day, day
+    if found := _YEAR_LAST.fullmatch(text):
+        first, second, year = int(found[1]), int(found[3]), _full_year(found[4])
+        # No country writes month.day.year with points.
+        return _day(year, second, first), np.nan if found[2] == "." else _day(year, first, second)
+    day = _read_named_month(text)
+    return day, day
+
+
+def _read_named_month(text: str) -> float:
+    words = [name_key(word) for word in re.findall(r"[^\W\d_]{3,}", text)]
+    # The last such word is the month: 'mar' before it is a Tuesday.
+    months = [n for word in words for n, starts in enumerate(_MONTHS, 1) if word.startswith(starts)]
+    numbers = re.findall("[0-9]+", text)
+    if not months or len(numbers) != 2 or len(text) > 40 or ":" in text:
+        return np.nan
+    day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
+    return _day(_full_year(year), months[-1], int(day)) if len(year) in (2, 4) else np.nan
+
+
+def _full_year(digits: str) -> int:
+    year = int(digits)
+    return year if len(digits) == 4 else year + (2000 if year < 70 else 1900)
+
+
+def _day(year: int, month: int, day: int) -> float:
+    try:
+        return (dt.datetime(year, month, day) - _EPOCH).total_seconds() if 1800 <= year < 2200 else np.nan
+    except (ValueError, OverflowError):
+        return np.nan
+
+
+def _read_clock(text: str) -> tuple[float, float]:
+    found = _TIME.fullmatch(text)
+    if not found:
+        return np.nan, np.nan
+    hours, minutes, seconds, half, utc, sign, offset_h, offset_min = found.groups()
+    hour, minute = int(hours), int(minutes or 0)
+    total = (hour % 12 + 12 * (half == "p") if half else hour) * 3600 + minute * 60
+    second = float((seconds or "0").replace(",", "."))
+    if (
+        total + second > DAY_S
+        or minute > 59
+        or second > 60
+        or (half and hour > 12)
+        or int(offset_h or 0) > 14
+    ):
+        return np.nan, np.nan
+    if sign:
+        return total + second, int(sign + "1") * (int(offset_h) * 3600 + int(offset_min or 0) * 60)
+    return total + second, 0.0 if utc else np.nan
+
+
+def _read_hours(values: pd.Series) -> FloatArray:
+    """Read a column of clock times, hours 0 to 24, HHMM or a spreadsheet's fractions of a day."""
+    texts = [text for cell in distinct_cells(values)[1] if _PLAIN_NUMBER.fullmatch(text := _text(cell))]
+    numbers = [float(text.replace(",", ".")) for text in texts]
+    hhmm = max(numbers, default=0) >= 100
+    day_fractions = max(numbers, default=0) <= 1 and any(number % 1 for number in numbers)
+
+    def read(cell: object) -> tuple[float, float]:
+        if isinstance(cell, dt.timedelta):
+            return cell.total_seconds() if 0 <= cell.total_seconds() <= DAY_S else np.nan, np.nan
+        if isinstance(cell, dt.datetime):  # a spreadsheet's 24:00 is the first day of its calendar
+            return cell.hour * 3600 + cell.minute * 60 or DAY_S * (cell.year < 1905), np.nan
+        text = _text(cell)
+        if day_fractions and _PLAIN_NUMBER.fullmatch(text):
+            return round(float(text.replace(",", ".")) * 1440) * 60, np.nan
+        if text.isdecimal() and len(text) < 5:
+            text = f"{int(text) // 100}:{int(text) % 100:02}" if hhmm else f"{text}:00"
+        return _read_clock(re.sub(r"^([0-9]{1,2})\.(?=[0-9]{2}$)", r"\1:", text))
+
+    return _each(values, read, 2)
+
+
+def _settle_order(
+    date: pd.Series, as_day: FloatArray, as_month: FloatArray, day_first: bool | None, source: str
+) -> FloatArray:
+    """Choose between 01/02 as the first of February and as January the second, only on proof."""
+    only_day, only_month = np.isnan(as_month) & ~np.isnan(as_day), np.isnan(as_day) & ~np.isnan(as_month)
+    if day_first is None and (only_day.any() or only_month.any()):
+        day_first = bool(only_day.sum() >= only_month.sum())
+    if day_first is None and (unsure := np.abs(as_day - as_month) > 0).any():
+        raise InputError(
+            f"{locate(date, unsure, source)} could be day/month or month/day, and no other row settles it.",
+            "Set `day_first` to true or false, or write dates like 2023-06-30.",
+        )
+    if day_first is False:
+        _refuse(date, only_day, source, "a date with the month first")
+        return as_month
+    _refuse(date, only_month, source, "a date with the day first")
+    return as_day

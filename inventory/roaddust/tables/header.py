@@ -1,0 +1,120 @@
+"""Tell the header from the titles above it, and the data from the notes and totals around them."""
+
+import re
+from collections.abc import Sequence
+from itertools import islice
+from statistics import median_low
+
+from roaddust.tables.cells import Row
+from roaddust.tables.dates import looks_like_time
+from roaddust.tables.names import name_key, split_unit
+from roaddust.tables.numbers import NO_VALUE, UNITS, read_cell, tidy
+
+_SAMPLE_ROWS = 200
+_TOTAL = re.compile(
+    r"(grand|sub)?(totale?s?|totali|totaal|sum|summe|suma|somma|somme|gesamt|insgesamt|yhteensa|average|mean)"
+    r"(general|generale|geral)?"
+)
+
+
+def filled(row: Row) -> dict[int, object]:
+    """Return a row's non-empty cells by position."""
+    return {n: cell for n, cell in enumerate(row) if str(cell).strip()}
+
+
+def is_value(cell: object) -> bool:
+    """Say whether a cell is a number, a time or a word for no value."""
+    return read_cell(cell) is not None or looks_like_time(cell)
+
+
+def is_comment(row: Row, width: int) -> bool:
+    """A row that starts with '#12' or '#N/A' and has the table's width is data."""
+    first = str(row[0]) if row else ""
+    return first.startswith("#") and (first.startswith("# ") or len(row) != width or len(filled(row)) == 1)
+
+
+def is_units(row: Row) -> bool:
+    """Recognise a row such as: , mm, [km/h], -."""
+    cells = [tidy(str(cell)) for cell in filled(row).values()]
+    known = [
+        cell in UNITS or bool(re.fullmatch(r"[(\[].*[)\]]|[ymdhs:/. -]{5,}|utc", cell)) for cell in cells
+    ]
+    if cells and set(cells) == {"-"}:
+        return len(cells) < len(row) and not str(row[0]).strip()
+    return 2 * sum(known) >= len(set(cells) - NO_VALUE) > 0 and not any(
+        is_value(cell) for cell in cells if cell not in NO_VALUE
+    )
+
+
+def is_footer(row: Row, width: int) -> bool:
+    """Recognise a total, or a lone remark in a table of several columns."""
+    cells = list(filled(row).values())
+    if _TOTAL.fullmatch(name_key(cells[0])):
+        return all(is_value(cell) for cell in cells[1:])
+    return len(cells) == 1 < width and not is_value(cells[0]) and not re.search(r"\(\s*-?\d", str(cells[0]))
+
+
+def count_expected(row: Row, expect: Sequence[str]) -> int:
+    """Count the expected names that a row has, with or without a unit."""
+    keys = {name_key(name) for cell in filled(row).values() for name in (cell, split_unit(str(cell))[0])}
+    return len(keys & {name_key(name) for name in expect} - {""})
+
+
+def find_header(rows: list[Row], expect: Sequence[str]) -> tuple[int, bool] | None:
+    """Return the index of the table's first row and whether it holds names, or None if all is empty."""
+    sample = dict(islice(((n, cells) for n, row in enumerate(rows) if (cells := filled(row))), _SAMPLE_ROWS))
+    if not sample:
+        return None
+    body = list(sample.values())[len(sample) // 2 :][:40]
+    usual = median_low(len(cells) for cells in body)
+    value_columns = _value_columns(body)
+    # A header may leave a column unnamed, as that of a data frame's index.
+    wide = [n for n, cells in sample.items() if len(cells) >= max(min(usual, 2), 0.6 * usual)]
+
+    scores = {n: count_expected(rows[n], expect) for n in wide} if expect else {}
+    best = max(scores.values(), default=0)
+    named = [n for n in wide if scores[n] == best] if best else wide
+    labelled = [n for n in named if _labels(sample[n], value_columns)]
+    if labelled and (best or not _follows_table(labelled[0], wide, rows)):
+        return _choose(labelled, rows, sample, sure=len(value_columns) > 1), True
+    first = next((n for n in named if not is_comment(rows[n], -1)), named[0] if named else min(sample))
+    row = list(sample[first].values())
+    dated = looks_like_time(row[0]) and read_cell(row[0]) is None
+    return first, bool(best) or not (dated or all(is_value(cell) for cell in row))
+
+
+def _value_columns(body: list[dict[int, object]]) -> set[int]:
+    columns = {n for cells in body for n in cells}
+    kinds = {n: [is_value(cells[n]) for cells in body if n in cells] for n in columns}
+    return {n for n, values in kinds.items() if sum(values) > 0.7 * len(values)}
+
+
+def _labels(cells: dict[int, object], value_columns: set[int]) -> bool:
+    """Say whether a row has words where the data have values."""
+    words = sum(not is_value(cells[n]) for n in value_columns if n in cells)
+    return 2 * words > len(value_columns)
+
+
+def _follows_table(n: int, wide: list[int], rows: list[Row]) -> bool:
+    """A row of words right under a full row and data is a bad row, not the header."""
+    return (
+        n - 1 in wide
+        and n - 2 in wide
+        and len(filled(rows[n - 1])) == len(filled(rows[n])) == len(filled(rows[n - 2]))
+    )
+
+
+def _choose(labelled: list[int], rows: list[Row], sample: dict[int, dict[int, object]], *, sure: bool) -> int:
+    """Pass over rows of group names and small blocks of metadata."""
+    header = labelled[0]
+    for n in labelled[1:]:
+        if is_units(rows[n]) or rows[n] == rows[header]:
+            continue
+        between = sum(header < other < n for other in sample)
+        growth = len(sample[n]) - len(sample[header])
+        under_groups = between == 0 and growth >= (0 if sure else 1)
+        set_apart = growth > 0 or (sure and n - 1 not in sample)
+        after_block = set_apart and between <= sum(other > n for other in sample)
+        if under_groups or after_block or (is_comment(rows[header], -1) and between == 0):
+            header = n
+    return header

@@ -1,0 +1,236 @@
+"""A user's table, with its header found and its rows numbered as in the file."""
+
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from roaddust.arrays import BoolArray, FloatArray
+from roaddust.errors import InputError, some
+from roaddust.notes import Notes
+from roaddust.tables import header
+from roaddust.tables.cells import Cells, Row, split_text, split_workbook
+from roaddust.tables.dates import Times, parse_times
+from roaddust.tables.files import is_zip, read_bytes
+from roaddust.tables.names import find_column, match_column, split_unit
+from roaddust.tables.numbers import distinct_cells, marks_shown, parse_numbers, read_cell
+from roaddust.tables.text import decode_and_tell
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells by column. They are trimmed text, or a workbook's numbers and dates; an empty one is None."""
+
+    frame: pd.DataFrame  # indexed by line number in the file
+    source: str  # the file's name, for messages
+    notes: Notes
+    decimal: str | None = None  # as the user states it
+    separator: str | None = None
+    preamble: list[list[str]] = field(default_factory=list)  # the rows above the header
+    units: dict[str, str] = field(default_factory=dict)  # from a row under the header
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.frame.columns)
+
+    def match(self, *candidates: str) -> str | None:
+        """Return the column that matches the earliest candidate, if any does."""
+        return match_column(self.columns, *candidates)
+
+    def cells(self, column: str) -> pd.Series:
+        """Return a column as it stands, found by name in any spelling."""
+        name = find_column(self.columns, column, source=self.source)
+        if (twin := f"{name} #2") in self.frame and not self.frame[twin].equals(self.frame[name]):
+            self.notes.warn(f"{self.source} has two columns '{name}'; the first was used, not '{twin}'.")
+        return self.frame[name]
+
+    def unit(self, column: str) -> str:
+        """Return the unit in brackets in a column's name or in the row under it, or ''."""
+        name = find_column(self.columns, column, source=self.source)
+        return split_unit(name)[1] or self.units.get(name, "")
+
+    def where(self, keep: BoolArray | pd.Series) -> Self:
+        """Return the table with only some rows."""
+        return replace(self, frame=self.frame[keep])
+
+    def text(self, column: str) -> pd.Series:
+        """Return a column as text, with '' for an empty cell."""
+        values = self.cells(column)
+        codes, cells = distinct_cells(values)
+        texts = [str(int(c)) if isinstance(c, float) and c.is_integer() else str(c) for c in cells]
+        return pd.Series(
+            np.array(texts, dtype=object)[codes], index=values.index, name=values.name, dtype=str
+        )
+
+    def numbers(
+        self, column: str, missing: Sequence[float | str] = (), *, units: Mapping[str, float] | None = None
+    ) -> FloatArray:
+        """Return a column as floats, with NaN where there is no value. See `parse_numbers`."""
+        return parse_numbers(
+            self.cells(column),
+            source=self.source,
+            notes=self.notes,
+            decimal=self.decimal,
+            missing=missing,
+            units=units,
+            likely_decimal=self.likely_decimal,
+        )
+
+    def times(self, *columns: str, day_first: bool | None = None) -> Times:
+        """Read a timestamp; a date and an hour; or year, month, day and optionally hour and minute."""
+        return parse_times([self.cells(name) for name in columns], source=self.source, day_first=day_first)
+
+    @cached_property
+    def likely_decimal(self) -> str | None:
+        """The decimal mark that the file as a whole shows, if it shows just one."""
+        sample = pd.unique(self.frame.iloc[:: max(1, len(self) // 300)].to_numpy().ravel())
+        marks = marks_shown(read_cell(cell) for cell in sample if isinstance(cell, str))
+        if not marks and self.separator == "," and not any("," in str(cell) for cell in sample):
+            return "."
+        return marks.pop() if len(marks) == 1 else None
+
+
+def read_table(
+    path: Path,
+    *,
+    notes: Notes,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    expect: Sequence[str] = (),
+) -> Table:
+    """Read delimited text or a workbook, plain or packed.
+
+    `sheet` names a sheet, or a file inside a zip. `expect` lists names that the header may have, which
+    helps to find it and the right sheet. The columns of a table without a header are called 1, 2, 3...
+    """
+    cells = read_cells(path, notes=notes, sheet=sheet, encoding=encoding, expect=expect)
+    return build_table(cells, name=path.name, notes=notes, decimal=decimal, expect=expect)
+
+
+def read_cells(
+    path: Path, *, notes: Notes, sheet: str | None, encoding: str | None, expect: Sequence[str]
+) -> Cells:
+    """Read a file's rows, without yet asking which is the header."""
+    raw = read_bytes(path, member=sheet)
+    notes.used(path)
+    if is_zip(raw):
+        return _choose_sheet(split_workbook(raw, sheet=sheet, source=path.name), expect, path.name, notes)
+    text, guessed = decode_and_tell(raw, encoding=encoding, source=path.name)
+    if guessed:
+        notes.remark(f"{path.name} was read as {guessed}; set `encoding` if its letters look wrong.")
+    return split_text(text, source=path.name)
+
+
+def build_table(
+    cells: Cells, *, name: str, notes: Notes, decimal: str | None = None, expect: Sequence[str] = ()
+) -> Table:
+    """Find the header among the rows, and keep the data under it."""
+    source = name if cells.sheet is None else f"{name}, sheet '{cells.sheet}'"
+    found = header.find_header(cells.rows, expect)
+    if found is None:
+        raise InputError(f"{source} is empty.", "Check that this is the right file.")
+    top, has_names = found
+    names = cells.rows[top] if has_names else [str(n + 1) for n in range(len(cells.rows[top]))]
+    first = top + has_names
+    units: Row = []
+    if has_names and first < len(cells.rows) and header.is_units(cells.rows[first]):
+        units, first = cells.rows[first], first + 1
+    kept, left_out = _data_rows(cells, first, names)
+    if not kept:
+        raise InputError(f"{source} has a header but no rows of data.", "Check that this is the right file.")
+    left_out = [n for n in range(top) if header.filled(cells.rows[n])] + left_out
+    if left_out:
+        lines = some(cells.lines[n] for n in left_out)
+        notes.remark(f"{source}: titles, comments or totals were passed over in row {lines}.")
+
+    frame = _make_frame(cells, kept, names, source)
+    columns = _name_columns(names, frame.shape[1])
+    unused = [n for n in frame if n not in header.filled(names) and frame[n].isna().all()]
+    return Table(
+        frame=frame.set_axis(columns, axis=1).drop(columns=[columns[n] for n in unused]),
+        source=source,
+        notes=notes,
+        decimal=decimal,
+        separator=cells.separator,
+        preamble=[[str(cell).strip() for cell in row] for row in cells.rows[:top] if header.filled(row)],
+        units={column: str(unit).strip("()[] -") for column, unit in zip(columns, units, strict=False)},
+    )
+
+
+def _choose_sheet(sheets: list[Cells], expect: Sequence[str], name: str, notes: Notes) -> Cells:
+    """Take the sheet with most of the expected names, or else the first that holds a table."""
+
+    def fitness(sheet: Cells) -> tuple[int, bool]:
+        top = sheet.rows[:50]
+        expected = max((header.count_expected(row, expect) for row in top), default=0)
+        return expected, sum(len(header.filled(row)) > 1 for row in top) > 1
+
+    if not sheets:
+        raise InputError(f"{name} has no visible sheet.", "Set `sheet` to the name of the one to read.")
+    best = max(sheets, key=fitness)
+    if rivals := [sheet.sheet for sheet in sheets if sheet is not best and fitness(sheet) == fitness(best)]:
+        notes.warn(f"{name}: sheet '{best.sheet}' was read, and not {some(rivals)}; set `sheet` to choose.")
+    return best
+
+
+def _data_rows(cells: Cells, first: int, names: Row) -> tuple[list[int], list[int]]:
+    """Return the rows that are data, and the non-empty ones that are not."""
+    kept: list[int] = []
+    left_out = []
+    for n, row in enumerate(cells.rows[first:], first):
+        start = str(row[0]).strip() if row else ""
+        if not start and not header.filled(row):
+            continue
+        if row == names or (start[:1] == "#" and header.is_comment(row, len(names))):
+            left_out.append(n)
+        else:
+            kept.append(n)
+    width = len(header.filled(names))
+    while len(kept) > 1 and header.is_footer(cells.rows[kept[-1]], width):
+        left_out.append(kept.pop())
+    return kept, sorted(left_out)
+
+
+def _make_frame(cells: Cells, kept: list[int], names: Row, source: str) -> pd.DataFrame:
+    rows = [cells.rows[n] for n in kept]
+    width = max(len(names), max(map(len, rows)))
+    raw = pd.DataFrame(
+        [row + [""] * (width - len(row)) if len(row) < width else row for row in rows], dtype=object
+    )
+    lines = pd.Index([cells.lines[n] for n in kept], name="row")
+    frame = pd.DataFrame({n: _trim(raw[n]) for n in raw}, index=lines, dtype=object)
+    beyond = frame.iloc[:, len(names) :].notna().any(axis=1)
+    if cells.separator and beyond.any():
+        raise InputError(
+            f"{source}, row {beyond.idxmax()}: there are more values than the header's {len(names)} names.",
+            f"Put quotes around values that contain '{cells.separator}', or name every column.",
+        )
+    return frame
+
+
+def _trim(values: pd.Series) -> np.ndarray:
+    codes, cells = distinct_cells(values)
+    trimmed = [unicodedata.normalize("NFC", c).strip() or None if isinstance(c, str) else c for c in cells]
+    return np.array(trimmed, dtype=object)[codes]
+
+
+def _name_columns(names: Row, width: int) -> list[str]:
+    columns: list[str] = []
+    for n in range(width):
+        name = " ".join(unicodedata.normalize("NFC", str(names[n])).split()) if n < len(names) else ""
+        name = base = (name.removeprefix("# ") if n == 0 else name) or f"column {n + 1}"
+        copy = 1
+        while name in columns:
+            copy += 1
+            name = f"{base} #{copy}"
+        columns.append(name)
+    return columns
