@@ -86,7 +86,7 @@ def find_header(rows: list[Row], expect: Sequence[str]) -> tuple[int, bool] | No
 def _value_columns(body: list[dict[int, object]]) -> set[int]:
     columns = {n for cells in body for n in cells}
     kinds = {n: [is_value(cells[n]) for cells in body if n in cells] for n in columns}
-    return {n for n, values in kinds.items() if sum(values) > 0.7 * len(values)}
+    return {n for n, values in kinds.items() if sum(values) > 0.6 * len(values)}
 
 
 def _labels(cells: dict[int, object], value_columns: set[int]) -> bool:
@@ -115,6 +115,7 @@ def _choose(labelled: list[int], rows: list[Row], sample: dict[int, dict[int, ob
         under_groups = between == 0 and growth >= (0 if sure else 1)
         set_apart = growth > 0 or (sure and n - 1 not in sample)
         after_block = set_apart and between <= sum(other > n for other in sample)
-        if under_groups or after_block or (is_comment(rows[header], -1) and between == 0):
+        after_comments = all(is_comment(rows[other], -1) for other in sample if header <= other < n)
+        if under_groups or after_block or (after_comments and (growth >= 0 or not is_comment(rows[n], -1))):
             header = n
     return header
