@@ -3,7 +3,9 @@
 import datetime as dt
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -32,6 +34,7 @@ _DATE_THEN_TIME = re.compile(
 _PACKED = re.compile(r"((?:19|20)[0-9]{2})([01][0-9])([0-3][0-9])([0-9]{2}|[0-9]{4}|[0-9]{6})?")
 _YEAR_FIRST = re.compile(r"([0-9]{4})[-/. 年] ?([0-9]{1,2})[-/. 月] ?([0-9]{1,2})[.日]?")
 _YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2})\.?")
+_ISO = re.compile(r"(?:19|20)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}(?::[0-9]{2})?")
 _PLAIN_NUMBER = re.compile(r"[0-9]{1,13}(?:[.,][0-9]+)?")
 
 # Seconds since 1970 with the day first and with the month first, seconds of the day, offset from UTC.
@@ -56,9 +59,10 @@ def parse_times(columns: Sequence[pd.Series], *, source: str, day_first: bool | 
             "Name one column; or date and hour; or year, month, day, hour and minute.",
         )
     date = columns[0] if len(columns) < 3 else _join_date(*columns[:3])
-    as_day, as_month, seconds, offset = _each(date, _read_moment, 4).T
-    filled = _each(date, lambda cell: (_text(cell) not in NO_VALUE,), 1)[:, 0] > 0
-    _refuse(date, filled & np.isnan(as_day) & np.isnan(as_month), source, "a date")
+    as_day, as_month, seconds, offset = _read_moments(date).T
+    filled = ~(np.isnan(as_day) & np.isnan(as_month))
+    unread = date[~filled]
+    _refuse(unread, _each(unread, lambda cell: (_text(cell) not in NO_VALUE,), 1)[:, 0] > 0, source, "a date")
     days = _settle_order(date, as_day, as_month, day_first, source)
 
     if hours := columns[1:] if len(columns) < 3 else columns[3:]:
@@ -118,6 +122,15 @@ def _join_date(*parts: pd.Series) -> pd.Series:
     return pd.Series(year + " " + month + " " + day, index=parts[0].index, name=name, dtype=object)
 
 
+def _read_moments(values: pd.Series) -> FloatArray:
+    """Read a column at once if it is all plain ISO 8601, as most long ones are, or else cell by cell."""
+    if all(isinstance(cell, str) and _ISO.fullmatch(cell) for cell in values.tolist()):
+        with suppress(ValueError):
+            day, seconds = np.divmod(np.array(values.tolist(), dtype="datetime64[s]").astype(np.int64), DAY_S)
+            return np.column_stack([day * DAY_S, day * DAY_S, seconds, np.full(len(day), np.nan)])
+    return _each(values, _read_moment, 4)
+
+
 def _read_moment(cell: object) -> _Parts:
     text = _text(cell)
     if packed := _PACKED.fullmatch(text):
@@ -164,6 +177,7 @@ def _read_count(number: float) -> _Parts:
     return day, day, seconds - day if seconds > day or offset == 0 else np.nan, offset
 
 
+@lru_cache(maxsize=1024)
 def _read_date(text: str) -> tuple[float, float]:
     if found := _YEAR_FIRST.fullmatch(text) or _PACKED.fullmatch(text):
         day = _day(*map(int, found.groups()[:3])) if found.lastindex == 3 else np.nan
@@ -199,6 +213,7 @@ def _day(year: int, month: int, day: int) -> float:
         return np.nan
 
 
+@lru_cache(maxsize=2048)
 def _read_clock(text: str) -> tuple[float, float]:
     found = _TIME.fullmatch(text)
     if not found:

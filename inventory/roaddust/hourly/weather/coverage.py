@@ -1,0 +1,90 @@
+"""Cut a record to the period, and account for the hours that it lacks."""
+
+import numpy as np
+
+from roaddust.arrays import IntArray
+from roaddust.errors import InputError
+from roaddust.hourly.period import Period
+from roaddust.hourly.rain import Rain
+from roaddust.hourly.weather.plausibility import check_rain
+from roaddust.hourly.weather.request import Request
+from roaddust.hourly.weather.series import Hourly, to_hour, to_time
+
+MOST_MISSING = 0.05
+# A download of whole local days, stamped at the end of each hour, stops up to this short of the UTC days.
+_EDGE_H = 15
+
+
+def covered_period(record: Hourly, *, source: str) -> Period:
+    """Return the hours from the first to the last that every zone has."""
+    whole = np.flatnonzero(~record.missing.any(axis=0))
+    if not len(whole):
+        raise InputError(
+            f"{source} has no whole hour with a value" + (" in every zone." if len(record.mm) > 1 else "."),
+            "Check the column of precipitation. If the file lists only the times with rain, set "
+            '`step_minutes` and gaps = "dry" under [weather], and give the [period].',
+        )
+    return Period(to_time(record.first + whole[0]), to_time(record.first + whole[-1] + 1))
+
+
+def outside_error(source: str, covered: Period, request: Request) -> InputError:
+    start, end = (
+        f"{time:%Y-%m-%d %H:%M}" if time is not None else "..." for time in (request.start, request.end)
+    )
+    return InputError(
+        f"{source} covers {covered}, not the whole period {start} to {end}.",
+        "Change `start` and `end` under [period], or use weather for those dates.",
+    )
+
+
+def fit_to_period(record: Hourly, zone: IntArray, request: Request, *, source: str) -> Rain:
+    first, stop = _choose_hours(record, request, source)
+    period = record.window(first, stop)
+    missing = period.missing.any(axis=0)
+    if missing.any():
+        _account_for_gaps(period, request, source)
+    check_rain(record, period, source=source, notes=request.notes)
+    earlier = np.flatnonzero(~record.missing.all(axis=0))
+    lead_hours = int(np.clip(first - record.first - earlier[0], 0, request.lead_hours)) if len(earlier) else 0
+    return Rain(
+        period=Period(to_time(first), to_time(stop)),
+        mm=record.window(first - lead_hours, stop).mm,
+        zone=zone.astype(np.int64),
+        lead_hours=lead_hours,
+        missing_hours=int(missing.sum()),
+        synthetic=request.settings.synthetic,
+    )
+
+
+def _choose_hours(record: Hourly, request: Request, source: str) -> tuple[int, int]:
+    start, end = request.start, request.end
+    # A list of the times with rain says nothing of where its record starts and stops.
+    if request.settings.gaps == "dry" and start is not None and end is not None:
+        if request.settings.step_minutes and to_hour(start) < record.stop and to_hour(end) > record.first:
+            return to_hour(start), to_hour(end)
+        covered = Period(to_time(record.first), to_time(record.stop))
+    else:
+        covered = covered_period(record, source=source)
+    first, stop = (
+        to_hour(covered.start if start is None else start),
+        to_hour(covered.end if end is None else end),
+    )
+    short = max(record.first - first, 0), max(stop - record.stop, 0)
+    if stop <= first or max(short) > _EDGE_H or sum(short) > MOST_MISSING * (stop - first):
+        raise outside_error(source, covered, request)
+    return first, stop
+
+
+def _account_for_gaps(period: Hourly, request: Request, source: str) -> None:
+    missing = period.missing.any(axis=0)
+    count = (
+        f"{source} lacks {missing.sum():,} of the period's {missing.size:,} hours ({missing.mean():.1%}), "
+        f"the first at {to_time(period.first + int(missing.argmax())):%Y-%m-%d %H:%M} UTC"
+    )
+    if missing.mean() > MOST_MISSING and request.settings.gaps != "dry":
+        raise InputError(
+            f"{count}.",
+            'Choose another period or, under [weather], set gaps = "dry" to count them as dry'
+            + (', or gaps = "nearest" to use the next gauge.' if len(period.mm) > 1 else "."),
+        )
+    request.notes.warn(f"{count}; they were counted as dry.")
