@@ -1,0 +1,1 @@
+"""Published equations: pure functions on arrays, with no input or output."""
