@@ -1,0 +1,112 @@
+"""A scenario: everything that a run needs to know, read from a TOML file and checked."""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import PrivateAttr, ValidationError, field_validator
+
+from roaddust.errors import InputError
+from roaddust.settings.base import Section
+from roaddust.settings.document import read_document
+from roaddust.settings.grid import GridSettings
+from roaddust.settings.model import ModelSettings
+from roaddust.settings.network import NetworkSettings
+from roaddust.settings.output import OutputSettings
+from roaddust.settings.period import PeriodSettings
+from roaddust.settings.traffic import TrafficSettings
+from roaddust.settings.weather import WeatherSettings
+from roaddust.version import FORMAT_VERSION
+
+CACHE_FOLDER = "roaddust_cache"
+
+
+class Scenario(Section):
+    format_version: int = FORMAT_VERSION
+    name: str
+    network: NetworkSettings
+    period: PeriodSettings = PeriodSettings()
+    traffic: TrafficSettings = TrafficSettings()
+    weather: WeatherSettings | None = None
+    model: ModelSettings = ModelSettings()
+    grid: GridSettings = GridSettings()
+    output: OutputSettings = OutputSettings()
+
+    _files: list[Path] = PrivateAttr(default_factory=list)
+
+    @field_validator("format_version")
+    @classmethod
+    def _check_version(cls, version: int) -> int:
+        if version != FORMAT_VERSION:
+            raise ValueError(f"this roaddust reads version {FORMAT_VERSION}, not {version}. Upgrade roaddust")
+        return version
+
+    @field_validator("name")
+    @classmethod
+    def _check_name(cls, name: str) -> str:
+        # The name becomes a folder, so it must not lead anywhere else.
+        if re.search(r"[/\\\x00-\x1f]", name) or not name.strip(". ") or len(name.encode()) > 200:
+            raise ValueError("the name becomes a folder's name. Keep it short and without / or \\")
+        return name.strip()
+
+    @property
+    def files(self) -> list[Path]:
+        """The scenario's own file, then those that it extends."""
+        return self._files
+
+    @property
+    def default_folder(self) -> Path:
+        """Where results go unless told otherwise. Characters that Windows forbids become underscores."""
+        return Path("outputs", re.sub(r'[<>:"|?*]', "_", self.name).rstrip(". "))
+
+
+ScenarioSource = Scenario | Mapping[str, Any] | str | os.PathLike[str]
+
+
+def load_scenario(source: ScenarioSource) -> Scenario:
+    """Read a scenario from a file, or from a mapping whose paths are relative to the working folder."""
+    if isinstance(source, Scenario):
+        return source
+    if isinstance(source, Mapping):
+        document, files, title = dict(source), list[Path](), "scenario"
+    else:
+        document, files = read_document(Path(source).resolve())
+        title = str(source)
+    if "name" not in map(str.lower, document):
+        document["name"] = Path(title).stem
+    _default_caches(document, files[-1].parent if files else Path.cwd())
+    try:
+        scenario = Scenario.model_validate(document)
+    except ValidationError as error:
+        problems = "".join(f"\n  - {_describe(problem)}" for problem in error.errors())
+        raise InputError(
+            f"{title} has {error.error_count()} problem(s):{problems}",
+            "Mend these keys; docs/scenario.md lists them all.",
+        ) from None
+    scenario.files.extend(files)
+    return scenario
+
+
+def _default_caches(document: dict[str, Any], folder: Path) -> None:
+    """Keep downloads beside the base scenario, so that its variants share them."""
+    for name, table in document.items():
+        keys = {str(key).lower() for key in table} if isinstance(table, dict) else set()
+        downloads = name.lower() in ("network", "weather") and keys & {"place", "bbox", "source"}
+        if downloads and not keys & {"path", "cache"}:
+            document[name] = {**table, "cache": folder / CACHE_FOLDER}
+
+
+def _describe(problem: Mapping[str, Any]) -> str:
+    # Parts such as "tuple[float, ...]" name a branch of a union, not a key.
+    parts = [part for part in problem["loc"] if isinstance(part, int) or part.isidentifier()]
+    where = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in parts).lstrip(".")
+    if problem["type"] == "missing":
+        message = "this is required. Add it"
+    elif problem["type"] == "value_error":
+        message = str(problem["ctx"]["error"])
+    else:
+        wanted = re.sub(r"valid dictionary or instance of \w+", "table", problem["msg"])
+        message = f"{wanted.replace('tuple', 'list')}, not {str(problem['input'])[:60]!r}"
+    return f"{where}: {message}" if where else message
