@@ -1,0 +1,1 @@
+"""Grids, and the exact share of each line in each cell."""

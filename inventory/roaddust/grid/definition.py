@@ -1,0 +1,99 @@
+"""A grid of cells."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from pyproj import CRS
+
+from roaddust.arrays import FloatArray
+from roaddust.crs import WGS84, transform, wrap_lon
+from roaddust.errors import InputError
+from roaddust.limits import MAX_CELLS
+from roaddust.lines import Lines
+
+_CURVED_AREA_M2 = 4e6  # cells larger than this are not flat enough for their corners to give their area
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Equal cells in the units of `crs`. Row 0 is the southern one, and (x0, y0) the outer corner.
+
+    A position is a column and a row counted in cells from that corner, so cell edges are whole numbers.
+    A cell's number is row x nx + column.
+    """
+
+    crs: CRS
+    x0: float
+    y0: float
+    dx: float
+    dy: float
+    nx: int
+    ny: int
+
+    def __post_init__(self) -> None:
+        if self.nx * self.ny > MAX_CELLS:
+            raise InputError(
+                f"A grid of {self.nx:,} x {self.ny:,} cells is over the limit of {MAX_CELLS:,} cells.",
+                "Use larger cells or smaller bounds under [grid], and check the units of both.",
+            )
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.ny, self.nx
+
+    @property
+    def x(self) -> FloatArray:
+        """The centre of each column."""
+        return self.x0 + (np.arange(self.nx) + 0.5) * self.dx
+
+    @property
+    def y(self) -> FloatArray:
+        """The centre of each row."""
+        return self.y0 + (np.arange(self.ny) + 0.5) * self.dy
+
+    def locate(self, lines: Lines) -> tuple[FloatArray, FloatArray]:
+        """Return the position of each vertex; not finite where the projection does not reach."""
+        x, y = lines.coordinates(self.crs)
+        if self.crs.is_geographic:
+            x = wrap_lon(x, centre=self.x0 + self.nx * self.dx / 2)
+        return (x - self.x0) / self.dx, (y - self.y0) / self.dy
+
+    def lonlat(self, column: FloatArray, row: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return the longitude and latitude of positions."""
+        return transform(self.x0 + column * self.dx, self.y0 + row * self.dy, self.crs, WGS84)
+
+    @cached_property
+    def centres(self) -> tuple[FloatArray, FloatArray]:
+        """Longitude and latitude of each cell's centre, as (ny, nx)."""
+        return self.lonlat(*np.meshgrid(np.arange(self.nx) + 0.5, np.arange(self.ny) + 0.5))
+
+    @cached_property
+    def cell_area_m2(self) -> FloatArray:
+        """The true area of each cell, as (ny, nx), on the grid's own ellipsoid or sphere."""
+        area = self._flat_area_m2(1)
+        if np.nanmax(area) < _CURVED_AREA_M2:
+            return area
+        # The error falls fourfold when cells are halved, which lets it be extrapolated away.
+        return (4 * self._flat_area_m2(2).reshape(self.ny, 2, self.nx, 2).sum(axis=(1, 3)) - area) / 3
+
+    def _flat_area_m2(self, parts: int) -> FloatArray:
+        edges = (np.arange(size * parts + 1) / parts for size in (self.nx, self.ny))
+        lon, lat = np.radians(self.lonlat(*np.meshgrid(*edges)))
+        ellipsoid: Any = self.crs.ellipsoid
+        squash = (ellipsoid.semi_minor_metre / ellipsoid.semi_major_metre) ** 2
+        radius = ellipsoid.semi_major_metre / np.sqrt(1 - (1 - squash) * np.sin(lat) ** 2)
+        corner = radius * [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), squash * np.sin(lat)]
+        diagonals = corner[:, 1:, 1:] - corner[:, :-1, :-1], corner[:, 1:, :-1] - corner[:, :-1, 1:]
+        return np.linalg.norm(np.cross(*diagonals, axis=0), axis=0) / 2
+
+    def window(self, rows: slice, columns: slice) -> "Grid":
+        """Return a part of the grid."""
+        x0, y0 = self.x0 + columns.start * self.dx, self.y0 + rows.start * self.dy
+        return replace(self, x0=x0, y0=y0, nx=columns.stop - columns.start, ny=rows.stop - rows.start)
+
+    def describe(self) -> dict[str, Any]:
+        """Return the grid as plain values, for the summary."""
+        corner_and_size = {key: getattr(self, key) for key in ("x0", "y0", "dx", "dy", "nx", "ny")}
+        return {"crs": self.crs.to_string(), **corner_and_size}

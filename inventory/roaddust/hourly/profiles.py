@@ -1,0 +1,64 @@
+"""Traffic profiles: each hour's traffic relative to the year's mean."""
+
+import tomllib
+from dataclasses import dataclass
+from importlib.resources import files
+
+import numpy as np
+import pandas as pd
+
+from roaddust.arrays import FloatArray, IntArray
+from roaddust.hourly.clock import Clock
+from roaddust.hourly.period import HOUR, Period
+from roaddust.notes import Notes
+from roaddust.settings.traffic import TrafficSettings
+
+URBAN_CREDIT = "Traffic profile from counts by VIZ Berlin (dl-de/by-2.0) and the Ajuntament de Barcelona"
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """Relative traffic in local time. Its scale is free: `hourly_factors` makes a year average 1."""
+
+    months: FloatArray  # (12,), from January
+    week: FloatArray  # (7, 24), from Monday 00:00
+
+    def hourly_factors(self, period: Period, clock: Clock) -> FloatArray:
+        """Return the factor of each UTC hour, such that each local calendar year averages 1."""
+        first = (period.start - 24 * HOUR).year
+        last = (period.end + 24 * HOUR).year
+        whole = Period(pd.Timestamp(first, 1, 1) - 24 * HOUR, pd.Timestamp(last + 1, 1, 1) + 24 * HOUR)
+        local = whole.local_times(clock.timezone)
+        # Where clocks are half an hour off UTC, an hour takes its share of two local ones.
+        later = local.minute.to_numpy() / 60
+        factors = (1 - later) * self._at(local, clock) + later * self._at(local + HOUR, clock)
+        year_mean = pd.Series(factors).groupby(local.year.to_numpy()).transform("mean").to_numpy()
+        start = Period(whole.start, period.start).hours
+        hours = slice(start, start + period.hours)
+        return factors[hours] / year_mean[hours]
+
+    def _at(self, local: pd.DatetimeIndex, clock: Clock) -> FloatArray:
+        return self.months[local.month - 1] * self.week[clock.weekdays(local), local.hour]
+
+
+FLAT = Profile(np.ones(12), np.ones((7, 24)))
+
+
+def urban_profile(*, southern: bool = False) -> Profile:
+    """Return the built-in profile. In the south its summer lull moves from August to February."""
+    table = tomllib.loads(files("roaddust").joinpath("data", "urban_profile.toml").read_text("utf-8"))
+    week = np.array(list(table["hours"].values())) * np.array(table["weekdays"])[:, None]
+    return Profile(np.roll(table["months"], 6 * southern), week)
+
+
+def assign_profiles(
+    settings: TrafficSettings, segments: pd.DataFrame, clock: Clock, notes: Notes
+) -> tuple[list[Profile], IntArray]:
+    """Return the profiles in use, and which of them each segment follows."""
+    everywhere = np.zeros(len(segments), dtype=np.int64)
+    if settings.profile == "flat":
+        return [FLAT], everywhere
+    notes.credit(URBAN_CREDIT)
+    moved = ", with its months moved by six for the southern hemisphere" if clock.southern else ""
+    notes.remark(f"Traffic follows the built-in urban profile{moved}.")
+    return [urban_profile(southern=clock.southern)], everywhere
