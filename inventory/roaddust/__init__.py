@@ -1,6 +1,23 @@
 """Road-dust emission inventories: from a road network to gridded hourly PM10."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from roaddust.errors import InputError
 from roaddust.version import __version__
 
-__all__ = ["InputError", "__version__"]
+if TYPE_CHECKING:
+    from roaddust.pipeline import run
+    from roaddust.result import Result
+    from roaddust.scenario import Scenario, load_scenario
+
+__all__ = ["InputError", "Result", "Scenario", "__version__", "load_scenario", "run"]
+
+# Loaded on first use, so that `roaddust --help` does not wait for the numerical libraries.
+_MODULES = {"run": "pipeline", "Result": "result", "Scenario": "scenario", "load_scenario": "scenario"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'roaddust' has no attribute '{name}'")
+    return getattr(import_module(f"roaddust.{_MODULES[name]}"), name)

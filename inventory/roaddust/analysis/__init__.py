@@ -1,0 +1,1 @@
+"""What an inventory means: totals, coverage, ranking, comparison, uncertainty and the report."""

@@ -1,0 +1,126 @@
+"""Apply the model to each segment."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from roaddust.arrays import FloatArray, IntArray
+from roaddust.grid.clip import Pieces
+from roaddust.hourly.factors import HourlyFactors
+from roaddust.inputs import Inputs
+from roaddust.models.emission_factor import default_silt_g_m2, ef_ap42, ef_from_mf10
+from roaddust.models.fleet import CLASSES, HERMES_MG_VKT, complete_shares, fleet_factor
+from roaddust.models.loading import predict_held_mf10
+from roaddust.models.speed import speed_factor
+from roaddust.models.wear import wear_ef
+from roaddust.network.defaults import assign
+from roaddust.network.surfaces import UNPAVED
+from roaddust.settings.model import ModelSettings
+
+KG_PER_MG = 1e-6
+FROM_NETWORK, FROM_MODEL = "network", "model"
+_WEIGHT_TONS = np.array([1.5, 2.5, 12.0, 0.2])  # of each vehicle class, for AP-42: an assumption
+
+
+@dataclass(frozen=True, eq=False)
+class Emission:
+    """One source's PM10 on each segment: a rate in a dry hour of mean traffic, times hourly factors."""
+
+    kg_per_hour: FloatArray
+    group: IntArray
+    factors: HourlyFactors
+
+    @property
+    def kg(self) -> FloatArray:
+        """Each segment's mass over the period."""
+        return self.kg_per_hour * self.factors.sums()[self.group]
+
+
+def model_dust(inputs: Inputs, model: ModelSettings | None = None) -> tuple[pd.DataFrame, Emission]:
+    """Run the road-dust model, by default the scenario's. Returns the segments with their results too."""
+    model = model or inputs.scenario.model
+    segments = inputs.network.segments.copy(deep=False)
+    segments["traffic_per_lane"] = segments["aadt"] / segments["lanes"]
+    _predict_loading(segments, inputs, model)
+    shares = vehicle_shares(inputs)
+    segments["speed_factor"], segments["fleet_factor"] = 1.0, 1.0
+    if model.method == "mf10":
+        held_kmh = np.clip(segments["speed_kmh"], *model.speed_range_kmh)
+        segments["speed_factor"] = speed_factor(held_kmh, exponent=model.speed_exponent)
+        segments["fleet_factor"] = fleet_factor(shares)
+        ef = ef_from_mf10(segments["mf10_mg_m2"], model.ef_coefficients)
+    elif model.method == "ap42":
+        silt = segments["silt_g_m2"].to_numpy()
+        silt = np.where(np.isnan(silt), default_silt_g_m2(segments["aadt"]), silt)
+        ef = ef_ap42(silt, model.weight_tons or shares @ _WEIGHT_TONS)
+    else:
+        own = model.constant_mg_vkt
+        ef = shares @ ([getattr(own, name) for name in CLASSES] if own else HERMES_MG_VKT)
+    paved = ~segments["surface"].isin([UNPAVED])
+    factors = segments["speed_factor"] * segments["fleet_factor"] * segments["hotspot_factor"] * paved
+    segments["ef_mg_vkt"] = factors * ef
+
+    hourly, group = HourlyFactors.group(
+        (inputs.profiles * inputs.season, segments["profile"].to_numpy()),
+        (inputs.wetness, segments["zone"].to_numpy()),
+        (inputs.schedules, segments["schedule"].to_numpy()),
+    )
+    emission = Emission(segments["ef_mg_vkt"].to_numpy() * _vkt_per_hour(inputs) * KG_PER_MG, group, hourly)
+    segments["vkt"] = _with_traffic(inputs, 1.0).kg
+    segments["pm10_kg"] = emission.kg
+    segments["pm25_kg"] = segments["pm10_kg"] * model.pm25_fraction
+    return segments, emission
+
+
+def model_wear(inputs: Inputs, source: str) -> Emission:
+    """Compute direct wear, which follows traffic alone: rain does not stop it."""
+    model, speed = inputs.scenario.model, inputs.network.segments["speed_kmh"]
+    ef = wear_ef(source, vehicle_shares(inputs), speed, axles=model.heavy_axles, load=model.heavy_load)
+    return _with_traffic(inputs, ef * KG_PER_MG)
+
+
+def dust_density(inputs: Inputs, segments: pd.DataFrame, pieces: Pieces) -> FloatArray | float:
+    """Return the relative emission per metre on pieces of segments: higher near a braking zone."""
+    model = inputs.scenario.model
+    if model.method != "mf10":
+        return 1.0
+    axis_m = segments["axis_m"].to_numpy()[pieces.line]
+    exponent = inputs.loading.dist_exponent * model.ef_coefficients.b
+    density = inputs.network.braking.mean_dist_power(axis_m + pieces.from_m, axis_m + pieces.to_m, exponent)
+    varies = (segments["dist_source"] == FROM_NETWORK) & (segments["mf10_source"] == FROM_MODEL)
+    return np.where(varies.to_numpy()[pieces.line], density, 1.0)
+
+
+def vehicle_shares(inputs: Inputs) -> FloatArray:
+    """Return each segment's shares of the vehicle classes: its own, then the scenario's fleet's."""
+    fleet = complete_shares([getattr(inputs.scenario.traffic.fleet, name) for name in CLASSES])
+    own = inputs.network.segments.reindex(columns=[f"{name}_share" for name in CLASSES]).to_numpy(float)
+    given = ~np.isnan(own).all(axis=1)
+    shares = np.tile(fleet, (len(own), 1))
+    shares[given] = complete_shares(own[given], like=fleet)
+    return shares
+
+
+def _predict_loading(segments: pd.DataFrame, inputs: Inputs, model: ModelSettings) -> None:
+    # The distance shown is the one that gives the segment's mean factor, so a row can be checked by hand.
+    start_m = segments["axis_m"].to_numpy()
+    exponent = inputs.loading.dist_exponent * model.ef_coefficients.b
+    dist_m = inputs.network.braking.equivalent_dist_m(
+        start_m, start_m + segments["length_m"].to_numpy(), exponent
+    )
+    assign(segments, "dist_m", dist_m, where=segments["dist_m"].isna(), source=FROM_NETWORK)
+    mf10 = predict_held_mf10(
+        segments["cam_mm"], segments["traffic_per_lane"], segments["dist_m"], model=inputs.loading
+    )
+    assign(segments, "mf10_mg_m2", mf10, where=segments["mf10_mg_m2"].isna(), source=FROM_MODEL)
+
+
+def _vkt_per_hour(inputs: Inputs) -> FloatArray:
+    segments = inputs.network.segments
+    return (segments["aadt"] / 24 * segments["length_m"] / 1000).to_numpy()
+
+
+def _with_traffic(inputs: Inputs, per_vkt: FloatArray | float) -> Emission:
+    hourly, group = HourlyFactors.group((inputs.profiles, inputs.network.segments["profile"].to_numpy()))
+    return Emission(per_vkt * _vkt_per_hour(inputs), group, hourly)

@@ -1,0 +1,145 @@
+"""Replace the results in a folder whole or not at all, and leave everything else there alone.
+
+Files are written to a hidden draft folder and renamed into place only when all are finished. A manifest
+lists them, so the next run knows which files are its own to replace. A run killed among the renames
+leaves a journal, from which the next run puts the earlier results back before it starts.
+"""
+
+import json
+import os
+import shutil
+import tempfile
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from itertools import count
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from roaddust.errors import InputError
+
+MANIFEST = ".roaddust-files"
+_WORK = ".roaddust-work"
+_LOCK = ".roaddust-lock"
+_SEAL = "summary.json"  # leaves first and arrives last, so a folder that has it is complete
+
+
+@dataclass
+class Draft:
+    folder: Path
+    published: list[Path] = field(default_factory=list)
+
+
+def check_writable(folder: Path) -> None:
+    """Refuse a folder that cannot take results, without creating it."""
+    existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if os.path.lexists(path))
+    try:
+        tempfile.TemporaryFile(dir=existing).close()
+    except OSError as error:
+        raise InputError(
+            f"Results cannot be written to {folder}: {error.strerror}.",
+            "Choose another folder with --out, or make this one writable.",
+        ) from error
+
+
+@contextmanager
+def publishing(folder: Path, *, inputs: Sequence[Path] = ()) -> Iterator[Draft]:
+    """Give an empty folder to write in; when the block succeeds, its files replace the earlier results."""
+    check_writable(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    work = folder / _WORK
+    with _locked(folder):
+        _roll_back(folder, work)
+        draft = Draft(work / "new")
+        try:
+            draft.folder.mkdir(parents=True)
+            yield draft
+            draft.published = _swap(folder, work, inputs)
+        finally:
+            _roll_back(folder, work)
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    try:
+        lock = FileLock(folder / _LOCK, timeout=0).acquire()
+    except Timeout:
+        raise InputError(
+            f"Another run is writing to {folder}.", "Wait for it to end, or choose another folder with --out."
+        ) from None
+    with lock:
+        yield
+
+
+def _swap(folder: Path, work: Path, inputs: Sequence[Path]) -> list[Path]:
+    draft = work / "new"
+    new = sorted(path.relative_to(draft).as_posix() for path in draft.rglob("*") if path.is_file())
+    old = [name for name in _read_names(folder / MANIFEST, folder) if (folder / name).is_file()]
+    if clash := {(folder / name).resolve() for name in (*old, *new)} & set(inputs):
+        raise InputError(
+            f"{clash.pop()} is an input of this run, and its results would replace it.",
+            "Choose another folder with --out, or copy that file elsewhere.",
+        )
+    for name in set(new) - set(old):
+        _set_aside(folder / name)
+    (draft / MANIFEST).write_text(json.dumps(new, indent=0), encoding="utf-8")
+    leaving = sorted([*old, MANIFEST], key=lambda name: name != _SEAL)
+    arriving = sorted([MANIFEST, *new], key=lambda name: name == _SEAL)
+    for name in leaving:
+        (work / "old" / name).parent.mkdir(parents=True, exist_ok=True)
+        if (folder / name).exists():
+            (folder / name).replace(work / "old" / name)
+    (work / "plan").write_text(json.dumps(arriving), encoding="utf-8")
+    (work / "plan").replace(work / "arriving")
+    for name in arriving:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (draft / name).replace(folder / name)
+    (work / "arriving").replace(work / "done")
+    _remove_empty_parents(folder, old)
+    return [folder / name for name in new]
+
+
+def _roll_back(folder: Path, work: Path) -> None:
+    """Undo a swap that did not finish, and clear the drafts away. It can itself be cut short and rerun."""
+    if (work / "done").exists():
+        shutil.rmtree(work / "old", ignore_errors=True)
+        if (work / "old").exists():  # still open in another program: the marker must outlast it
+            return
+    arrived = _read_names(work / "arriving", folder)
+    for name in reversed(arrived):
+        if not (work / "new" / name).exists():
+            (folder / name).unlink(missing_ok=True)
+    _remove_empty_parents(folder, arrived)
+    (work / "arriving").unlink(missing_ok=True)
+    for path in sorted((work / "old").rglob("*"), key=lambda path: path.name == _SEAL):
+        if path.is_file():
+            target = folder / path.relative_to(work / "old")
+            target.parent.mkdir(parents=True, exist_ok=True)
+            path.replace(target)
+    shutil.rmtree(work, ignore_errors=True)
+
+
+def _read_names(listing: Path, folder: Path) -> list[str]:
+    """Read a list of files, ignoring a damaged list and any name that leads out of the folder."""
+    try:
+        names = json.loads(listing.read_text(encoding="utf-8"))
+        return [name for name in names if folder.resolve() in (folder / name).resolve().parents]
+    except (OSError, ValueError, TypeError):
+        return []
+
+
+def _set_aside(path: Path) -> None:
+    """Rename a file of the user's own that stands where a result belongs."""
+    if os.path.lexists(path):
+        names = (path.with_name(f"{path.stem}.kept-{number}{path.suffix}") for number in count(1))
+        kept = path.rename(next(name for name in names if not name.exists()))
+        warnings.warn(f"{path} was not written by roaddust; it is kept as {kept.name}.", stacklevel=2)
+
+
+def _remove_empty_parents(folder: Path, names: Sequence[str]) -> None:
+    parents = {parent for name in names for parent in Path(name).parents[:-1]}
+    for parent in sorted(parents, reverse=True):
+        with suppress(OSError):
+            (folder / parent).rmdir()

@@ -1,0 +1,26 @@
+"""The table of output formats, and the writing of a whole set of results."""
+
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+
+from roaddust.analysis.findings import Findings
+from roaddust.export.folder import publishing
+from roaddust.progress import stage
+
+_ALWAYS = ("map", "summary")
+
+
+def writer(name: str) -> ModuleType:
+    """Return the module of a format. It is imported only now, with the libraries that it needs."""
+    return import_module(f"roaddust.export.{name}")
+
+
+def write_findings(findings: Findings, folder: Path) -> list[Path]:
+    """Write every format that the scenario asks for, and return the files."""
+    formats = dict.fromkeys([*findings.inventory.inputs.scenario.output.formats, *_ALWAYS])
+    with publishing(folder, inputs=[Path(name) for name in findings.summary["inputs"]]) as draft:
+        for name in formats:
+            with stage(f"Writing {name}"):
+                writer(name).write(findings, draft.folder)
+    return draft.published

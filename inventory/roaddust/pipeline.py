@@ -1,0 +1,18 @@
+"""The whole path: scenario, network, emission per segment, grid and hours, findings."""
+
+from roaddust.analysis.findings import analyse
+from roaddust.inputs import read_inputs
+from roaddust.inventory import build_inventory
+from roaddust.notes import Notes
+from roaddust.result import Result
+from roaddust.scenario import ScenarioSource, load_scenario
+
+
+def run(scenario: ScenarioSource) -> Result:
+    """Compute the inventory of a scenario file, or of a mapping with the same keys. Nothing is written.
+
+    Raises InputError for anything that the user can mend.
+    """
+    notes = Notes()
+    inputs = read_inputs(load_scenario(scenario), notes)
+    return Result(**vars(analyse(build_inventory(inputs, notes), notes)))
