@@ -49,10 +49,10 @@ def is_zip(raw: bytes) -> bool:
     return raw.startswith(b"PK\x03\x04")
 
 
-def check_unpacked_size(size: int, path: Path) -> None:
-    if size > MAX_UNPACKED_BYTES:
+def check_unpacked_size(size: int, path: Path, *, most: int | None = None) -> None:
+    if size > (most := most or MAX_UNPACKED_BYTES):
         raise InputError(
-            f"{path.name} unpacks to more than {MAX_UNPACKED_BYTES / 1e6:,.0f} MB.",
+            f"{path.name} unpacks to more than {most / 1e6:,.0f} MB.",
             "Unpack it yourself, and keep only what is needed.",
         )
 

@@ -8,7 +8,15 @@ from roaddust.hourly.period import Period
 from roaddust.hourly.rain import Rain
 from roaddust.hourly.weather.plausibility import check_rain
 from roaddust.hourly.weather.request import Request
-from roaddust.hourly.weather.series import Hourly, to_hour, to_time
+from roaddust.hourly.weather.series import (
+    HOUR_S,
+    LONGEST_GRID_STEP_H,
+    Hourly,
+    refuse_long_step,
+    to_hour,
+    to_time,
+    usual_step,
+)
 
 MOST_MISSING = 0.05
 # A download of whole local days, stamped at the end of each hour, stops up to this short of the UTC days.
@@ -27,7 +35,26 @@ def covered_period(record: Hourly, *, source: str) -> Period:
     return Period(to_time(record.first + whole[0]), to_time(record.first + whole[-1] + 1))
 
 
-def outside_error(source: str, covered: Period, request: Request) -> InputError:
+def frames_needed(stamps: IntArray, request: Request, *, source: str) -> IntArray:
+    """Return the sorted times that the period needs, with two days' margin for running totals."""
+    step_s = usual_step(stamps)
+    refuse_long_step(step_s, longest_h=LONGEST_GRID_STEP_H, source=source)
+    covered = Period(to_time((stamps[0] - step_s) // HOUR_S), to_time(stamps[-1] // HOUR_S))
+    first, stop = _wanted_hours(covered, request)
+    if stop <= first or max(to_hour(covered.start) - first, stop - to_hour(covered.end)) > _EDGE_H:
+        raise _outside_error(source, covered, request)
+    needed = stamps[(stamps >= (first - request.lead_hours - 48) * HOUR_S) & (stamps <= (stop + 48) * HOUR_S)]
+    if not len(needed):
+        raise InputError(f"{source} has a gap over the whole period.", "Add the files for those dates.")
+    return needed
+
+
+def _wanted_hours(covered: Period, request: Request) -> tuple[int, int]:
+    start, end = request.start, request.end
+    return to_hour(covered.start if start is None else start), to_hour(covered.end if end is None else end)
+
+
+def _outside_error(source: str, covered: Period, request: Request) -> InputError:
     start, end = (
         f"{time:%Y-%m-%d %H:%M}" if time is not None else "..." for time in (request.start, request.end)
     )
@@ -65,13 +92,10 @@ def _choose_hours(record: Hourly, request: Request, source: str) -> tuple[int, i
         covered = Period(to_time(record.first), to_time(record.stop))
     else:
         covered = covered_period(record, source=source)
-    first, stop = (
-        to_hour(covered.start if start is None else start),
-        to_hour(covered.end if end is None else end),
-    )
+    first, stop = _wanted_hours(covered, request)
     short = max(record.first - first, 0), max(stop - record.stop, 0)
     if stop <= first or max(short) > _EDGE_H or sum(short) > MOST_MISSING * (stop - first):
-        raise outside_error(source, covered, request)
+        raise _outside_error(source, covered, request)
     return first, stop
 
 

@@ -1,7 +1,7 @@
 """Split station tables into gauges, and give each place the nearest one."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -37,7 +37,10 @@ class Site:
 
 def read_gauges(paths: Sequence[Path], request: Request) -> tuple[Hourly, IntArray]:
     """Return the series of the gauges in use, and each place's row in them."""
-    sites = _stated_sites(paths, request) if request.settings.gauges else find_sites(paths, request)
+    if request.settings.gauges:
+        sites = _stated_sites(paths, request)
+    else:
+        sites = split_sites((open_table(path, request) for path in paths), request)
     positions = np.array([site.position for site in sites.values() if site.position]).reshape(-1, 2)
     if len(sites) > max(len(positions), 1):
         raise InputError(
@@ -119,11 +122,10 @@ def _station_column(table: Table, request: Request) -> str | None:
     return request.settings.station or column_for(table, words("station"))
 
 
-def find_sites(paths: Sequence[Path], request: Request) -> dict[str, Site]:
+def split_sites(tables: Iterable[tuple[Table, Layout]], request: Request) -> dict[str, Site]:
     """Tell gauges apart by their name or else their position, across all files."""
     sites: dict[str, Site] = defaultdict(Site)
-    for path in paths:
-        table, layout = open_table(path, request)
+    for table, layout in tables:
         for name, rows in _split(table, request):
             position = _position(rows, name)
             site = sites[name or (f"{position[1]:g} {position[0]:g}" if position else "unnamed")]

@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 
 from roaddust.arrays import FloatArray
+from roaddust.errors import InputError
 from roaddust.hourly.rain import Rain
 from roaddust.hourly.weather import open_meteo
 from roaddust.hourly.weather.coverage import fit_to_period
 from roaddust.hourly.weather.gauges import read_gauges
+from roaddust.hourly.weather.grids import is_grid, read_grids
 from roaddust.hourly.weather.paths import list_files
 from roaddust.hourly.weather.request import Request
 from roaddust.notes import Notes
@@ -35,6 +37,11 @@ def load_rain(
         zone = np.zeros(len(lon), dtype=np.int64)
         return fit_to_period(open_meteo.read_open_meteo(request), zone, request, source=open_meteo.SOURCE)
     paths = list_files(settings.path)
-    record, zone = read_gauges(paths, request)
     source = paths[0].name if len(paths) == 1 else "The weather"
+    gridded = {is_grid(path) for path in paths}
+    if len(gridded) > 1:
+        raise InputError("`path` under [weather] names both tables and grids.", "Use files of one kind.")
+    record, zone = (
+        read_grids(paths, request, source=source) if True in gridded else read_gauges(paths, request)
+    )
     return fit_to_period(record, zone, request, source=source)

@@ -14,6 +14,8 @@ HOUR_S = 3600
 DAY_S = 24 * HOUR_S
 # Packing and single precision make a running total fall by less than this.
 NOISE_MM = 0.02
+LONGEST_TABLE_STEP_H = 3
+LONGEST_GRID_STEP_H = 6
 _LEAST_COVER_OF_AN_HOUR = 0.75
 
 

@@ -15,8 +15,6 @@ from roaddust.hourly.weather.station_table import read_stamps, time_columns
 from roaddust.hourly.weather.units import Unit, read_unit
 from roaddust.tables import Table, find_column
 
-_LONGEST_STEP_H = 3
-
 
 @dataclass(frozen=True)
 class Records:
@@ -26,6 +24,7 @@ class Records:
     unit: Unit
     layout: Layout
     keys: dict[str, str | list[str]]
+    assumed: tuple[str, ...]  # the keys that are mere defaults
 
 
 def read_records(table: Table, layout: Layout, request: Request, *, columns: Sequence[str]) -> Records:
@@ -46,8 +45,9 @@ def read_records(table: Table, layout: Layout, request: Request, *, columns: Seq
     values = np.sum([read_amounts(table, name, layout, settings, unit=unit) for name in names], axis=0)
     stamps = read_stamps(table, layout, request, valued=~np.isnan(values))
     stamp = settings.stamp or layout.stamp
-    assumed = {"unit": not written[0], "timezone": stamps.assumed, "stamp": not stamp}
-    unstated = " or ".join(f"`{key}`" for key in assumed if assumed[key])
+    known = {"unit": written[0], "timezone": not stamps.assumed, "stamp": stamp}
+    assumed = tuple(key for key in known if not known[key])
+    unstated = " or ".join(f"`{key}`" for key in assumed)
     request.notes.remark(
         f"{source} was read as {layout.title}: '{' + '.join(names)}' in {unit}, time zone {stamps.timezone}, "
         f"stamps at the {stamp or 'end'} of each step."
@@ -62,7 +62,7 @@ def read_records(table: Table, layout: Layout, request: Request, *, columns: Seq
         keys["timezone"] = stamps.timezone
     rows = stamps.frame.index
     frame = stamps.frame.assign(value=values[rows], row=table.frame.index[rows], source=source)
-    return Records(frame, read_unit(unit, source=source), layout, keys | {"stamp": stamp or "end"})
+    return Records(frame, read_unit(unit, source=source), layout, keys | {"stamp": stamp or "end"}, assumed)
 
 
 def hourly_at_gauge(parts: Sequence[Records], request: Request) -> series.Hourly:
@@ -77,14 +77,14 @@ def hourly_at_gauge(parts: Sequence[Records], request: Request) -> series.Hourly
     stamps, values = frame["utc"].to_numpy(), frame[["value"]].to_numpy()
 
     step_s = round(60 * settings.step_minutes) if settings.step_minutes else series.usual_step(stamps)
-    series.refuse_long_step(step_s, longest_h=_LONGEST_STEP_H, source=source)
+    series.refuse_long_step(step_s, longest_h=series.LONGEST_TABLE_STEP_H, source=source)
     if layout.step_minutes and not settings.step_minutes:
         step_s = round(60 * layout.step_minutes)
     if settings.accumulation in ("running", "daily"):
         clock = frame["clock"].to_numpy()
         since = series.last_midnight(clock) + stamps - clock if settings.accumulation == "daily" else None
         intervals = series.difference_totals(
-            stamps, values, longest_s=_LONGEST_STEP_H * series.HOUR_S, since=since
+            stamps, values, longest_s=series.LONGEST_TABLE_STEP_H * series.HOUR_S, since=since
         )
         return series.to_hours(intervals, source=source, notes=notes)
 

@@ -20,7 +20,7 @@ from roaddust.hourly.weather.layouts import (
     words,
 )
 from roaddust.hourly.weather.request import Request
-from roaddust.hourly.weather.series import DAY_S, refuse_long_step, to_seconds
+from roaddust.hourly.weather.series import DAY_S, LONGEST_TABLE_STEP_H, refuse_long_step, to_seconds
 from roaddust.tables import Table, find_column, name_key, split_unit
 from roaddust.tables.table import build_table, read_cells
 
@@ -111,7 +111,7 @@ def read_stamps(table: Table, layout: Layout, request: Request, *, valued: np.nd
         line = table.frame.index[undated.argmax()]
         raise InputError(f"{table.source}, row {line}: the time is empty.", "Fill it in or remove the row.")
     if not times.has_time_of_day:
-        refuse_long_step(DAY_S, longest_h=3, source=table.source)
+        refuse_long_step(DAY_S, longest_h=LONGEST_TABLE_STEP_H, source=table.source)
     clock = times.clock[dated]
     if times.utc_offset is not None:
         zone, assumed, utc = "as written", False, to_seconds(clock - times.utc_offset[dated])
