@@ -4,6 +4,8 @@ import io
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -22,6 +24,13 @@ app = typer.Typer(
 )
 for command in (run, example):
     app.command()(command)
+for name in ("init", "check", "compare", "plan", "calibrate", "validate", "field"):
+    if find_spec(f"roaddust.commands.{name}"):
+        command = getattr(import_module(f"roaddust.commands.{name}"), name)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command()(command)
 
 
 def _show_version(asked: bool) -> None:

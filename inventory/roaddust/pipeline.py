@@ -1,6 +1,7 @@
 """The whole path: scenario, network, emission per segment, grid and hours, findings."""
 
 from roaddust.analysis.findings import analyse
+from roaddust.export.formats import check_formats
 from roaddust.inputs import read_inputs
 from roaddust.inventory import build_inventory
 from roaddust.notes import Notes
@@ -13,6 +14,7 @@ def run(scenario: ScenarioSource) -> Result:
 
     Raises InputError for anything that the user can mend.
     """
-    notes = Notes()
-    inputs = read_inputs(load_scenario(scenario), notes)
+    scenario, notes = load_scenario(scenario), Notes()
+    check_formats(scenario)
+    inputs = read_inputs(scenario, notes)
     return Result(**vars(analyse(build_inventory(inputs, notes), notes)))

@@ -10,6 +10,7 @@ from pydantic import PrivateAttr, ValidationError, field_validator
 
 from roaddust.errors import InputError
 from roaddust.settings.base import Section
+from roaddust.settings.counts import CountsSettings
 from roaddust.settings.document import read_document
 from roaddust.settings.grid import GridSettings
 from roaddust.settings.model import ModelSettings
@@ -17,6 +18,7 @@ from roaddust.settings.network import NetworkSettings
 from roaddust.settings.output import OutputSettings
 from roaddust.settings.period import PeriodSettings
 from roaddust.settings.traffic import TrafficSettings
+from roaddust.settings.uncertainty import UncertaintySettings
 from roaddust.settings.weather import WeatherSettings
 from roaddust.version import FORMAT_VERSION
 
@@ -27,11 +29,13 @@ class Scenario(Section):
     format_version: int = FORMAT_VERSION
     name: str
     network: NetworkSettings
+    counts: tuple[CountsSettings, ...] = ()
     period: PeriodSettings = PeriodSettings()
     traffic: TrafficSettings = TrafficSettings()
     weather: WeatherSettings | None = None
     model: ModelSettings = ModelSettings()
     grid: GridSettings = GridSettings()
+    uncertainty: UncertaintySettings = UncertaintySettings()
     output: OutputSettings = OutputSettings()
 
     _files: list[Path] = PrivateAttr(default_factory=list)

@@ -7,6 +7,7 @@ from types import ModuleType
 from roaddust.analysis.findings import Findings
 from roaddust.export.folder import publishing
 from roaddust.progress import stage
+from roaddust.scenario import Scenario
 
 _ALWAYS = ("map", "summary")
 
@@ -14,6 +15,13 @@ _ALWAYS = ("map", "summary")
 def writer(name: str) -> ModuleType:
     """Return the module of a format. It is imported only now, with the libraries that it needs."""
     return import_module(f"roaddust.export.{name}")
+
+
+def check_formats(scenario: Scenario) -> None:
+    """Refuse, before any computing, a format that cannot be written for this scenario."""
+    for name in scenario.output.formats:
+        if check := getattr(writer(name), "check", None):
+            check(scenario)
 
 
 def write_findings(findings: Findings, folder: Path) -> list[Path]:

@@ -1,0 +1,7 @@
+"""The [[counts]] tables."""
+
+from roaddust.settings.base import InputPath, Section
+
+
+class CountsSettings(Section):
+    path: InputPath
