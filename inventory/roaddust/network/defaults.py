@@ -25,6 +25,19 @@ SOURCE_COLUMNS = {
     "mf10_mg_m2": "mf10_source",
 }
 _BUSIEST_LANE = 15_000  # vehicles a day: the median of counted motorways
+MEASURED_LOG_SD = 0.1  # of ln AADT, for traffic that the user gives: an assumption
+# Standard deviation of ln AADT within a class, two-way and one-way, in the counts behind the defaults.
+# Trunk roads take the primary's, minor links the primary link's, and all others the residential's.
+_CLASS_LOG_SD = {
+    "motorway": (0.6, 0.6),
+    "motorway_link": (0.81, 0.81),
+    **dict.fromkeys(("trunk", "primary"), (0.69, 0.75)),
+    **dict.fromkeys(("trunk_link", "primary_link", "secondary_link", "tertiary_link"), (0.9, 0.9)),
+    "secondary": (0.67, 0.68),
+    "tertiary": (0.83, 0.77),
+    "unclassified": (1.41, 1.28),
+    "residential": (1.18, 1.05),
+}
 
 
 def complete_columns(segments: pd.DataFrame, *, source: str) -> None:
@@ -79,9 +92,18 @@ def default_aadt(segments: pd.DataFrame, own_defaults: Mapping[str, float]) -> F
     )
 
 
+def default_log_sd(segments: pd.DataFrame) -> FloatArray:
+    """Return the standard deviation of ln AADT about each segment's class default."""
+    codes, names = pd.factorize(segments["road_class"])
+    table = np.array([_CLASS_LOG_SD.get(name, _CLASS_LOG_SD["residential"]) for name in names])
+    return table[codes, segments["oneway"].to_numpy(np.int64)]
+
+
 def fill_traffic(segments: pd.DataFrame, own_defaults: Mapping[str, float], notes: Notes) -> None:
-    """Give the class default to each segment without traffic."""
+    """Give the class default to each segment without traffic, and an error to each without one."""
     empty = segments["aadt"].isna()
+    log_sd = pd.Series(np.where(empty, default_log_sd(segments), MEASURED_LOG_SD), index=segments.index)
+    segments["aadt_log_sd"] = segments.get("aadt_log_sd", log_sd).fillna(log_sd)
     fill(segments, "aadt", default_aadt(segments, own_defaults), source=DEFAULT)
     if not empty.any():
         return
