@@ -1,0 +1,27 @@
+"""What a caller asks of a file of features."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from roaddust.notes import Notes
+
+Kind = Literal["line", "point", "polygon"]
+
+
+@dataclass(frozen=True)
+class Request:
+    path: Path
+    notes: Notes
+    key: str  # the scenario's table, for messages
+    layer: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    x: str | None = None
+    y: str | None = None
+    wkt: str | None = None
+    kind: Kind | None = None
+
+    @property
+    def name(self) -> str:
+        return self.path.name
