@@ -7,6 +7,7 @@ leaves a journal, from which the next run puts the earlier results back before i
 
 import json
 import os
+import secrets
 import shutil
 import tempfile
 import warnings
@@ -52,10 +53,12 @@ def publishing(folder: Path, *, inputs: Sequence[Path] = ()) -> Iterator[Draft]:
     work = folder / _WORK
     with _locked(folder):
         _roll_back(folder, work)
-        draft = Draft(work / "new")
+        # A name of its own, in case the workers of a killed run are still writing to theirs.
+        draft = Draft(work / secrets.token_hex(4))
         try:
             draft.folder.mkdir(parents=True)
             yield draft
+            draft.folder.rename(work / "new")
             draft.published = _swap(folder, work, inputs)
         finally:
             _roll_back(folder, work)

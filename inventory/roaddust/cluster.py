@@ -1,0 +1,84 @@
+"""Run the jobs that write hourly files on dask.distributed."""
+
+import logging
+import pickle
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from roaddust.errors import InputError
+from roaddust.export.jobs import Job, JobRunner
+from roaddust.progress import track
+from roaddust.version import __version__
+
+_CONNECT_S = 10
+_WORKERS_WAIT_S = 600  # long enough for a batch system to start them
+_one_at_a_time = threading.Lock()  # the NetCDF library is not safe in a worker's threads
+
+
+@contextmanager
+def cluster_runner(scheduler: str | None = None, workers: int | None = None) -> Iterator[JobRunner]:
+    """Connect to a scheduler and wait for `workers`, or with no scheduler start that many on this machine."""
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError(
+            "Running on a cluster needs dask.distributed, which is not installed.",
+            "Install roaddust with its `cluster` extra.",
+        ) from error
+    local = {"n_workers": workers, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    options: dict[str, Any] = (
+        {"address": scheduler} if scheduler else {**local, "silence_logs": logging.ERROR}
+    )
+    try:
+        client = Client(timeout=_CONNECT_S if scheduler else "120s", set_as_default=False, **options)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No dask scheduler answers at {scheduler or 'this machine'}: {error}",
+            "Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786.",
+        ) from error
+    with client:
+        try:
+            client.wait_for_workers(workers or 1, timeout=_WORKERS_WAIT_S)
+        except TimeoutError as error:
+            raise InputError(str(error), "Start more workers, or ask for fewer with --workers.") from error
+        yield partial(_run_on, client)
+
+
+def _run_on(client: Any, jobs: Sequence[Job], folder: Path) -> None:
+    from distributed import as_completed
+
+    # The jobs share their weights, so they travel as one value. As a task's result, and not scattered
+    # data, it is made again when a worker that holds it dies.
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        shared = client.submit(_unpack, pickle.dumps(jobs), __version__, pure=False)
+    futures = client.map(_run_job, range(len(jobs)), jobs=shared, folder=folder.resolve(), pure=False)
+    finished = as_completed(futures, loop=client.loop)
+    try:
+        for _ in track(futures):
+            next(finished).result()
+    finally:
+        client.cancel(futures)
+
+
+def _unpack(jobs: bytes, version: str) -> Sequence[Job]:
+    if version != __version__:
+        raise InputError(
+            f"A worker has roaddust {__version__}, and this machine has {version}.",
+            "Install the same version on all machines.",
+        )
+    return pickle.loads(jobs)
+
+
+def _run_job(number: int, *, jobs: Sequence[Job], folder: Path) -> None:
+    if not folder.is_dir():
+        raise InputError(
+            f"A worker cannot see the output folder {folder}.",
+            "Choose with --out a folder that all machines mount under the same path.",
+        )
+    with _one_at_a_time:
+        jobs[number](folder)
