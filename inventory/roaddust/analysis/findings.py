@@ -8,6 +8,7 @@ import pandas as pd
 
 from roaddust.analysis.ranking import rank_streets
 from roaddust.analysis.summary import summarise
+from roaddust.analysis.uncertainty import TOP, emission_intervals
 from roaddust.inventory import Inventory
 from roaddust.notes import Notes
 from roaddust.progress import stage
@@ -32,12 +33,27 @@ class Findings:
 def analyse(inventory: Inventory, notes: Notes) -> Findings:
     """Rank the streets and sum up."""
     with stage("Ranking and summing up"):
-        ranking = rank_streets(inventory, notes)
+        ranking = _with_intervals(rank_streets(inventory, notes), inventory, notes)
         top = ranking.head(_TOP_STREETS)[["name", "pm10_kg", "share", "length_km"]]
         notes.record("top_streets", top.to_dict("records"))
         return Findings(
             inventory, _for_users(inventory.segments, ranking), ranking, summarise(inventory, notes)
         )
+
+
+def _with_intervals(ranking: pd.DataFrame, inventory: Inventory, notes: Notes) -> pd.DataFrame:
+    intervals = emission_intervals(inventory)
+    notes.record("uncertainty", intervals.total)
+    if pooled := intervals.total["pooled_streets"]:
+        notes.remark(
+            f"The {pooled:,} smallest streets are pooled in the Monte Carlo: their intervals come from "
+            f"a formula, and their chance of being in the top {TOP} is taken as 0."
+        )
+    names = {"low_kg": "pm10_low_kg", "high_kg": "pm10_high_kg", "top_chance": f"top{TOP}_chance"}
+    after_kg = list(ranking).index("pm10_kg") + 1
+    for place, (column, name) in enumerate(names.items(), start=after_kg):
+        ranking.insert(place, name, intervals.streets[column].to_numpy()[ranking.index])
+    return ranking
 
 
 def _for_users(segments: gpd.GeoDataFrame, ranking: pd.DataFrame) -> gpd.GeoDataFrame:
