@@ -6,6 +6,8 @@ from types import ModuleType
 
 from roaddust.analysis.findings import Findings
 from roaddust.export.folder import publishing
+from roaddust.inputs import Inputs
+from roaddust.notes import Notes
 from roaddust.progress import stage
 from roaddust.scenario import Scenario
 
@@ -22,6 +24,13 @@ def check_formats(scenario: Scenario) -> None:
     for name in scenario.output.formats:
         if check := getattr(writer(name), "check", None):
             check(scenario)
+
+
+def review_formats(inputs: Inputs, notes: Notes) -> None:
+    """Let each format check the grid and the period, and note what it will assume, before the model runs."""
+    for name in inputs.scenario.output.formats:
+        if review := getattr(writer(name), "review", None):
+            review(inputs, notes)
 
 
 def write_findings(findings: Findings, folder: Path) -> list[Path]:
