@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
+from functools import reduce
 from statistics import fmean
 from typing import Any
 
@@ -15,11 +16,13 @@ from roaddust.network.surfaces import parse_surface
 from roaddust.notes import Notes
 
 CREDIT = "Streets \u00a9 OpenStreetMap contributors (ODbL)"
+_ACCESS_TAGS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the most specific first
+NODE_TAGS = ("highway", "crossing", "stop")
 WAY_TAGS = (
     *("highway", "name", "ref", "area", "oneway", "junction", "tunnel", "covered", "bridge", "surface"),
     *("lanes", "lanes:forward", "lanes:backward", "lanes:both_ways"),
     *("maxspeed", "maxspeed:forward", "maxspeed:backward", "maxspeed:type", "zone:maxspeed"),
-    *("motorcar", "motor_vehicle", "vehicle", "access"),
+    *_ACCESS_TAGS,
 )
 KMH_PER_MPH = 1.609344
 _KMH_PER_UNIT = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": KMH_PER_MPH, "knots": 1.852}
@@ -31,6 +34,7 @@ _ZONE_KMH = {
     **{"ru:urban": 60, "by:urban": 60, "be-bru:urban": 30},
 }
 _NO_FIXED_LIMIT = {"signals", "variable", "unknown", "default", "implicit", "sign", "unposted"}
+_CLOSED = {"no", "private", "agricultural", "forestry", "delivery"}
 _ONEWAY = {
     **dict.fromkeys(("yes", "true", "1"), 1),
     **dict.fromkeys(("-1", "reverse"), -1),
@@ -84,54 +88,76 @@ def is_control(tags: Any) -> bool | None:
     return tags.get("stop") == "all" if highway in ("stop", "give_way") else None
 
 
-def interpret_tags(tags: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    """Turn a table of WAY_TAGS into road columns. `direction` is 1 or -1 on a one-way road, else 0."""
-    unreadable: Counter[str] = Counter()
+class _TagReader:
+    """Parses each distinct value of a tag once, and counts the ways whose value is unreadable."""
 
-    def read(key: str, parse: Callable[[str], Any]) -> pd.Series:
-        codes, texts = pd.factorize(tags[key])
+    def __init__(self, tags: pd.DataFrame) -> None:
+        self.tags = tags
+        self.unreadable: Counter[str] = Counter()
+
+    def read(self, key: str, parse: Callable[[str], Any], *, absent: Any = np.nan) -> np.ndarray:
+        codes, texts = pd.factorize(self.tags[key].to_numpy())
         values = [parse(text) for text in texts]
         for text, value, count in zip(texts, values, np.bincount(codes[codes >= 0]), strict=True):
             if value is None:
-                unreadable[f"{key}={text}"] = int(count)
-        parsed = pd.Series([np.nan if value is None else value for value in [*values, None]])
-        return parsed.take(codes).set_axis(tags.index)
+                self.unreadable[f"{key}={text}"] = int(count)
+        return np.array([absent if value is None else value for value in [*values, None]])[codes]
 
-    roundabout = tags["junction"].isin(("roundabout", "circular"))
-    implied = (roundabout | (tags["highway"] == "motorway")).astype(float)
-    direction = read("oneway", lambda text: _ONEWAY.get(text.strip().lower())).fillna(implied)
-    forward, backward = read("lanes:forward", parse_lanes), read("lanes:backward", parse_lanes)
-    # Where a two-way road has lanes tagged for one direction only, the other has one.
-    other_side = (direction == 0) * 1.0
-    by_direction = (forward.fillna(other_side) + backward.fillna(other_side)).where(
-        forward.notna() | backward.notna()
-    ) + read("lanes:both_ways", parse_lanes).fillna(0)
-    lanes = read("lanes", parse_lanes).fillna(by_direction)
-    directed = [read(f"maxspeed:{side}", parse_maxspeed) for side in ("forward", "backward")]
-    limit = read("maxspeed", parse_maxspeed).fillna(pd.concat(directed, axis=1).mean(axis=1))
-    for key in ("zone:maxspeed", "maxspeed:type"):
-        limit = limit.fillna(read(key, lambda text: parse_maxspeed(text) or np.nan))
-    access = tags["motorcar"].fillna(tags["motor_vehicle"]).fillna(tags["vehicle"]).fillna(tags["access"])
+    def has(self, key: str, *values: str) -> np.ndarray:
+        return self.read(key, lambda text: text in values, absent=False)
+
+    def is_set(self, key: str) -> np.ndarray:
+        return self.read(key, lambda text: text != "no", absent=False)
+
+
+def interpret_tags(tags: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    """Turn a table of WAY_TAGS into road columns. `direction` is 1 or -1 on a one-way road, else 0."""
+    reader = _TagReader(tags)
+    roundabout = reader.has("junction", "roundabout", "circular")
+    stated = reader.read("oneway", lambda text: _ONEWAY.get(text.strip().lower()))
+    direction = _first_known(stated, 1.0 * (roundabout | reader.has("highway", "motorway")))
+    closed = [reader.read(key, lambda text: float(text in _CLOSED)) for key in _ACCESS_TAGS]
     table = pd.DataFrame(
         {
-            "name": tags["name"].fillna(tags["ref"]),
-            "road_class": tags["highway"].replace("road", UNKNOWN),
+            "name": _first_known(tags["name"].to_numpy(), tags["ref"].to_numpy()),
+            "road_class": np.where(reader.has("highway", "road"), UNKNOWN, tags["highway"]),
             "direction": direction,
-            "lanes": lanes.where(lanes > 0),
-            "speed_limit_kmh": limit,
-            "surface": read("surface", parse_surface),
-            "tunnel": _is_set(tags["tunnel"]) | (tags["covered"] == "yes"),
-            "bridge": _is_set(tags["bridge"]),
+            "lanes": _lanes(reader, two_way=direction == 0),
+            "speed_limit_kmh": _limit_kmh(reader),
+            "surface": reader.read("surface", parse_surface, absent=None),
+            "tunnel": reader.is_set("tunnel") | reader.has("covered", "yes"),
+            "bridge": reader.is_set("bridge"),
             "roundabout": roundabout,
-            "restricted": access.isin(("no", "private", "agricultural", "forestry", "delivery")),
+            "restricted": _first_known(*closed) == 1,
         }
     )
-    if unreadable:
+    if unreadable := reader.unreadable:
         notes.record("unreadable_tags", dict(unreadable.most_common(100)))
         examples = some(f"{tag} ({count})" for tag, count in unreadable.most_common())
         notes.warn(f"{unreadable.total():,} OSM tags could not be read and count as absent: {examples}.")
     return table
 
 
-def _is_set(tag: pd.Series) -> pd.Series:
-    return tag.notna() & (tag != "no")
+def _lanes(reader: _TagReader, *, two_way: np.ndarray) -> np.ndarray:
+    total, forward, backward, middle = (
+        reader.read(f"lanes{part}", parse_lanes) for part in ("", ":forward", ":backward", ":both_ways")
+    )
+    # Where a two-way road has lanes tagged for one direction only, the other has one.
+    sides = _first_known(forward + backward, forward + two_way, backward + two_way)
+    lanes = _first_known(total, sides + np.nan_to_num(middle))
+    return np.where(lanes > 0, lanes, np.nan)
+
+
+def _limit_kmh(reader: _TagReader) -> np.ndarray:
+    both, forward, backward = (
+        reader.read(f"maxspeed{part}", parse_maxspeed) for part in ("", ":forward", ":backward")
+    )
+    zones = (
+        reader.read(key, lambda text: parse_maxspeed(text) or np.nan)
+        for key in ("zone:maxspeed", "maxspeed:type")
+    )
+    return _first_known(both, (forward + backward) / 2, forward, backward, *zones)
+
+
+def _first_known(*choices: np.ndarray) -> np.ndarray:
+    return reduce(lambda first, other: np.where(pd.isna(first), other, first), choices)
