@@ -7,6 +7,7 @@ leaves a journal, from which the next run puts the earlier results back before i
 
 import json
 import os
+import re
 import secrets
 import shutil
 import tempfile
@@ -35,9 +36,8 @@ class Draft:
 
 def check_writable(folder: Path) -> None:
     """Refuse a folder that cannot take results, without creating it."""
-    existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if os.path.lexists(path))
     try:
-        tempfile.TemporaryFile(dir=existing).close()
+        tempfile.TemporaryFile(dir=_nearest_existing(folder)).close()
     except OSError as error:
         raise InputError(
             f"Results cannot be written to {folder}: {error.strerror}.",
@@ -57,11 +57,37 @@ def publishing(folder: Path, *, inputs: Sequence[Path] = ()) -> Iterator[Draft]:
         draft = Draft(work / secrets.token_hex(4))
         try:
             draft.folder.mkdir(parents=True)
-            yield draft
+            with _disk_faults_as_os_errors():
+                yield draft
             draft.folder.rename(work / "new")
             draft.published = _swap(folder, work, inputs)
         finally:
             _roll_back(folder, work)
+
+
+def check_space(folder: Path, needed_bytes: float) -> None:
+    """Refuse results that cannot fit on the folder's disk."""
+    free = shutil.disk_usage(_nearest_existing(folder)).free
+    if needed_bytes > free:
+        raise InputError(
+            f"The results need about {needed_bytes / 1e9:,.3g} GB, and {folder} has {free / 1e9:,.3g} GB free.",
+            "Free some space, choose another folder with --out, or use fewer hours, cells or formats.",
+        )
+
+
+def _nearest_existing(folder: Path) -> Path:
+    return next(path for path in (folder.absolute(), *folder.absolute().parents) if os.path.lexists(path))
+
+
+@contextmanager
+def _disk_faults_as_os_errors() -> Iterator[None]:
+    """NetCDF, HDF5 and GDAL report a full disk as a RuntimeError."""
+    try:
+        yield
+    except RuntimeError as error:
+        if re.search(r"HDF error|errno = |No space|too large|disk is full|I/O error", str(error)):
+            raise OSError(f"A result could not be written: {error}") from error
+        raise
 
 
 @contextmanager
