@@ -1,7 +1,7 @@
 """The whole path: scenario, network, emission per segment, grid and hours, findings."""
 
 from roaddust.analysis.findings import analyse
-from roaddust.export.formats import check_formats
+from roaddust.export.formats import check_formats, review_formats
 from roaddust.inputs import read_inputs
 from roaddust.inventory import build_inventory
 from roaddust.notes import Notes
@@ -17,4 +17,5 @@ def run(scenario: ScenarioSource) -> Result:
     scenario, notes = load_scenario(scenario), Notes()
     check_formats(scenario)
     inputs = read_inputs(scenario, notes)
+    review_formats(inputs, notes)
     return Result(**vars(analyse(build_inventory(inputs, notes), notes)))
