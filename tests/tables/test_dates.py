@@ -81,3 +81,15 @@ def test_blank_dates_stay_blank():
     times = parse(["2023-06-30", None])
     assert times.clock.isna().tolist() == [False, True]
     assert not times.has_time_of_day
+
+
+def test_a_short_year_that_may_come_first_is_refused():
+    with pytest.raises(InputError, match="start or end with the year"):
+        parse(["23-06-01", "23-06-02"])
+    assert parse(["23-06-01", "24-06-01"]).clock[1] == pd.Timestamp("2001-06-24")
+
+
+@pytest.mark.parametrize("hours", [["07:00-08:00", "08:00-09:00"], ["7-8", "8 - 9"]])
+def test_a_range_of_hours_is_not_an_offset(hours):
+    times = parse(["2023-06-30"] * 2, hours)
+    assert (times.clock.hour.tolist(), times.utc_offset, times.from_ranges) == ([7, 8], None, True)

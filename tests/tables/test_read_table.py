@@ -140,3 +140,14 @@ def test_columns_match_in_any_spelling():
     assert match_column(["HGV %", "Num Lanes"], "hgv", "num_lanes") == "Num Lanes"
     with pytest.raises(InputError, match="Did you mean 'lanes'"):
         find_column(["lanes", "name"], "lane", source="a.csv")
+
+
+def test_words_after_an_empty_row_do_not_cost_the_rows_above(read):
+    table = read("name,a,b\n" + "x,1,2\n" * 4 + "\ny,closed,closed\n" + "z,3,4\n" * 9)
+    assert table.numbers("a", ["closed"]).size == 14
+
+
+def test_keys_and_values_above_a_table_of_two_columns(read):
+    table = read("Station,Reus\nLatitude,41.15\nHeight,71\nday,depth\n" + "2023-06-01,2\n" * 6)
+    assert table.numbers("depth").tolist() == [2] * 6
+    assert table.preamble[1] == ["Latitude", "41.15"]

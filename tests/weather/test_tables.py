@@ -257,3 +257,39 @@ def test_a_description_gives_keys_that_read_the_file_alike(load, write):
     assert hours(load(path, **found.keys)) == {"06-30 23": 12.7}
     assert "daily totals" in describe_weather(write("date,rain", "2023-06-01,3")).problem
     assert describe_weather(write("time,vehicles", *rows([5, 6]))) is None
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["interval_start,rain", "2023-06-01 00:00,0", "2023-06-01 01:00,1.5"],
+        ["date,hour,rain", "2023-06-01,00:00-01:00,0", "2023-06-01,01:00-02:00,1.5"],
+        ["Fecha,HR,Lluvia", "2023-06-01 01:00,20,0", "2023-06-01 02:00,22,1.5"],
+        ["year,month,day,hour,max,min,rain", "2023,6,1,1,40,35,0", "2023,6,1,2,41,36,1.5"],
+        ["timestamp,rain_1h", "1685581200,0", "1685584800,1.5"],
+        [
+            "time_utc,time_local,rain",
+            "2023-06-01 01:00,2023-06-01 03:00,0",
+            "2023-06-01 02:00,2023-06-01 04:00,1.5",
+        ],
+        [
+            "NUM_POSTE;LAT;LON;AAAAMMJJHH;RR1;QRR1",
+            "6088001;45.5;9.2;2023060101;0;1",
+            "6088001;45.5;9.2;2023060102;1.5;1",
+        ],
+        [
+            "latitude,longitude,utc_offset_seconds,timezone",
+            "45.5,9.2,7200,Europe/Rome",
+            "",
+            "time,rain (mm),precipitation (mm)",
+            "2023-06-01T03:00,0,0",
+            "2023-06-01T04:00,1,1.5",
+            "",
+            "time,precipitation_sum (mm)",
+            "2023-06-01,1.5",
+        ],
+    ],
+    ids=lambda lines: lines[0],
+)
+def test_other_headers_give_the_same_hour(load, write, lines):
+    assert hours(load(write(*lines))) == {"06-01 01": 1.5}

@@ -35,6 +35,8 @@ _PACKED = re.compile(r"((?:19|20)[0-9]{2})([01][0-9])([0-3][0-9])([0-9]{2}|[0-9]
 _YEAR_FIRST = re.compile(r"([0-9]{4})[-/. 年] ?([0-9]{1,2})[-/. 月] ?([0-9]{1,2})[.日]?")
 _YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2})\.?")
 _ISO = re.compile(r"(?:19|20)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}(?::[0-9]{2})?")
+_RANGE = re.compile(r"([0-9]{1,2}(?:[:.][0-9]{2})?) ?- ?([0-9]{1,2}(?:[:.][0-9]{2})?) ?(?:h|uhr)?")
+_SHORT_DATE = re.compile(r"([0-9]{2})([-/.])([0-9]{2})\2([0-9]{2})(?![0-9])")
 _PLAIN_NUMBER = re.compile(r"[0-9]{1,13}(?:[.,][0-9]+)?")
 
 # Seconds since 1970 with the day first and with the month first, seconds of the day, offset from UTC.
@@ -49,6 +51,7 @@ class Times:
     clock: pd.DatetimeIndex  # naive; hour 24 is midnight of the next day; NaT where blank
     utc_offset: pd.TimedeltaIndex | None  # if the text gives offsets
     has_time_of_day: bool
+    from_ranges: bool = False  # the hours were written like 07:00-08:00, and these are their starts
 
 
 def parse_times(columns: Sequence[pd.Series], *, source: str, day_first: bool | None = None) -> Times:
@@ -65,8 +68,10 @@ def parse_times(columns: Sequence[pd.Series], *, source: str, day_first: bool | 
     _refuse(unread, _each(unread, lambda cell: (_text(cell) not in NO_VALUE,), 1)[:, 0] > 0, source, "a date")
     days = _settle_order(date, as_day, as_month, day_first, source)
 
+    starts = None
     if hours := columns[1:] if len(columns) < 3 else columns[3:]:
-        seconds, offset = _read_hours(hours[0]).T
+        starts = _range_starts(hours[0])
+        seconds, offset = _read_hours(hours[0] if starts is None else starts).T
         _refuse(hours[0], filled & np.isnan(seconds), source, "a time of day")
         for minutes in hours[1:]:
             count = _each(minutes, lambda cell: (_whole(cell),), 1)[:, 0]
@@ -79,12 +84,18 @@ def parse_times(columns: Sequence[pd.Series], *, source: str, day_first: bool | 
         clock=pd.DatetimeIndex(_seconds(days + np.nan_to_num(seconds)) + np.datetime64(0, "s")),
         utc_offset=pd.TimedeltaIndex(_seconds(offset)) if stated.any() else None,
         has_time_of_day=bool((~np.isnan(seconds)).any()),
+        from_ranges=starts is not None,
     )
 
 
 def looks_like_time(cell: object) -> bool:
     """Say whether a cell is a date or a time of day."""
     return not np.isnan(_read_moment(cell)[:2]).all() or bool(_TIME.fullmatch(_text(cell)))
+
+
+def has_time_of_day(cell: object) -> bool:
+    """Say whether a cell is a date with a time other than midnight."""
+    return _read_moment(cell)[2] > 0
 
 
 def _each(values: pd.Series, read: Callable[[object], Sequence[float]], width: int) -> FloatArray:
@@ -118,6 +129,8 @@ def _join_date(*parts: pd.Series) -> pd.Series:
         np.array([_text(cell) for cell in cells], dtype=object)[codes]
         for codes, cells in map(distinct_cells, parts)
     )
+    if any(len(text) > 4 for text in year[:1]):  # a spreadsheet's thousands separator, as in 2,023
+        year = np.array([re.sub("[,. ']", "", text) for text in year], dtype=object)
     name = ", ".join(str(part.name) for part in parts)
     return pd.Series(year + " " + month + " " + day, index=parts[0].index, name=name, dtype=object)
 
@@ -235,6 +248,16 @@ def _read_clock(text: str) -> tuple[float, float]:
     return total + second, 0.0 if utc else np.nan
 
 
+def _range_starts(values: pd.Series) -> pd.Series | None:
+    """Return the starts of ranges such as 7-8. In times with a UTC offset, the second part hardly varies."""
+    codes, cells = distinct_cells(values)
+    ranges = [_RANGE.fullmatch(_text(cell)) for cell in cells[:-1]]
+    starts = [found[1] for found in ranges if found]
+    if not starts or len(starts) < len(ranges) or len({found[2] for found in ranges if found}) < len(starts):
+        return None
+    return pd.Series(np.array([*starts, ""], dtype=object)[codes], index=values.index, name=values.name)
+
+
 def _read_hours(values: pd.Series) -> FloatArray:
     """Read a column of clock times, hours 0 to 24, HHMM or a spreadsheet's fractions of a day."""
     texts = [text for cell in distinct_cells(values)[1] if _PLAIN_NUMBER.fullmatch(text := _text(cell))]
@@ -261,6 +284,11 @@ def _settle_order(
     date: pd.Series, as_day: FloatArray, as_month: FloatArray, day_first: bool | None, source: str
 ) -> FloatArray:
     """Choose between 01/02 as the first of February and as January the second, only on proof."""
+    if day_first is None and _may_start_with_year(date, np.fmin(as_day, as_month)):
+        raise InputError(
+            f"{locate(date, ~np.isnan(np.fmin(as_day, as_month)), source)} may start or end with the year.",
+            "Write years with four digits or, if the year is last, set `day_first` to true or false.",
+        )
     only_day, only_month = np.isnan(as_month) & ~np.isnan(as_day), np.isnan(as_day) & ~np.isnan(as_month)
     if day_first is None and (only_day.any() or only_month.any()):
         day_first = bool(only_day.sum() >= only_month.sum())
@@ -274,3 +302,13 @@ def _settle_order(
         return as_month
     _refuse(date, only_month, source, "a date with the day first")
     return as_day
+
+
+def _may_start_with_year(date: pd.Series, days: FloatArray) -> bool:
+    """Say whether dates like 23-06-01 lie closer together when the year is taken to be first."""
+    filled = date[~np.isnan(days)]
+    if filled.empty or not _SHORT_DATE.match(_text(filled.iloc[0])):
+        return False
+    parts = [_SHORT_DATE.match(_text(cell)) for cell in filled.unique()]
+    other = [_day(_full_year(p[1]), int(p[3]), int(p[4])) if p else np.nan for p in parts]
+    return bool(np.ptp(other) < np.nanmax(days) - np.nanmin(days))

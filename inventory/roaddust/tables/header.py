@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import islice
 from statistics import median_low
 
@@ -40,7 +41,7 @@ def is_units(row: Row) -> bool:
         cell in UNITS or bool(re.fullmatch(r"[(\[].*[)\]]|[ymdhs:/. -]{5,}|utc", cell)) for cell in cells
     ]
     if cells and set(cells) == {"-"}:
-        return len(cells) < len(row) and not str(row[0]).strip()
+        return len(row) > 1
     return 2 * sum(known) >= len(set(cells) - NO_VALUE) > 0 and not any(
         is_value(cell) for cell in cells if cell not in NO_VALUE
     )
@@ -57,7 +58,12 @@ def is_footer(row: Row, width: int) -> bool:
 def count_expected(row: Row, expect: Sequence[str]) -> int:
     """Count the expected names that a row has, with or without a unit."""
     keys = {name_key(name) for cell in filled(row).values() for name in (cell, split_unit(str(cell))[0])}
-    return len(keys & {name_key(name) for name in expect} - {""})
+    return len(keys & _keys(tuple(expect)))
+
+
+@lru_cache(maxsize=8)
+def _keys(names: tuple[str, ...]) -> set[str]:
+    return {name_key(name) for name in names} - {""}
 
 
 def find_header(rows: list[Row], expect: Sequence[str]) -> tuple[int, bool] | None:
@@ -74,9 +80,11 @@ def find_header(rows: list[Row], expect: Sequence[str]) -> tuple[int, bool] | No
     scores = {n: count_expected(rows[n], expect) for n in wide} if expect else {}
     best = max(scores.values(), default=0)
     named = [n for n in wide if scores[n] == best] if best else wide
-    labelled = [n for n in named if _labels(sample[n], value_columns)]
-    if labelled and (best or not _follows_table(labelled[0], wide, rows)):
-        return _choose(labelled, rows, sample, sure=len(value_columns) > 1), True
+    labelled = [n for n in named if 2 * _count_words(sample[n], value_columns) > len(value_columns)]
+    data = {n for n in wide if _count_words(sample[n], value_columns) == 0}
+    # Right under a row of data, a row of words is a bad row and not the header.
+    if labelled and (best or labelled[0] - 1 not in data or labelled[0] - 2 not in wide):
+        return _choose(labelled, rows, sample, data, sure=len(value_columns) > 1), True
     first = next((n for n in named if not is_comment(rows[n], -1)), named[0] if named else min(sample))
     row = list(sample[first].values())
     dated = looks_like_time(row[0]) and read_cell(row[0]) is None
@@ -89,33 +97,34 @@ def _value_columns(body: list[dict[int, object]]) -> set[int]:
     return {n for n, values in kinds.items() if sum(values) > 0.6 * len(values)}
 
 
-def _labels(cells: dict[int, object], value_columns: set[int]) -> bool:
-    """Say whether a row has words where the data have values."""
-    words = sum(not is_value(cells[n]) for n in value_columns if n in cells)
-    return 2 * words > len(value_columns)
+def _count_words(cells: dict[int, object], value_columns: set[int]) -> int:
+    """Count a row's words that stand where the data have values."""
+    return sum(not is_value(cells[n]) for n in value_columns if n in cells)
 
 
-def _follows_table(n: int, wide: list[int], rows: list[Row]) -> bool:
-    """A row of words right under a full row and data is a bad row, not the header."""
-    return (
-        n - 1 in wide
-        and n - 2 in wide
-        and len(filled(rows[n - 1])) == len(filled(rows[n])) == len(filled(rows[n - 2]))
-    )
+def _choose(
+    labelled: list[int], rows: list[Row], sample: dict[int, dict[int, object]], data: set[int], *, sure: bool
+) -> int:
+    """Pass over comments, rows of group names and small blocks of metadata.
 
-
-def _choose(labelled: list[int], rows: list[Row], sample: dict[int, dict[int, object]], *, sure: bool) -> int:
-    """Pass over rows of group names and small blocks of metadata."""
+    Unless `sure`, the table has one column of values only, and a word in it is more likely a bad value.
+    """
     header = labelled[0]
     for n in labelled[1:]:
         if is_units(rows[n]) or rows[n] == rows[header]:
             continue
-        between = sum(header < other < n for other in sample)
+        between = sum(header < other < n for other in data)
         growth = len(sample[n]) - len(sample[header])
-        under_groups = between == 0 and growth >= (0 if sure else 1)
-        set_apart = growth > 0 or (sure and n - 1 not in sample)
-        after_block = set_apart and between <= sum(other > n for other in sample)
+        under_titles = between == 0 and (growth > 0 or (sure and growth == 0))
+        after_block = between <= 2 and (growth > 0 or (sure and n - 1 not in sample))
         after_comments = all(is_comment(rows[other], -1) for other in sample if header <= other < n)
-        if under_groups or after_block or (after_comments and (growth >= 0 or not is_comment(rows[n], -1))):
+        uncommented = after_comments and (growth >= 0 or not is_comment(rows[n], -1))
+        if (under_titles or after_block or uncommented) and any(other > n for other in data):
             header = n
     return header
+
+
+def starts_another_table(row: Row, names: Row) -> bool:
+    """Recognise the header of a second table, such as daily sums under hourly ones, after an empty row."""
+    cells = filled(row)
+    return len(cells) > 1 and row != names and row[0] == names[0] and not any(map(is_value, cells.values()))

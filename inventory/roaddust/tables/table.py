@@ -147,10 +147,10 @@ def build_table(
     kept, left_out = _data_rows(cells, first, names)
     if not kept:
         raise InputError(f"{source} has a header but no rows of data.", "Check that this is the right file.")
-    left_out = [n for n in range(top) if header.filled(cells.rows[n])] + left_out
+    left_out = [n for n in range(top) if header.filled(cells.rows[n])] + [top + 1] * bool(units) + left_out
     if left_out:
         lines = some(cells.lines[n] for n in left_out)
-        notes.remark(f"{source}: titles, comments or totals were passed over in row {lines}.")
+        notes.remark(f"{source}: titles, units, notes or totals were passed over in row {lines}.")
 
     frame = _make_frame(cells, kept, names, source)
     columns = _name_columns(names, frame.shape[1])
@@ -185,11 +185,14 @@ def _choose_sheet(sheets: list[Cells], expect: Sequence[str], name: str, notes: 
 def _data_rows(cells: Cells, first: int, names: Row) -> tuple[list[int], list[int]]:
     """Return the rows that are data, and the non-empty ones that are not."""
     kept: list[int] = []
-    left_out = []
+    left_out: list[int] = []
     for n, row in enumerate(cells.rows[first:], first):
         start = str(row[0]).strip() if row else ""
         if not start and not header.filled(row):
             continue
+        if kept and kept[-1] < n - 1 and header.starts_another_table(row, names):
+            left_out += [rest for rest in range(n, len(cells.rows)) if header.filled(cells.rows[rest])]
+            break
         if row == names or (start[:1] == "#" and header.is_comment(row, len(names))):
             left_out.append(n)
         else:

@@ -12,23 +12,8 @@ from roaddust.settings.weather import WeatherSettings
 from roaddust.tables import Table, written_units
 from roaddust.tables.numbers import locate
 
-_SENTINELS = [
-    -9,
-    -9.9,
-    -99,
-    -99.9,
-    -99.99,
-    -999,
-    -999.9,
-    -9999,
-    -9999.9,
-    -99999,
-    999,
-    999.9,
-    9999,
-    9999.9,
-    99999,
-]
+_NINES = (99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999)
+_SENTINELS = [*_NINES, *(-nines for nines in (9, 9.9, 99, *_NINES))]
 _TRACE = r"(?i)t|tr\.?|trace|traces|ip|inap|<\s*0[.,]\d+"  # Ip and Inap: inapreciable
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from roaddust.errors import InputError, some, suggest
 from roaddust.hourly.weather.units import match_unit
 from roaddust.tables import Table, name_key, split_unit
-from roaddust.tables.dates import looks_like_time
+from roaddust.tables.dates import has_time_of_day, looks_like_time
 
 
 @dataclass(frozen=True)
@@ -87,23 +87,35 @@ def find_time(table: Table) -> list[str]:
         column_for(table, words(role))
         for role in ("timestamp", "date", "hour", "year", "month", "day", "minute")
     )
-    if stamp:
-        return [stamp]
-    if hour and _holds_dates(table, hour):
-        return [hour]
-    clock = [name for name in (hour, minute and hour and minute) if name]
-    if date and _holds_dates(table, date) and not (year and month and day and len(clock) == 2):
-        return [date, *clock[:1]]
-    if year and month and day:
+    clock = [hour] if hour else []
+    # Elsewhere than right after the hour, 'min' is more likely a minimum.
+    if hour and minute and table.columns.index(minute) == table.columns.index(hour) + 1:
+        clock.append(minute)
+    if year and month and day and len(clock) == 2:
         return [year, month, day, *clock]
-    dated = [name for name in table.columns if _holds_dates(table, name, as_text=True)]
-    return [*dated, *clock[:1]] if len(dated) == 1 else []
+    dated = [name for name in (stamp, hour, date) if name and _holds_dates(table, name, numeric=True)]
+    if not dated and year and month and day:
+        return [year, month, day, *clock]
+    if not dated and len(dated := [name for name in table.columns if _holds_dates(table, name)]) != 1:
+        return []
+    return dated[:1] if dated[0] == hour or _holds_hours(table, dated[0]) else [dated[0], *clock[:1]]
 
 
-def _holds_dates(table: Table, column: str, *, as_text: bool = False) -> bool:
-    cells = table.frame[column].dropna().iloc[:5]
-    pattern = r"\d[-/. ]\w+[-/. ]\d" if as_text else r"\d[-/. ]\w+[-/. ]\d|^\d{5}|\w{3} \d+, \d"
+def _holds_dates(table: Table, column: str, *, numeric: bool = False) -> bool:
+    """A number such as 45078 counts as a date only if the column's name says so."""
+    pattern = r"\d[-/. ]\w+[-/. ]\d|\w{3} \d+, \d|年" + (r"|^\d{5}" if numeric else "")
+    cells = table.frame[column].iloc[:50].dropna().iloc[:5]
     return any(looks_like_time(cell) and re.search(pattern, str(cell)) for cell in cells)
+
+
+def _holds_hours(table: Table, column: str) -> bool:
+    return any(map(has_time_of_day, table.frame[column].iloc[:50].dropna()))
+
+
+def stamp_in_name(column: str) -> str | None:
+    """Read a name such as interval_start."""
+    tokens = set(_split_name(column)[0])
+    return next((stamp for stamp in ("start", "end") if tokens & set(words(stamp))), None)
 
 
 def find_precipitation(table: Table, layout: Layout) -> list[str]:

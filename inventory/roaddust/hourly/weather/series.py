@@ -154,4 +154,8 @@ def to_hours(intervals: Intervals, *, source: str, notes: Notes) -> Hourly:
     mm[:, hours] = np.add.reduceat(np.nan_to_num(amounts), firsts).T.round(6)
     covered_s = np.add.reduceat(~np.isnan(amounts) * piece_s[order, None], firsts).T
     missing[:, hours] = covered_s < _LEAST_COVER_OF_AN_HOUR * HOUR_S
+    if partial := int((~missing[:, hours] & (covered_s < 0.93 * HOUR_S)).any(axis=0).sum()):
+        notes.remark(
+            f"{source}: {partial:,} hours lack up to a quarter of their minutes, and count as whole."
+        )
     return Hourly(first, mm, missing)

@@ -44,7 +44,7 @@ def read_records(table: Table, layout: Layout, request: Request, *, columns: Seq
         )
     values = np.sum([read_amounts(table, name, layout, settings, unit=unit) for name in names], axis=0)
     stamps = read_stamps(table, layout, request, valued=~np.isnan(values))
-    stamp = settings.stamp or layout.stamp
+    stamp = settings.stamp or stamps.stamp or layout.stamp
     known = {"unit": written[0], "timezone": not stamps.assumed, "stamp": stamp}
     assumed = tuple(key for key in known if not known[key])
     unstated = " or ".join(f"`{key}`" for key in assumed)

@@ -17,6 +17,7 @@ from roaddust.hourly.weather.layouts import (
     header_words,
     layouts,
     recognise,
+    stamp_in_name,
     words,
 )
 from roaddust.hourly.weather.request import Request
@@ -100,6 +101,7 @@ class Stamps:
     frame: pd.DataFrame  # utc and clock in seconds, by the row's position; rows without a time are left out
     timezone: str
     assumed: bool
+    stamp: str | None  # "start" or "end", if the table says
 
 
 def read_stamps(table: Table, layout: Layout, request: Request, *, valued: np.ndarray) -> Stamps:
@@ -123,7 +125,7 @@ def read_stamps(table: Table, layout: Layout, request: Request, *, valued: np.nd
         tzinfo = read_zone(zone, local=request.local_timezone, year=clock[0].year, source=table.source)
         utc = to_utc(clock, tzinfo, valued=valued[dated], source=table.source)
     frame = pd.DataFrame({"utc": utc, "clock": to_seconds(clock)}, index=np.flatnonzero(dated))
-    return Stamps(frame, zone, assumed)
+    return Stamps(frame, zone, assumed, "start" if times.from_ranges else stamp_in_name(columns[-1]))
 
 
 def _zone_in_file(table: Table, columns: list[str]) -> str | None:
@@ -135,7 +137,7 @@ def _zone_in_file(table: Table, columns: list[str]) -> str | None:
             return f"{'-' if seconds[0] == '-' else '+'}{minutes // 60:02}:{minutes % 60:02}"
     if column := column_for(table, words("timezone")):
         labels = table.text(column)
-        if len(zones := labels[labels != ""].unique()) > 1:
+        if len(zones := labels[labels != ""].str.upper().unique()) > 1:
             raise InputError(
                 f"{table.source}: column '{column}' names several time zones: {some(zones)}.",
                 'Set `timezone` under [weather] to the zone whose clocks they are, such as "Europe/Rome".',
