@@ -1,8 +1,13 @@
 """CSV files that a spreadsheet opens with their accents intact and their text as text."""
 
+import codecs
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+import pyarrow.csv
+
+from roaddust.arrays import FloatArray
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
@@ -11,4 +16,17 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
     for name in table.select_dtypes(exclude=["number", "bool", "datetime"]):
         text = table[name].astype("string")
         table[name] = text.mask(text.str.match(r"\s*[=+\-@]|[\t\r]", na=False), "'" + text)
-    table.to_csv(path, index=False, encoding="utf-8-sig", float_format="%.9g", lineterminator="\r\n")
+    for name in table.select_dtypes("float"):
+        table[name] = _rounded(table[name].to_numpy(float, na_value=np.nan))
+    with path.open("wb") as file:
+        file.write(codecs.BOM_UTF8)  # without it Excel assumes the local code page
+        file.write(table.head(0).to_csv(index=False, lineterminator="\n").encode())
+        rows = pyarrow.Table.from_pandas(table, preserve_index=False)
+        pyarrow.csv.write_csv(rows, file, pyarrow.csv.WriteOptions(include_header=False))
+
+
+def _rounded(values: FloatArray) -> FloatArray:
+    """Keep nine significant digits: enough for sums to agree, without the noise of the last bits."""
+    size = np.where(np.isfinite(values) & (values != 0), np.abs(values), 1)
+    scale = 10.0 ** np.clip(8 - np.floor(np.log10(size)), 0, 22)
+    return np.round(values * scale) / scale
