@@ -40,23 +40,36 @@ class Emission:
 def model_dust(inputs: Inputs, model: ModelSettings | None = None) -> tuple[pd.DataFrame, Emission]:
     """Run the road-dust model, by default the scenario's. Returns the segments with their results too."""
     model = model or inputs.scenario.model
+    segments, emission = _resuspend(inputs, model)
+    segments["vkt"] = _with_traffic(inputs, 1.0).kg
+    segments["pm10_kg"] = emission.kg
+    segments["pm25_kg"] = segments["pm10_kg"] * model.pm25_fraction
+    return segments, emission
+
+
+def model_dust_kg(inputs: Inputs) -> FloatArray:
+    """Return each segment's PM10 over the period, and nothing else."""
+    return _resuspend(inputs, inputs.scenario.model)[1].kg
+
+
+def _resuspend(inputs: Inputs, model: ModelSettings) -> tuple[pd.DataFrame, Emission]:
     segments = inputs.network.segments.copy(deep=False)
     segments["traffic_per_lane"] = segments["aadt"] / segments["lanes"]
     _predict_loading(segments, inputs, model)
-    shares = vehicle_shares(inputs)
+    fleets, fleet = _distinct_fleets(inputs)
     segments["speed_factor"], segments["fleet_factor"] = 1.0, 1.0
     if model.method == "mf10":
         held_kmh = np.clip(segments["speed_kmh"], *model.speed_range_kmh)
         segments["speed_factor"] = speed_factor(held_kmh, exponent=model.speed_exponent)
-        segments["fleet_factor"] = fleet_factor(shares)
+        segments["fleet_factor"] = fleet_factor(fleets)[fleet]
         ef = ef_from_mf10(segments["mf10_mg_m2"], model.ef_coefficients)
     elif model.method == "ap42":
         silt = segments["silt_g_m2"].to_numpy()
         silt = np.where(np.isnan(silt), default_silt_g_m2(segments["aadt"]), silt)
-        ef = ef_ap42(silt, model.weight_tons or shares @ _WEIGHT_TONS)
+        ef = ef_ap42(silt, model.weight_tons or (fleets @ _WEIGHT_TONS)[fleet])
     else:
         own = model.constant_mg_vkt
-        ef = shares @ ([getattr(own, name) for name in CLASSES] if own else HERMES_MG_VKT)
+        ef = (fleets @ ([getattr(own, name) for name in CLASSES] if own else HERMES_MG_VKT))[fleet]
     paved = ~segments["surface"].isin([UNPAVED])
     factors = segments["speed_factor"] * segments["fleet_factor"] * segments["hotspot_factor"] * paved
     segments["ef_mg_vkt"] = factors * ef
@@ -66,11 +79,8 @@ def model_dust(inputs: Inputs, model: ModelSettings | None = None) -> tuple[pd.D
         (inputs.wetness, segments["zone"].to_numpy()),
         (inputs.schedules, segments["schedule"].to_numpy()),
     )
-    emission = Emission(segments["ef_mg_vkt"].to_numpy() * _vkt_per_hour(inputs) * KG_PER_MG, group, hourly)
-    segments["vkt"] = _with_traffic(inputs, 1.0).kg
-    segments["pm10_kg"] = emission.kg
-    segments["pm25_kg"] = segments["pm10_kg"] * model.pm25_fraction
-    return segments, emission
+    kg_per_hour = segments["ef_mg_vkt"].to_numpy() * _vkt_per_hour(inputs) * KG_PER_MG
+    return segments, Emission(kg_per_hour, group, hourly)
 
 
 def model_wear(inputs: Inputs, source: str) -> Emission:
@@ -94,22 +104,27 @@ def dust_density(inputs: Inputs, segments: pd.DataFrame, pieces: Pieces) -> Floa
 
 def vehicle_shares(inputs: Inputs) -> FloatArray:
     """Return each segment's shares of the vehicle classes: its own, then the scenario's fleet's."""
+    fleets, fleet = _distinct_fleets(inputs)
+    return fleets[fleet]
+
+
+def _distinct_fleets(inputs: Inputs) -> tuple[FloatArray, IntArray]:
+    """Return rows of shares, and each segment's row. All without shares of their own take the first."""
     fleet = complete_shares([getattr(inputs.scenario.traffic.fleet, name) for name in CLASSES])
     own = inputs.network.segments.reindex(columns=[f"{name}_share" for name in CLASSES]).to_numpy(float)
     given = ~np.isnan(own).all(axis=1)
-    shares = np.tile(fleet, (len(own), 1))
-    shares[given] = complete_shares(own[given], like=fleet)
-    return shares
+    return np.vstack([fleet, complete_shares(own[given], like=fleet)]), np.cumsum(given) * given
 
 
 def _predict_loading(segments: pd.DataFrame, inputs: Inputs, model: ModelSettings) -> None:
     # The distance shown is the one that gives the segment's mean factor, so a row can be checked by hand.
-    start_m = segments["axis_m"].to_numpy()
-    exponent = inputs.loading.dist_exponent * model.ef_coefficients.b
-    dist_m = inputs.network.braking.equivalent_dist_m(
-        start_m, start_m + segments["length_m"].to_numpy(), exponent
-    )
-    assign(segments, "dist_m", dist_m, where=segments["dist_m"].isna(), source=FROM_NETWORK)
+    if (unknown := segments["dist_m"].isna()).any():
+        start_m = segments["axis_m"].to_numpy()
+        exponent = inputs.loading.dist_exponent * model.ef_coefficients.b
+        dist_m = inputs.network.braking.equivalent_dist_m(
+            start_m, start_m + segments["length_m"].to_numpy(), exponent
+        )
+        assign(segments, "dist_m", dist_m, where=unknown, source=FROM_NETWORK)
     mf10 = predict_held_mf10(
         segments["cam_mm"], segments["traffic_per_lane"], segments["dist_m"], model=inputs.loading
     )

@@ -11,12 +11,15 @@ from pydantic import PrivateAttr, ValidationError, field_validator
 from roaddust.errors import InputError
 from roaddust.settings.base import Section
 from roaddust.settings.counts import CountsSettings
-from roaddust.settings.document import read_document
+from roaddust.settings.document import read_document, read_toml
 from roaddust.settings.grid import GridSettings
+from roaddust.settings.measures import Measures
 from roaddust.settings.model import ModelSettings
 from roaddust.settings.network import NetworkSettings
 from roaddust.settings.output import OutputSettings
 from roaddust.settings.period import PeriodSettings
+from roaddust.settings.plan import PlanSettings
+from roaddust.settings.ranking import RankingSettings
 from roaddust.settings.traffic import TrafficSettings
 from roaddust.settings.uncertainty import UncertaintySettings
 from roaddust.settings.weather import WeatherSettings
@@ -35,6 +38,9 @@ class Scenario(Section):
     weather: WeatherSettings | None = None
     model: ModelSettings = ModelSettings()
     grid: GridSettings = GridSettings()
+    measures: Measures = ()
+    ranking: RankingSettings = RankingSettings()
+    plan: PlanSettings = PlanSettings()
     uncertainty: UncertaintySettings = UncertaintySettings()
     output: OutputSettings = OutputSettings()
 
@@ -81,6 +87,7 @@ def load_scenario(source: ScenarioSource) -> Scenario:
     if "name" not in map(str.lower, document):
         document["name"] = Path(title).stem
     _default_caches(document, files[-1].parent if files else Path.cwd())
+    _number_steps(document, files)
     try:
         scenario = Scenario.model_validate(document)
     except ValidationError as error:
@@ -100,6 +107,25 @@ def _default_caches(document: dict[str, Any], folder: Path) -> None:
         downloads = name.lower() in ("network", "weather") and keys & {"place", "bbox", "source"}
         if downloads and not keys & {"path", "cache"}:
             document[name] = {**table, "cache": folder / CACHE_FOLDER}
+
+
+def _number_steps(document: dict[str, Any], files: list[Path]) -> None:
+    """Make each file's measures a step, so that they select from the scenario which that file extends."""
+    if len(files) < 2:
+        return
+    groups = filter(None, (_measures_of(read_toml(file)) for file in reversed(files)))
+    steps = [step for step, group in enumerate(groups) for _ in group]
+    for table, step in zip(_measures_of(document), steps, strict=False):
+        if isinstance(table, dict):
+            table.setdefault("step", step)
+
+
+def _measures_of(document: dict[str, Any]) -> list[Any]:
+    measures: Any = next((value for key, value in document.items() if key.strip().lower() == "measures"), [])
+    if not isinstance(measures, list):
+        # It would replace the measures of the base instead of adding to them.
+        raise InputError("[measures] is written as a single table.", "Start each measure with [[measures]].")
+    return measures
 
 
 def _describe(problem: Mapping[str, Any]) -> str:

@@ -1,17 +1,35 @@
-"""Streets, worst first."""
+"""Streets, worst first: by mass, by mass per km and by exposure, with what each measure would save."""
 
 import numpy as np
 import pandas as pd
 
-from roaddust.arrays import sum_by
+from roaddust.arrays import FloatArray, sum_by
+from roaddust.exposure.nearness import exposure_sources, nearness
+from roaddust.inputs import Inputs
 from roaddust.inventory import Inventory
+from roaddust.measures.trials import Trials
 from roaddust.network.defaults import DEFAULT
 from roaddust.notes import Notes
 
 
 def rank_streets(inventory: Inventory, notes: Notes) -> pd.DataFrame:
-    """Sum modelled segments by street. The index is the segments' `street` number."""
-    segments, network = inventory.segments, inventory.inputs.network
+    """Sum modelled segments by street, in order of mass. The index is the segments' `street` number."""
+    inputs, segments = inventory.inputs, inventory.segments
+    streets = describe_streets(inputs, segments)
+    ranks = {"rank": _places(streets["pm10_kg"]), "rank_per_km": _places(streets["pm10_kg_per_km"])}
+    added = {}
+    for key, column in zip(exposure_sources(inputs), ("exposure", "receptor_exposure"), strict=False):
+        weighted_kg = segments["pm10_kg"].to_numpy() * nearness(inputs, segments, key, notes)
+        added[column] = by_street(segments, weighted_kg)
+        ranks[f"rank_{column}"] = _places(added[column].reindex(streets.index))
+    added |= _savings(inventory, notes)
+    position = ["segments", "lon", "lat"]
+    ranking = streets.drop(columns=position).assign(**ranks, **added).join(streets[position])
+    return ranking[["rank", *ranking.columns.drop("rank")]].sort_values("rank")
+
+
+def describe_streets(inputs: Inputs, segments: pd.DataFrame) -> pd.DataFrame:
+    """Return each street's name, totals and position, given modelled segments."""
     street, numbers = pd.factorize(segments["street"])
     length_m, kg = segments["length_m"].to_numpy(), segments["pm10_kg"].to_numpy()
 
@@ -22,24 +40,52 @@ def rank_streets(inventory: Inventory, notes: Notes) -> pd.DataFrame:
     longest = pd.Series(length_m).groupby(street).idxmax().to_numpy()
     label = segments[["id", "name", "road_class"]].iloc[longest].set_axis(numbers)
     unnamed = "(unnamed, id " + label["id"].astype("string").fillna("?") + ")"
-    lon, lat = network.midpoints
-    length_km, street_kg = total(length_m) / 1000, total(kg)
-    ranking = pd.DataFrame(
+    lines = inputs.network.lines
+    lon, lat = lines.interpolate(longest, length_m[longest] / 2, lines.lon, lines.lat)
+    street_m, street_kg = total(length_m), total(kg)
+    return pd.DataFrame(
         {
             "name": label["name"].replace("", None).fillna(unnamed),
             "road_class": label["road_class"],
             "pm10_kg": street_kg,
             "share": street_kg / (kg.sum() or 1),
-            "pm10_kg_per_km": street_kg / length_km,
-            "length_km": length_km,
-            "aadt": total(segments["aadt"].to_numpy() * length_m) / 1000 / length_km,
-            "default_traffic_share": total(length_m * (segments["aadt_source"] == DEFAULT))
-            / 1000
-            / length_km,
+            "pm10_kg_per_km": street_kg / street_m * 1000,
+            "length_km": street_m / 1000,
+            "aadt": total(segments["aadt"].to_numpy() * length_m) / street_m,
+            "default_traffic_share": total(length_m * (segments["aadt_source"] == DEFAULT)) / street_m,
             "segments": np.bincount(street),
-            "lon": lon[longest],
-            "lat": lat[longest],
+            "lon": lon,
+            "lat": lat,
         }
-    ).sort_values("pm10_kg", ascending=False, kind="stable")
-    ranking.insert(0, "rank", np.arange(1, len(ranking) + 1))
-    return ranking.rename_axis("street")
+    ).rename_axis("street")
+
+
+def by_street(segments: pd.DataFrame, values: FloatArray) -> pd.Series:
+    """Sum a value of each segment by street number."""
+    street = segments["street"].to_numpy()
+    return pd.Series(sum_by(street, values, 0))[np.bincount(street) > 0]
+
+
+def _places(values: pd.Series) -> pd.Series:
+    return values.rank(method="first", ascending=False).astype(int)
+
+
+def _savings(inventory: Inventory, notes: Notes) -> dict[str, pd.Series]:
+    measures = inventory.inputs.scenario.ranking.measures
+    trials = Trials.prepare(inventory.inputs, measures, notes, modelled=inventory.segments)
+    savings, records = {}, []
+    for index, measure in enumerate(measures):
+        column, saved_kg = f"saving_{measure.name}_kg", trials.saved_kg([index])
+        savings[column] = by_street(trials.segments, saved_kg)
+        records.append(
+            {
+                "name": measure.name,
+                "action": measure.action,
+                "column": column,
+                "saved_kg": float(saved_kg.sum()),
+            }
+        )
+        if not saved_kg.any():
+            notes.remark(f"In the ranking: {trials.why_nothing(index)}")
+    notes.record("standard_measures", records)
+    return savings

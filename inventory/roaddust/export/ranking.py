@@ -8,6 +8,7 @@ from roaddust.export.spreadsheet import write_csv
 
 def write(findings: Findings, folder: Path) -> None:
     summary = findings.summary
-    write_csv(
-        findings.ranking.assign(model=summary["model"], weather=summary["weather"]), folder / "ranking.csv"
+    ranking = findings.ranking.assign(
+        street_id=findings.ranking.index, model=summary["model"], weather=summary["weather"]
     )
+    write_csv(ranking, folder / "ranking.csv")

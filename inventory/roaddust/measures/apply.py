@@ -1,0 +1,66 @@
+"""Apply a scenario's measures, and record what each one selected."""
+
+from itertools import groupby
+from typing import Any
+
+from roaddust.arrays import BoolArray
+from roaddust.errors import InputError
+from roaddust.inputs import Inputs
+from roaddust.measures.changes import treat
+from roaddust.measures.explain import explain
+from roaddust.measures.select import select
+from roaddust.notes import Notes
+from roaddust.progress import stage
+from roaddust.settings.measures import Measure
+
+
+def apply_measures(inputs: Inputs, notes: Notes) -> Inputs:
+    """Return the inputs as the scenario's measures leave them. Those given are not changed."""
+    numbered = list(enumerate(inputs.scenario.measures, start=1))
+    if not numbered:
+        return inputs
+    records = []
+    with stage("Applying measures"):
+        for _, together in groupby(numbered, key=lambda pair: pair[1].step):
+            step = dict(together)
+            inputs, selections = select(inputs, {_label(*pair): pair[1] for pair in step.items()}, notes)
+            for (number, measure), chosen in zip(step.items(), selections, strict=True):
+                inputs, record = _apply(inputs, number, measure, chosen, notes)
+                records.append(record)
+    notes.record("measures", records)
+    return inputs
+
+
+def _apply(
+    inputs: Inputs, number: int, measure: Measure, chosen: BoolArray, notes: Notes
+) -> tuple[Inputs, dict[str, Any]]:
+    label = _label(number, measure)
+    if not chosen.any():
+        raise InputError(
+            f"{label} selects no road.",
+            "A road must pass all of where, exclude, ids and area, and be paved to be resurfaced. "
+            "Loosen these keys; segments.gpkg shows each road's values.",
+        )
+    treated = treat(inputs, number, chosen)
+    explanations = list(explain(measure, inputs, treated, chosen))
+    for is_warning, text in explanations:
+        (notes.warn if is_warning else notes.remark)(f"{label} {text}")
+    selected = inputs.network.segments.loc[chosen, ["street", "length_m"]]
+    record = {
+        "number": number,
+        "name": measure.name or measure.kind,
+        "kind": measure.kind,
+        "action": measure.action,
+        "streets": selected["street"].nunique(),
+        "segments": len(selected),
+        "length_km": float(selected["length_m"].sum()) / 1000,
+        "notes": [f"It {text}" for _, text in explanations],
+    }
+    notes.remark(
+        f"{label}: {measure.action}, on {record['length_km']:,.2f} km of {record['streets']:,} street(s)."
+    )
+    return treated, record
+
+
+def _label(number: int, measure: Measure) -> str:
+    return f"Measure {number} ({measure.name or measure.kind})"

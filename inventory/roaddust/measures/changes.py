@@ -1,0 +1,98 @@
+"""What each kind of measure does to the inputs of the chosen segments."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from roaddust.arrays import BoolArray, FloatArray
+from roaddust.emission import vehicle_shares
+from roaddust.inputs import Inputs
+from roaddust.measures.schedules import with_schedules
+from roaddust.models.fleet import CLASSES
+from roaddust.models.loading import predict_held_mf10
+from roaddust.models.speed import mean_speed_from_limit
+from roaddust.network.defaults import assign, surface_textures
+from roaddust.settings.measures import DatedMeasure, Measure, ResurfaceMeasure, SpeedMeasure, TrafficMeasure
+
+FROM_MEASURE = "measure"
+
+
+def treat(inputs: Inputs, number: int, chosen: BoolArray) -> Inputs:
+    """Apply the scenario's measure of this number, counted from 1, and enter it in the `measures` column."""
+    measure = inputs.scenario.measures[number - 1]
+    before = inputs.network.segments
+    segments = before.copy(deep=False)
+    segments["measures"] = _entered(before, number, chosen)
+    if isinstance(measure, DatedMeasure):
+        return with_schedules(inputs.with_segments(segments))
+    if isinstance(measure, SpeedMeasure):
+        _slow_down(segments, measure, chosen)
+    elif isinstance(measure, ResurfaceMeasure):
+        _resurface(segments, measure, chosen, inputs)
+    else:
+        _change_traffic(segments, measure, chosen, inputs)
+    if before["mf10_mg_m2"].notna().any():
+        # A measured loading keeps its level, and moves by the ratio that the model predicts.
+        segments["mf10_mg_m2"] = before["mf10_mg_m2"] * _loading(segments, inputs) / _loading(before, inputs)
+    return inputs.with_segments(segments)
+
+
+def treat_further(inputs: Inputs, measure: Measure, chosen: BoolArray) -> Inputs:
+    """Apply a measure that the scenario does not have."""
+    measures = (*inputs.scenario.measures, measure)
+    scenario = inputs.scenario.model_copy(update={"measures": measures})
+    return treat(replace(inputs, scenario=scenario), len(measures), chosen)
+
+
+def _entered(segments: pd.DataFrame, number: int, chosen: BoolArray) -> pd.Categorical:
+    """Add a number to each chosen segment's list of measures, such as `1;3`."""
+    codes, texts = np.zeros(len(segments), dtype=np.int64), [""]
+    if "measures" in segments:
+        codes, texts = segments["measures"].cat.codes.to_numpy(np.int64), segments["measures"].cat.categories
+    codes, pairs = pd.factorize(2 * codes + chosen)
+    labels = [f"{texts[pair // 2]};{number}".lstrip(";") if pair % 2 else texts[pair // 2] for pair in pairs]
+    return pd.Categorical.from_codes(codes, labels)
+
+
+def _slow_down(segments: pd.DataFrame, measure: SpeedMeasure, chosen: BoolArray) -> None:
+    cap_kmh = measure.max_speed_kmh
+    if measure.limit_kmh:
+        cap_kmh = float(mean_speed_from_limit(measure.limit_kmh))
+        # Where that limit is in force already, a new sign slows nobody down.
+        chosen = chosen & ~(segments["speed_limit_kmh"] <= measure.limit_kmh).to_numpy()
+        segments["speed_limit_kmh"] = np.where(chosen, measure.limit_kmh, segments["speed_limit_kmh"])
+    faster = chosen & (segments["speed_kmh"] > cap_kmh)
+    assign(segments, "speed_kmh", np.float64(cap_kmh), where=faster, source=FROM_MEASURE)
+
+
+def _resurface(segments: pd.DataFrame, measure: ResurfaceMeasure, chosen: BoolArray, inputs: Inputs) -> None:
+    cam_mm = measure.mtd_mm or surface_textures(inputs.scenario.model)[str(measure.surface)]
+    assign(segments, "cam_mm", cam_mm, where=chosen, source=FROM_MEASURE)
+    segments["surface"] = segments["surface"].astype("string").mask(chosen, measure.surface or pd.NA)
+    segments["mtd_mm"] = segments["mtd_mm"].mask(chosen, measure.mtd_mm or np.nan)
+    segments["mpd_mm"] = segments["mpd_mm"].mask(chosen)
+
+
+def _change_traffic(
+    segments: pd.DataFrame, measure: TrafficMeasure, chosen: BoolArray, inputs: Inputs
+) -> None:
+    if measure.factor is not None:
+        # The source stays: a share of a guess is still a guess.
+        segments["aadt"] = segments["aadt"] * np.where(chosen, measure.factor, 1.0)
+    if measure.aadt is not None:
+        assign(segments, "aadt", measure.aadt, where=chosen, source=FROM_MEASURE)
+    if measure.heavy_share is None:
+        return
+    # The other classes fill the rest, in the proportions that they had.
+    light_before = 1 - vehicle_shares(inputs)[:, CLASSES.index("heavy")]
+    scale = np.where(chosen, (1 - measure.heavy_share) / np.maximum(light_before, 1e-9), 1.0)
+    for column in ("van_share", "motorbike_share"):
+        segments[column] = segments[column] * scale
+    segments["heavy_share"] = segments["heavy_share"].mask(chosen, measure.heavy_share)
+
+
+def _loading(segments: pd.DataFrame, inputs: Inputs) -> FloatArray:
+    """Return the predicted loading at any one distance, which no measure changes."""
+    per_lane = segments["aadt"] / segments["lanes"]
+    return predict_held_mf10(segments["cam_mm"], per_lane, 100.0, model=inputs.loading)

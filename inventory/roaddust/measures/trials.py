@@ -1,0 +1,66 @@
+"""Try measures on every street at once: a street's emission does not depend on the others."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import pandas as pd
+
+from roaddust.arrays import BoolArray, FloatArray
+from roaddust.emission import model_dust, model_dust_kg
+from roaddust.inputs import Inputs
+from roaddust.measures.changes import treat_further
+from roaddust.measures.explain import explain
+from roaddust.measures.select import select
+from roaddust.notes import Notes
+from roaddust.settings.measures import Measure
+from roaddust.settings.ranking import STANDARD_MEASURES
+
+
+@dataclass(frozen=True, eq=False)
+class Trials:
+    """Candidate measures, the segments open to each, and those segments modelled without them."""
+
+    inputs: Inputs
+    segments: pd.DataFrame
+    measures: Sequence[Measure]
+    selections: Sequence[BoolArray]
+
+    @classmethod
+    def prepare(
+        cls,
+        inputs: Inputs,
+        measures: Sequence[Measure],
+        notes: Notes,
+        *,
+        modelled: pd.DataFrame | None = None,
+    ) -> Self:
+        """Select for each measure. `modelled` saves a run of the model if no segment has to be cut."""
+        labelled = {f"The measure {measure.name}": measure for measure in measures}
+        # A class that a standard measure excludes and the city lacks is no mistake of the user's.
+        standard = all(measure in STANDARD_MEASURES for measure in measures)
+        inputs, selections = select(inputs, labelled, Notes() if standard else notes)
+        if modelled is None or len(modelled) != len(inputs.network.segments):
+            modelled = model_dust(inputs)[0]
+        # No measure moves a braking zone, so the distances need not be found again.
+        inputs = inputs.with_segments(inputs.network.segments.assign(dist_m=modelled["dist_m"]))
+        return cls(inputs, modelled, measures, selections)
+
+    def saved_kg(self, combination: Iterable[int]) -> FloatArray:
+        """Return what each segment saves under the measures at these places of `measures`, together."""
+        return self.segments["pm10_kg"].to_numpy() - model_dust_kg(self._treated(combination))
+
+    def why_nothing(self, index: int) -> str:
+        """Say why a measure saves nothing anywhere."""
+        measure, chosen = self.measures[index], self.selections[index]
+        if not chosen.any():
+            return f"The measure {measure.name} saves nothing: it is open to none of these roads."
+        reasons = explain(measure, self.inputs, self._treated([index]), chosen)
+        reason = next((text for is_warning, text in reasons if is_warning), "saves nothing on these roads.")
+        return f"The measure {measure.name} {reason}"
+
+    def _treated(self, combination: Iterable[int]) -> Inputs:
+        inputs = self.inputs
+        for index in combination:
+            inputs = treat_further(inputs, self.measures[index], self.selections[index])
+        return inputs
