@@ -1,14 +1,31 @@
 """Colour classes for an emission, the same on the map, in the report and in QGIS."""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from roaddust.arrays import FloatArray
+from roaddust.arrays import FloatArray, IntArray
 
 NO_EMISSION_COLOUR = "#c8c8c8"
 # Steps of the plasma scale, light to dark: ordered in grey and under colour blindness too.
 _COLOURS = ("#fdc328", "#f89441", "#e56b5d", "#c5407e", "#9511a1", "#5901a5", "#0d0887")
+
+
+class ColourClass(NamedTuple):
+    label: str
+    colour: str
+    low: float
+    high: float
+
+
+def classify(values: FloatArray) -> tuple[list[ColourClass], IntArray]:
+    """Return classes from low to high, the first being for zero, and the class of each value."""
+    breaks = round_breaks(values)
+    labels, edges = class_labels(breaks, values), [0.0, *breaks, float(values.max())]
+    classes = map(ColourClass, labels, class_colours(len(labels)), edges, edges[1:])
+    number = np.where(values > 0, np.digitize(values, breaks) + 1, 0)
+    return [ColourClass("none", NO_EMISSION_COLOUR, 0.0, 0.0), *classes], number
 
 
 def round_breaks(values: FloatArray) -> list[float]:

@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from roaddust.analysis.totals import other_totals
 from roaddust.arrays import sum_by
-from roaddust.emission import model_dust
 from roaddust.flags import MEANINGS
 from roaddust.inputs import Inputs
 from roaddust.inventory import Inventory
-from roaddust.models.emission_factor import COEFFICIENT_SETS
 from roaddust.models.wear import EDITION
 from roaddust.models.wetness import is_wet
 from roaddust.network.defaults import SOURCE_COLUMNS
@@ -37,9 +36,7 @@ def summarise(inventory: Inventory, notes: Notes) -> dict[str, Any]:
         "pm25_kg": total_kg * dust.pm25_fraction,
         "pm10_on_grid_kg": float(dust.cell_kg().sum()),
         "pm10_off_grid_kg": dust.off_grid_kg(),
-        "pm10_kg_by_coefficients": {
-            name: _total_kg(inputs, method="mf10", coefficients=name) for name in COEFFICIENT_SETS
-        },
+        **other_totals(inventory),
         "segments": len(segments),
         "length_km": float(segments["length_m"].sum()) / 1000,
         "unpaved_km": float(segments["length_m"][inventory.flags["unpaved"]].sum()) / 1000,
@@ -54,10 +51,6 @@ def summarise(inventory: Inventory, notes: Notes) -> dict[str, Any]:
         "grid": inputs.grid.describe(),
         "sources": {name: _by_source(segments, column) for name, column in SOURCE_COLUMNS.items()},
         "flags": {name: _part(segments, marked) for name, marked in inventory.flags.items()},
-    }
-    summary["pm10_kg_by_method"] = {
-        "mf10": _total_kg(inputs, method="mf10") if scenario.model.method != "mf10" else total_kg,
-        **{method: _total_kg(inputs, method=method) for method in ("ap42", "constant")},
     }
     if inventory.wear:
         notes.credit(f"Wear factors: {EDITION}")
@@ -101,18 +94,14 @@ def _weather(inputs: Inputs) -> dict[str, Any]:
     }
 
 
-def _total_kg(inputs: Inputs, **changes: str) -> float:
-    return float(model_dust(inputs, inputs.scenario.model.model_copy(update=changes))[0]["pm10_kg"].sum())
-
-
 def _by_source(segments: pd.DataFrame, column: str) -> dict[str, dict[str, float]]:
     return {str(source): _part(segments, segments[column] == source) for source in segments[column].unique()}
 
 
 def _part(segments: pd.DataFrame, marked: pd.Series) -> dict[str, float]:
-    chosen, kg = marked.to_numpy(bool), segments["pm10_kg"].to_numpy()
+    chosen, kg = np.flatnonzero(marked.to_numpy(bool)), segments["pm10_kg"].to_numpy()
     return {
-        "segments": int(chosen.sum()),
+        "segments": len(chosen),
         "length_km": float(segments["length_m"].to_numpy()[chosen].sum()) / 1000,
         "pm10_share": float(kg[chosen].sum() / (kg.sum() or 1)),
     }

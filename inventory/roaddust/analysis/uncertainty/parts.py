@@ -10,7 +10,6 @@ from roaddust.emission import FROM_MODEL
 from roaddust.inventory import Inventory
 from roaddust.models.loading import CAM_RANGE_MM, DIST_RANGE_M, MIN_TRAFFIC_PER_LANE
 from roaddust.models.speed import speed_factor
-from roaddust.network.defaults import DEFAULT
 
 # The rows of `Parts.effects`: the loading's four parameters and the speed exponent, which all roads share;
 # a road's own departure from its loading; and its traffic.
@@ -61,7 +60,7 @@ def find_parts(inventory: Inventory, classes: pd.Index) -> Parts:
 def _effects(inventory: Inventory) -> FloatArray:
     segments, loading, scenario = inventory.segments, inventory.inputs.loading, inventory.inputs.scenario
     effects = np.zeros((TRAFFIC + 1, len(segments)))
-    effects[TRAFFIC] = _traffic_log_sd(segments)
+    effects[TRAFFIC] = segments["aadt_log_sd"]
     if scenario.model.method != "mf10":  # the other methods come without an error of their own
         return effects
     b = scenario.model.ef_coefficients.b
@@ -80,12 +79,6 @@ def _effects(inventory: Inventory) -> FloatArray:
     # More traffic sweeps the road cleaner, which takes back some of its error.
     effects[TRAFFIC] *= 1 + b * loading.traffic_exponent * (predicted & (per_lane > MIN_TRAFFIC_PER_LANE))
     return effects
-
-
-def _traffic_log_sd(segments: pd.DataFrame) -> FloatArray:
-    if "aadt_log_sd" in segments:
-        return segments["aadt_log_sd"].fillna(0).to_numpy()
-    return np.where(segments["aadt_source"] == DEFAULT, 0.75, 0.0)
 
 
 def _square_root(covariance: FloatArray) -> FloatArray:
