@@ -266,6 +266,7 @@ def test_a_description_gives_keys_that_read_the_file_alike(load, write):
         ["date,hour,rain", "2023-06-01,00:00-01:00,0", "2023-06-01,01:00-02:00,1.5"],
         ["Fecha,HR,Lluvia", "2023-06-01 01:00,20,0", "2023-06-01 02:00,22,1.5"],
         ["year,month,day,hour,max,min,rain", "2023,6,1,1,40,35,0", "2023,6,1,2,41,36,1.5"],
+        ["valid_time,tp", "2023-06-01 01:00:00,0", "2023-06-01 02:00:00,0.0015"],
         ["timestamp,rain_1h", "1685581200,0", "1685584800,1.5"],
         [
             "time_utc,time_local,rain",
@@ -293,3 +294,17 @@ def test_a_description_gives_keys_that_read_the_file_alike(load, write):
 )
 def test_other_headers_give_the_same_hour(load, write, lines):
     assert hours(load(write(*lines))) == {"06-01 01": 1.5}
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ([0.01, *[0] * 99] * 44, "1 mm of rain a year"),
+        ([20, *[0] * 9] * 440, "17,520 mm of rain a year"),
+        ([12.5, 14, 11] * 80, "over 80 % of its hours"),
+    ],
+    ids=["metres", "tenths", "temperature"],
+)
+def test_a_likely_wrong_unit_or_column_is_pointed_out(load, write, notes, values, message):
+    load(write(HEADER, *rows(values)))
+    assert message in notes.warnings[0]
