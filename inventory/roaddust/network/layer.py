@@ -1,70 +1,84 @@
 """Read a municipal line layer through the scenario's column mapping."""
 
+from pathlib import Path
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import pyogrio
 import shapely
-from pyogrio.errors import DataLayerError, DataSourceError
 
-from roaddust.crs import parse_crs
-from roaddust.errors import InputError, some
-from roaddust.network.roads import NUMBER_COLUMNS, SWITCH_COLUMNS, Roads
-from roaddust.network.surfaces import parse_surface
+from roaddust.errors import some
+from roaddust.features import read_features
+from roaddust.network.classes import ROAD_CLASSES
+from roaddust.network.columns import keepable, map_columns
+from roaddust.network.magnitudes import looks_like_traffic
+from roaddust.network.quantities import Origin
+from roaddust.network.repeats import label_repeated_lines, merge_repeats
+from roaddust.network.roads import Roads
+from roaddust.network.words import NOT_ROADS
 from roaddust.notes import Notes
-from roaddust.settings.network import Column, NetworkSettings
-from roaddust.tables import find_column, match_column, parse_numbers
+from roaddust.settings.network import NetworkSettings
+from roaddust.tables import match_column
 
 _JOIN_WITHIN_M = 1.0  # municipal lines rarely share exact ends
 
 
-def read_layer(settings: NetworkSettings, notes: Notes) -> Roads:
-    """Read any line layer that GDAL can open."""
-    path = settings.path
-    try:
-        layer = pyogrio.read_dataframe(
-            path, layer=settings.layer, encoding=settings.encoding, force_2d=True, use_arrow=True
+def read_layer(path: Path, settings: NetworkSettings, notes: Notes) -> Roads:
+    """Read any file of lines. Columns that other layers are attached on come along."""
+    layer = read_features(path, notes=notes, key="network", kind="line", **settings.reading)
+    origin = Origin(path.name, "network", notes, settings.decimal)
+    table = map_columns(layer, settings, origin)
+    if "id" not in table:
+        table["id"] = table.index
+    for wanted in (name for attached in settings.attach for name in attached.on):
+        if not match_column(table.columns, wanted) and (name := match_column(layer.columns, wanted)):
+            table[wanted] = keepable(layer[name], wanted, "network.attach.on")
+    if "aadt" not in table and (likely := looks_like_traffic(layer.columns)):
+        notes.warn(
+            f"{path.name} has columns that look like traffic but are not used: {some(likely)}. "
+            "Name one as network.columns.aadt."
         )
-    except (DataSourceError, DataLayerError) as error:
-        raise InputError(f"{path} cannot be read: {error}", "Save it as a GeoPackage of lines.") from error
-    crs = parse_crs(settings.crs, key="network.crs") if settings.crs else layer.crs
-    if crs is None:
-        raise InputError(
-            f"{path} does not state its coordinate system (CRS).",
-            'Add crs = "EPSG:..." under [network], or put the .prj file beside the shapefile.',
-        )
-    table = pd.DataFrame({"id": np.arange(1, len(layer) + 1)})
-    for key, spec in settings.columns:
-        name = find_column(layer, spec.column, source=str(path)) if spec else match_column(layer, key)
-        if name:
-            source = f"{path.name}, column '{name}'"
-            table[key] = _convert(key, layer[name], spec or Column(column=name), source, settings, notes)
-    parts, row = shapely.get_parts(layer.geometry.to_numpy(), return_index=True)
-    is_line = (shapely.get_type_id(parts) == shapely.GeometryType.LINESTRING) & ~shapely.is_empty(parts)
-    if dropped := len(layer) - len(np.unique(row[is_line])):
-        notes.warn(f"{dropped:,} rows of {path.name} have no line and are left out.")
-    table = table.iloc[row[is_line]].reset_index(drop=True)
-    return Roads(gpd.GeoDataFrame(table, geometry=parts[is_line], crs=crs), "column", _JOIN_WITHIN_M)
+    lines = single_lines(table, layer.geometry)
+    if "road_class" in lines:
+        lines = _only_roads(lines, origin)
+    if len(lines) and (label := label_repeated_lines(lines)) is not None:
+        lines = merge_repeats(lines, label, settings.repeats, origin, what="line")
+    lines = lines.drop(columns="date", errors="ignore").reset_index(drop=True)
+    return Roads(lines, "column", _JOIN_WITHIN_M)
 
 
-def _convert(
-    key: str, values: pd.Series, spec: Column, source: str, settings: NetworkSettings, notes: Notes
-) -> object:
-    if key == "id":
-        return values
-    if key in NUMBER_COLUMNS:
-        numbers = parse_numbers(
-            values, source=source, notes=notes, decimal=settings.decimal, missing=spec.missing
+def single_lines(table: pd.DataFrame, geometry: gpd.GeoSeries) -> gpd.GeoDataFrame:
+    """Give each part of a multi-line a row of its own, and point one-way lines the way that traffic goes."""
+    lines = geometry.to_numpy()
+    if (shapely.get_type_id(lines) != shapely.GeometryType.LINESTRING).any():
+        lines, row = shapely.get_parts(lines, return_index=True)
+        drawn = ~shapely.is_empty(lines)
+        lines, table = lines[drawn], table.iloc[row[drawn]]
+    return face_traffic(gpd.GeoDataFrame(table, geometry=gpd.array.GeometryArray(lines, crs=geometry.crs)))
+
+
+def face_traffic(table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Reverse the lines whose `oneway` is -1."""
+    if "oneway" not in table or not (against := (table["oneway"] == -1).to_numpy()).any():
+        return table
+    lines = table.geometry.to_numpy().copy()
+    lines[against] = shapely.reverse(lines[against])
+    return table.assign(
+        oneway=np.abs(table["oneway"]), geometry=gpd.array.GeometryArray(lines, crs=table.crs)
+    )
+
+
+def _only_roads(table: gpd.GeoDataFrame, origin: Origin) -> gpd.GeoDataFrame:
+    """Leave out footways and the like, unless the layer says that traffic uses them."""
+    classes = table["road_class"]
+    other = classes.isin(NOT_ROADS).to_numpy()
+    unused = other & ~(table["aadt"] > 0).to_numpy() if "aadt" in table else other
+    if unused.any():
+        kinds = some(f"{kind} ({count:,})" for kind, count in classes[unused].value_counts().items())
+        origin.notes.remark(f"{unused.sum():,} lines of {origin.source} are not read as roads: {kinds}.")
+    if len(own := classes[~unused & classes.notna() & ~classes.isin(ROAD_CLASSES)]):
+        origin.notes.remark(
+            f"{len(own):,} lines have classes of their own ({some(own.value_counts().index)}) "
+            f"and rank as minor streets; translate them with `values` under {origin.entry('road_class')}."
         )
-        if (numbers < 0).any():
-            raise InputError(
-                f"{source} has negative values for {key}, in rows {some(np.flatnonzero(numbers < 0) + 1)}.",
-                f"Correct them, or list them as missing = [...] under network.columns.{key}.",
-            )
-        return numbers * spec.scale
-    text = values.astype("string").str.strip().replace(spec.values)
-    if key in SWITCH_COLUMNS:
-        return text.str.lower().isin(("yes", "true", "1", "-1"))
-    if key == "surface":
-        return text.map(parse_surface, na_action="ignore")
-    return text.str.lower() if key == "road_class" else text
+    return table[~unused] if unused.any() else table

@@ -21,6 +21,14 @@ NUMBER_COLUMNS = (
     "van_share",
     "motorbike_share",
 )
+# Not free for a user's own columns: the model's inputs and results, and GeoPackage's own two.
+TAKEN_NAMES = frozenset(
+    (
+        *(*TEXT_COLUMNS, *SWITCH_COLUMNS, *NUMBER_COLUMNS, "id", "date", "geometry", "length_m", "axis_m"),
+        *("street", "street_rank", "profile", "zone", "schedule", "traffic_per_lane", "car_share"),
+        *("ef_mg_vkt", "vkt", "pm10_kg_per_km", "flags", "fid", "geom"),
+    )
+)
 
 
 @dataclass(frozen=True)

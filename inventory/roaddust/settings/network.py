@@ -1,67 +1,66 @@
-"""The [network] table: where the roads come from, and what their columns mean."""
+"""The [network] table: where the roads come from, what their columns mean, and what is laid onto them."""
 
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from roaddust.settings.base import InputPath, Section
-
-
-class Column(Section):
-    """One input of the model, taken from a column of the user's layer."""
-
-    column: str
-    scale: float = Field(default=1.0, gt=0)
-    missing: tuple[float | str, ...] = ()
-    values: dict[str, str] = Field(default_factory=dict)  # the layer's words for classes and surfaces
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_name(cls, data: Any) -> Any:
-        return {"column": data} if isinstance(data, str) else data
-
-
-class Columns(Section):
-    """The [network.columns] table. A column that already has one of these names needs no entry."""
-
-    id: Column | None = None
-    name: Column | None = None
-    road_class: Column | None = None
-    oneway: Column | None = None
-    tunnel: Column | None = None
-    roundabout: Column | None = None
-    aadt: Column | None = None
-    lanes: Column | None = None
-    speed_kmh: Column | None = None
-    speed_limit_kmh: Column | None = None
-    surface: Column | None = None
-    cam_mm: Column | None = None
-    mtd_mm: Column | None = None
-    mpd_mm: Column | None = None
-    dist_m: Column | None = None
-    mf10_mg_m2: Column | None = None
-    silt_g_m2: Column | None = None
-    heavy_share: Column | None = None
-    van_share: Column | None = None
-    motorbike_share: Column | None = None
-
+from roaddust.settings.base import AnyCase, InputPath
+from roaddust.settings.columns import Mapped, OneOrMore
+from roaddust.settings.features import FeatureOptions, FeatureSource
 
 Longitude = Annotated[float, Field(ge=-180, le=180)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
+Reach = Annotated[float, Field(gt=0, le=200)]
 
 
-class NetworkSettings(Section):
-    path: InputPath
-    layer: str | None = None
-    crs: str | int | None = None
-    encoding: str | None = None
-    decimal: Literal[".", ","] | None = None
+class SignalSettings(FeatureSource):
+    """Points at traffic signals: one to a junction, or one to each pole."""
+
+    within_m: Reach = 30.0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path(cls, data: Any) -> Any:
+        return {"path": data} if isinstance(data, str | Path) else data
+
+
+class AttachSettings(FeatureSource, Mapped):
+    """A [[network.attach]] table: another layer whose values go onto the roads."""
+
+    on: dict[str, str] = Field(default_factory=dict)  # the network's column, and this layer's
+    within_m: Reach = 20.0
+    direction: Annotated[Literal["both", "one"], AnyCase] = "both"
+    replace: bool = True
+
+    @field_validator("on", mode="before")
+    @classmethod
+    def _from_name(cls, on: Any) -> Any:
+        return {on: on} if isinstance(on, str) else on
+
+
+class NetworkSettings(FeatureOptions, Mapped):
+    path: InputPath | None = None
+    place: Annotated[str, Field(pattern=r"\S")] | None = None
     bbox: tuple[Longitude, Latitude, Longitude, Latitude] | None = None
     service_roads: bool = False
-    columns: Columns = Columns()
+    signals: SignalSettings | None = None
+    attach: Annotated[tuple[AttachSettings, ...], OneOrMore] = ()
+    cache: InputPath | None = None
+    nominatim_url: str | None = None
+    overpass_url: str | None = None
+
+    @property
+    def source_name(self) -> str:
+        """The file or the download, for messages."""
+        return str(self.path or f"OpenStreetMap for {self.place or 'network.bbox'}")
 
     @model_validator(mode="after")
-    def _check_bbox(self) -> Self:
+    def _check_source(self) -> Self:
         if self.bbox and not (self.bbox[0] < self.bbox[2] and self.bbox[1] < self.bbox[3]):
             raise ValueError("bbox must be [west, south, east, north], in degrees")
+        if self.path and self.place:
+            raise ValueError("give path or place, not both")
+        if not (self.path or self.place or self.bbox):
+            raise ValueError("path is required, or else a place or bbox to download. Add one")
         return self

@@ -1,0 +1,80 @@
+"""Put a layer of traffic signals onto the junctions that they control."""
+
+from dataclasses import replace
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from roaddust.errors import InputError, some
+from roaddust.features import read_features
+from roaddust.lines import Geometries, Lines
+from roaddust.network.roads import Roads
+from roaddust.network.topology import build_topology
+from roaddust.notes import Notes
+from roaddust.settings.network import SignalSettings
+
+_KEY = "network.signals"
+_ONE_JUNCTION_M = 10.0  # dual carriageways meet in several nodes, about equally far from its middle
+
+
+def attach_signals(roads: Roads, settings: SignalSettings, notes: Notes) -> Roads:
+    """Move each point onto its junction, so that all arms brake, or else onto its road, as a crossing."""
+    layer = read_features(settings.path, notes=notes, key=_KEY, kind="point", **settings.reading)
+    lines = _controllable(roads.table)
+    geometry = layer.geometry.explode(index_parts=False).to_crs(lines.metric_crs)
+    points = geometry.to_numpy()
+    junctions = _junctions(lines, roads.join_within_m)
+    point, junction = shapely.STRtree(junctions).query(points, "dwithin", distance=settings.within_m)
+    dist_m = pd.Series(shapely.distance(points[point], junctions[junction]))
+    controlled = np.unique(junction[dist_m <= dist_m.groupby(point).transform("min") + _ONE_JUNCTION_M])
+
+    rest = np.delete(np.arange(len(points)), point)
+    near, line = lines.metric_tree.query_nearest(
+        points[rest], max_distance=settings.within_m, all_matches=False
+    )
+    along_m = lines.project(line, points[rest[near]])
+    crossings = shapely.points(*lines.interpolate(line, along_m, *lines.metric_xy))
+    _report(geometry.index, np.delete(rest, near), len(controlled), len(crossings), settings, notes)
+    placed = np.concatenate([junctions[controlled], crossings])
+    controls = gpd.GeoDataFrame({"all_arms": np.ones(len(placed), bool)}, geometry=placed, crs=geometry.crs)
+    if roads.controls is not None:
+        controls = pd.concat([roads.controls.to_crs(controls.crs), controls], ignore_index=True)
+    return replace(roads, controls=controls)
+
+
+def _controllable(table: gpd.GeoDataFrame) -> Lines:
+    """A signal beside a motorway or over a tunnel is not meant for it, and a driveway makes no junction."""
+    described = table.reindex(columns=["road_class", "tunnel"])
+    apart = described["road_class"].isin(("motorway", "service")) | (described["tunnel"] == 1)
+    return Lines.from_geometries((table if apart.all() else table[~apart]).geometry.to_numpy(), table.crs)
+
+
+def _junctions(lines: Lines, join_within_m: float) -> Geometries:
+    topology = build_topology(lines, join_within_m=join_within_m)
+    arms = np.flatnonzero(topology.is_arm)
+    _, first, degree = np.unique(topology.node[arms], return_index=True, return_counts=True)
+    arm = arms[first[degree >= 3]]
+    return shapely.points(
+        *lines.interpolate(topology.arm_line[arm], topology.arm_along_m[arm], *lines.metric_xy)
+    )
+
+
+def _report(
+    rows: pd.Index, lost: np.ndarray, junctions: int, crossings: int, settings: SignalSettings, notes: Notes
+) -> None:
+    name, reach = settings.path.name, f"{settings.within_m:g} m"
+    if len(lost) == len(rows):
+        raise InputError(
+            f"No signal of {name} lies within {reach} of a road.",
+            f"Check that it covers the same place, and {_KEY}.crs and within_m.",
+        )
+    counts = {"points": len(rows), "junctions": junctions, "crossings": crossings, "unmatched": len(lost)}
+    notes.record("signals", counts)
+    notes.remark(f"{name} puts signals on {junctions:,} junction nodes and {crossings:,} places between.")
+    if len(lost):
+        notes.warn(
+            f"{len(lost):,} signals of {name} are over {reach} from any road and are left out "
+            f"(row {some(rows[lost])})."
+        )
