@@ -97,13 +97,15 @@ def statics(findings: Findings) -> dict[str, Static]:
         "bounds": "time_bnds",
     }
     x_attributes, y_attributes = axis_attributes(grid.crs)
+    axes = {"y": Static(("y",), grid.y, y_attributes), "x": Static(("x",), grid.x, x_attributes)}
+    if not grid.regular:  # its rows and columns have no coordinates of their own
+        axes, x_attributes, y_attributes = {}, {}, {}
     lon, lat = grid.centres
     area = {"standard_name": "cell_area", "long_name": "true area of the cell", "units": "m2"}
     return {
         "time": Static(("time",), hours, time | clock),
         "time_bnds": Static(("time", "nv"), np.column_stack([hours, hours + 1]), {}),
-        "y": Static(("y",), grid.y, y_attributes),
-        "x": Static(("x",), grid.x, x_attributes),
+        **axes,
         "lat": _centres(lat, "latitude", "degrees_north", y_attributes),
         "lon": _centres(lon, "longitude", "degrees_east", x_attributes),
         "cell_area": Static(("y", "x"), grid.cell_area_m2, area | _located(findings)),
@@ -124,6 +126,7 @@ def global_attributes(findings: Findings) -> dict[str, Any]:
         "acknowledgement": "; ".join(summary["credits"]) or "None needed.",
         "weather": _WEATHER[summary["weather"]],
         "pm10_off_grid_kg": summary["pm10_off_grid_kg"],
+        **{f"domain_{key}": np.int32(value) for key, value in summary["grid"].get("window_of", {}).items()},
         "format_version": np.int32(summary["format_version"]),
         "scenario": json.dumps(summary["scenario"]),
     }
@@ -131,7 +134,10 @@ def global_attributes(findings: Findings) -> dict[str, Any]:
 
 def _located(findings: Findings) -> dict[str, str]:
     crs = findings.inventory.inputs.grid.crs
-    named = "grid_mapping_name" in grid_mapping_attributes(findings.inventory.inputs.grid)
+    named = grid_mapping_attributes(findings.inventory.inputs.grid).get("grid_mapping_name")
+    if named == "mercator":
+        # CF's long form says the same. The IOOS checker misreads its own rules for Mercator in the short one.
+        return {"coordinates": "lat lon", "grid_mapping": "crs: x y", "crs": crs.to_wkt("WKT1_GDAL")}
     # CF has no name for Web Mercator and some national projections. GDAL then reads the system from `crs`.
     return {
         "coordinates": "lat lon",
@@ -141,5 +147,5 @@ def _located(findings: Findings) -> dict[str, str]:
 
 def _centres(values: FloatArray, name: str, units: str, axis: dict[str, str]) -> Static:
     # CF lets one variable bear the standard name, and on a grid in degrees the axis has it.
-    standard = {} if axis["standard_name"] == name else {"standard_name": name}
+    standard = {} if axis.get("standard_name") == name else {"standard_name": name}
     return Static(("y", "x"), values, {**standard, "long_name": name, "units": units})

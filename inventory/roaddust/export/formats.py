@@ -10,6 +10,7 @@ from roaddust.inputs import Inputs
 from roaddust.notes import Notes
 from roaddust.progress import stage
 from roaddust.scenario import Scenario
+from roaddust.settings.base import Section
 
 _ALWAYS = ("map", "summary")
 
@@ -28,7 +29,11 @@ def check_formats(scenario: Scenario) -> None:
 
 def review_formats(inputs: Inputs, notes: Notes) -> None:
     """Let each format check the grid and the period, and note what it will assume, before the model runs."""
-    for name in inputs.scenario.output.formats:
+    output = inputs.scenario.output
+    for name, table in output:
+        if isinstance(table, Section) and table != type(table)() and name not in output.formats:
+            notes.warn(f"[output.{name}] has no effect, because output.formats does not list {name}.")
+    for name in output.formats:
         if review := getattr(writer(name), "review", None):
             review(inputs, notes)
 

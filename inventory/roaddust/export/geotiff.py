@@ -1,15 +1,41 @@
 """pm10_total.tif: kilograms per cell over the period, as a cloud-optimised GeoTIFF."""
 
 from pathlib import Path
+from xml.sax.saxutils import escape
 
 from rasterio.io import MemoryFile
 from rasterio.transform import Affine
 
 from roaddust.analysis.findings import Findings
+from roaddust.errors import InputError
+from roaddust.grid.build import planned_grid
+from roaddust.inputs import Inputs
+from roaddust.notes import Notes
+from roaddust.scenario import Scenario
+
+_NAME = "pm10_total.tif"
+
+
+def check(scenario: Scenario) -> None:
+    """Refuse a curvilinear grid, but only if the format was asked for by name."""
+    if "formats" in scenario.output.model_fields_set and not (grid := planned_grid(scenario.grid)).regular:
+        raise InputError(
+            f"A GeoTIFF cannot hold the curvilinear grid of {grid.source.file}.",
+            'Take "geotiff" out of output.formats; emissions.nc has the position of every cell.',
+        )
+
+
+def review(inputs: Inputs, notes: Notes) -> None:
+    if not inputs.grid.regular:
+        notes.warn(f"{_NAME} is not written: a GeoTIFF cannot hold a curvilinear grid. Use emissions.nc.")
+    elif inputs.grid.is_rotated:
+        notes.remark(f"A GeoTIFF cannot name a rotated pole: keep {_NAME}.aux.xml beside {_NAME}.")
 
 
 def write(findings: Findings, folder: Path) -> None:
     grid, dust, summary = findings.inventory.inputs.grid, findings.inventory.dust, findings.summary
+    if not grid.regular:
+        return
     north_up = dust.spread(dust.cell_kg(), grid)[::-1]
     transform = Affine(grid.dx, 0, grid.x0, 0, -grid.dy, grid.y0 + grid.ny * grid.dy)
     layout = {"width": grid.nx, "height": grid.ny, "count": 1, "dtype": "float64"}
@@ -17,7 +43,7 @@ def write(findings: Findings, folder: Path) -> None:
     with MemoryFile() as memory:
         with memory.open(
             driver="COG",
-            crs=grid.crs.to_wkt(),
+            crs=None if grid.is_rotated else grid.crs.to_wkt(),
             transform=transform,
             compress="deflate",
             resampling="average",
@@ -28,4 +54,7 @@ def write(findings: Findings, folder: Path) -> None:
             raster.set_band_unit(1, "kg")
             keys = ("name", "model", "start", "end", "weather", "version")
             raster.update_tags(**{key: summary[key] for key in keys}, credits="; ".join(summary["credits"]))
-        (folder / "pm10_total.tif").write_bytes(memory.read())
+        (folder / _NAME).write_bytes(memory.read())
+    if grid.is_rotated:
+        sidecar = f"<PAMDataset><SRS>{escape(grid.crs.to_wkt())}</SRS></PAMDataset>\n"
+        (folder / f"{_NAME}.aux.xml").write_text(sidecar, encoding="utf-8")

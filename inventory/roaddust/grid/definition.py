@@ -1,19 +1,38 @@
 """A grid of cells."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from pyproj import CRS
 
-from roaddust.arrays import FloatArray
+from roaddust.arrays import FloatArray, IntArray
 from roaddust.crs import WGS84, transform, wrap_lon
 from roaddust.errors import InputError
 from roaddust.limits import MAX_CELLS
 from roaddust.lines import Lines
 
 _CURVED_AREA_M2 = 4e6  # cells larger than this are not flat enough for their corners to give their area
+
+
+@dataclass(frozen=True)
+class Source:
+    """The file that a grid was read from, with the attributes that a model wants back."""
+
+    kind: Literal["", "ioapi", "wrf", "coord", "netcdf", "geotiff"] = ""
+    file: str = ""
+    name: str = ""
+    attributes: Mapping[str, Any] = field(default_factory=dict)
+
+
+class Part(NamedTuple):
+    """Where a window's south-west cell lies in the whole grid."""
+
+    whole: "Grid"
+    row: int
+    column: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +50,10 @@ class Grid:
     dy: float
     nx: int
     ny: int
+    source: Source = field(default_factory=Source, kw_only=True)
+    part: Part | None = field(default=None, kw_only=True)
+
+    regular: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         if self.nx * self.ny > MAX_CELLS:
@@ -38,6 +61,20 @@ class Grid:
                 f"A grid of {self.nx:,} x {self.ny:,} cells is over the limit of {MAX_CELLS:,} cells.",
                 "Use larger cells or smaller bounds under [grid], and check the units of both.",
             )
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Cached coordinates stay behind, so that a grid is small to send to another machine.
+        return {item.name: getattr(self, item.name) for item in fields(self)}
+
+    @property
+    def whole(self) -> "Grid":
+        """The grid that this one is a window of, or else itself."""
+        return self.part.whole if self.part else self
+
+    @property
+    def is_rotated(self) -> bool:
+        """Whether the axes are longitude and latitude about a displaced pole."""
+        return self.crs.is_geographic and self.crs.is_derived
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -62,12 +99,25 @@ class Grid:
 
     def lonlat(self, column: FloatArray, row: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Return the longitude and latitude of positions."""
-        return transform(self.x0 + column * self.dx, self.y0 + row * self.dy, self.crs, WGS84)
+        x, y = self.x0 + column * self.dx, self.y0 + row * self.dy
+        # The first and last rows of a global grid may be centred on the poles.
+        return transform(x, np.clip(y, -90, 90) if self.crs.is_geographic else y, self.crs, WGS84)
 
     @cached_property
     def centres(self) -> tuple[FloatArray, FloatArray]:
         """Longitude and latitude of each cell's centre, as (ny, nx)."""
         return self.lonlat(*np.meshgrid(np.arange(self.nx) + 0.5, np.arange(self.ny) + 0.5))
+
+    @cached_property
+    def corners(self) -> tuple[FloatArray, FloatArray]:
+        """Longitude and latitude of the cells' corners, as (ny + 1, nx + 1)."""
+        return self.lonlat(*np.meshgrid(np.arange(self.nx + 1.0), np.arange(self.ny + 1.0)))
+
+    def area_of(self, cells: IntArray) -> FloatArray:
+        """Return the true area of some cells in m2, without measuring the rest of the grid."""
+        row, column = np.divmod(cells, self.nx)
+        rows, columns = span(row), span(column)
+        return self.window(rows, columns).cell_area_m2[row - rows.start, column - columns.start]
 
     @cached_property
     def cell_area_m2(self) -> FloatArray:
@@ -91,9 +141,26 @@ class Grid:
     def window(self, rows: slice, columns: slice) -> "Grid":
         """Return a part of the grid."""
         x0, y0 = self.x0 + columns.start * self.dx, self.y0 + rows.start * self.dy
-        return replace(self, x0=x0, y0=y0, nx=columns.stop - columns.start, ny=rows.stop - rows.start)
+        whole, row, column = self.part or (self, 0, 0)
+        part = Part(whole, row + rows.start, column + columns.start)
+        return replace(
+            self, x0=x0, y0=y0, nx=columns.stop - columns.start, ny=rows.stop - rows.start, part=part
+        )
 
     def describe(self) -> dict[str, Any]:
         """Return the grid as plain values, for the summary."""
-        corner_and_size = {key: getattr(self, key) for key in ("x0", "y0", "dx", "dy", "nx", "ny")}
-        return {"crs": self.crs.to_string(), **corner_and_size}
+        keys = ("x0", "y0", "dx", "dy", "nx", "ny") if self.regular else ("nx", "ny")
+        values = {"crs": self.crs.to_string(), **{key: getattr(self, key) for key in keys}}
+        if not self.regular:
+            values["curvilinear"] = True
+        if self.source.kind:
+            values["source"] = {key: getattr(self.source, key) for key in ("kind", "file", "name")}
+        if self.part:
+            whole, row, column = self.part
+            values["window_of"] = {"nx": whole.nx, "ny": whole.ny, "first_column": column, "first_row": row}
+        return values
+
+
+def span(indices: IntArray) -> slice:
+    """Return the shortest slice that holds some rows or columns."""
+    return slice(int(indices.min()), int(indices.max()) + 1)

@@ -7,13 +7,22 @@ from pydantic import field_validator
 from roaddust.errors import suggest
 from roaddust.models.composition import PM10_MASS_FRACTIONS
 from roaddust.settings.base import AnyCase, Section
+from roaddust.settings.model_files import Chimere, Cmaq, Monarch, Rline, WrfChem
 
-Format = Annotated[Literal["netcdf", "geotiff", "segments", "ranking"], AnyCase]
+Format = Annotated[
+    Literal["netcdf", "geotiff", "segments", "ranking", "cmaq", "chimere", "wrfchem", "monarch", "rline"],
+    AnyCase,
+]
 
 
 class OutputSettings(Section):
     formats: tuple[Format, ...] = ("netcdf", "geotiff", "segments", "ranking")
     species: tuple[Annotated[str, AnyCase], ...] = ()
+    cmaq: Cmaq = Cmaq()
+    chimere: Chimere = Chimere()
+    wrfchem: WrfChem = WrfChem()
+    monarch: Monarch = Monarch()
+    rline: Rline = Rline()
 
     @field_validator("formats", "species", mode="before")
     @classmethod
