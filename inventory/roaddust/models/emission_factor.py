@@ -23,6 +23,9 @@ COEFFICIENT_SETS = {
     "barcelona": Coefficients(52.9, 0.82),
 }
 
+AP42_SILT_RANGE_G_M2 = (0.03, 400.0)  # where EPA says that its equation applies
+SHORT_TONS_PER_TONNE = 1000 / 907.18474
+
 
 def ef_from_mf10(
     mf10_mg_m2: ArrayLike, coefficients: Coefficients = COEFFICIENT_SETS["table1"]
