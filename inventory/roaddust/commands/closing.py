@@ -21,6 +21,7 @@ def show_summary(summary: Mapping[str, Any]) -> None:
     say()
     pm10, pm25 = wording.mass(summary["pm10_kg"]), wording.mass(summary["pm25_kg"])
     say(f"{summary['name']}: {pm10} of PM10 ({pm25} of PM2.5)", style="bold")
+    _show_interval(summary)
     say(f"  {wording.period(summary)}; {wording.weather(summary)}")
     say(
         f"  {summary['length_km']:,.1f} km of road in {summary['segments']:,} segments; "
@@ -47,6 +48,13 @@ def show_summary(summary: Mapping[str, Any]) -> None:
     )
     say()
     _show_footing(summary)
+
+
+def _show_interval(summary: Mapping[str, Any]) -> None:
+    interval = summary["uncertainty"]
+    span = wording.mass_range(interval["low_kg"], interval["high_kg"], like_kg=summary["pm10_kg"])
+    scope = "with these coefficients" if "loading" in interval["covers"] else "from the error of traffic alone"
+    say(f"  5-95 % interval: {span}, {scope}")
 
 
 def _show_footing(summary: Mapping[str, Any]) -> None:
