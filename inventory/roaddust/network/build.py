@@ -13,6 +13,7 @@ from roaddust.network.read import read_roads
 from roaddust.network.streets import label_streets
 from roaddust.network.table import Network
 from roaddust.network.topology import build_topology
+from roaddust.network.traffic import complete_traffic
 from roaddust.notes import Notes
 from roaddust.progress import stage
 from roaddust.scenario import Scenario
@@ -23,17 +24,18 @@ def build_network(scenario: Scenario, notes: Notes) -> Network:
     with stage("Reading roads"):
         roads = read_roads(scenario.network, notes)
         segments, lines = _measure(roads.table, str(scenario.network.path), notes)
+        has_directions = "oneway" in segments
         defaults.complete_columns(segments, source=roads.source)
     with stage("Finding junctions"):
         topology = build_topology(lines, join_within_m=roads.join_within_m, controls=roads.controls)
         braking, segments["axis_m"] = measure_braking(topology, segments)
         segments["street"] = label_streets(topology, segments["name"])
     with stage("Filling in traffic, speed and texture"):
-        defaults.fill_traffic(segments, scenario.traffic.default_aadt, notes)
+        unmatched = complete_traffic(scenario, segments, topology, notes, has_directions=has_directions)
         defaults.fill_lanes(segments)
         defaults.fill_speed(segments)
         defaults.fill_texture(segments, scenario.model)
-    network = Network(segments, lines, braking)
+    network = Network(segments, lines, braking, unmatched)
     return _within(network, scenario.network.bbox, notes) if scenario.network.bbox else network
 
 

@@ -68,6 +68,14 @@ def assign(segments: pd.DataFrame, column: str, values: ArrayLike, *, where: Arr
     segments[SOURCE_COLUMNS[column]] = sources.mask(chosen, source)
 
 
+def assign_traffic(
+    segments: pd.DataFrame, aadt: ArrayLike, log_sd: ArrayLike, *, where: ArrayLike, source: str
+) -> None:
+    """Set the traffic on the segments marked in `where`, with its source and the error of its logarithm."""
+    assign(segments, "aadt", aadt, where=where, source=source)
+    segments["aadt_log_sd"] = np.where(where, log_sd, segments.get("aadt_log_sd", np.nan))
+
+
 def fill(segments: pd.DataFrame, column: str, values: ArrayLike, *, source: str) -> None:
     """Set an input where it is still empty and `values` has one."""
     empty = segments[column].isna().to_numpy() & ~np.isnan(np.asarray(values, dtype=float))
@@ -77,7 +85,7 @@ def fill(segments: pd.DataFrame, column: str, values: ArrayLike, *, source: str)
 def default_aadt(segments: pd.DataFrame, own_defaults: Mapping[str, float]) -> FloatArray:
     """Return the traffic assumed for each segment's class: the user's figure, else the built-in one."""
     classes = segments["road_class"].str.lower() if own_defaults else segments["road_class"]
-    aadt = _by_direction(segments, "aadt")
+    aadt = by_direction(segments, "aadt")
     for name, value in own_defaults.items():
         chosen = (classes == name.lower()).to_numpy(bool)
         if name.lower() not in ROAD_CLASSES and not chosen.any():
@@ -122,7 +130,7 @@ def fill_traffic(segments: pd.DataFrame, own_defaults: Mapping[str, float], note
 
 def fill_lanes(segments: pd.DataFrame) -> None:
     """Give the class's lanes to each segment without any, or more where its traffic would not fit."""
-    usual = _by_direction(segments, "lanes")
+    usual = by_direction(segments, "lanes")
     needed = np.ceil(segments["aadt"].to_numpy() / _BUSIEST_LANE)
     fill(segments, "lanes", np.where(needed > usual, needed, np.nan), source="traffic")
     fill(segments, "lanes", usual, source=DEFAULT)
@@ -154,6 +162,7 @@ def fill_texture(segments: pd.DataFrame, model: ModelSettings) -> None:
     fill(segments, "cam_mm", model.default_cam_mm, source=DEFAULT)
 
 
-def _by_direction(segments: pd.DataFrame, field: str) -> FloatArray:
+def by_direction(segments: pd.DataFrame, field: str) -> FloatArray:
+    """Look up the class's `aadt` or `lanes` for one-way or two-way roads, as each segment is."""
     one_way, two_way = (class_values(segments["road_class"], f"{field}_{n}_way") for n in ("one", "two"))
     return np.where(segments["oneway"], one_way, two_way)

@@ -1,6 +1,6 @@
 """The network as the model sees it: one table of segments."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import geopandas as gpd
 import numpy as np
@@ -21,6 +21,7 @@ class Network:
     segments: gpd.GeoDataFrame
     lines: Lines
     braking: BrakingAxis
+    unmatched_counts: gpd.GeoDataFrame | None = None
 
     @property
     def midpoints(self) -> list[FloatArray]:
@@ -84,4 +85,4 @@ class Network:
 
     def _with_rows(self, segments: gpd.GeoDataFrame) -> "Network":
         lines = Lines.from_geometries(segments.geometry.to_numpy(), self.lines.crs)
-        return Network(segments.reset_index(drop=True), lines, self.braking)
+        return replace(self, segments=segments.reset_index(drop=True), lines=lines)

@@ -32,3 +32,5 @@ class TrafficSettings(Section):
     extra_holidays: tuple[date, ...] = ()
     fleet: Fleet = Fleet()
     default_aadt: dict[str, NonNegativeFloat] = Field(default_factory=dict)
+    carry_m: float = Field(default=1000.0, ge=0, le=50_000)
+    estimate: bool = True

@@ -1,0 +1,10 @@
+"""Why a count is not used."""
+
+NO_VALUE = "no value"
+ZERO = "zero"
+OLDER = "replaced by a later year"
+TOO_FAR = "no road near"
+ACROSS = "no road in its direction"
+OTHER_NAME = "no road of its name"
+AMBIGUOUS = "two roads fit equally"
+PARTLY = "line mostly off the roads"
