@@ -10,11 +10,29 @@ if TYPE_CHECKING:
     from roaddust.pipeline import run
     from roaddust.result import Result
     from roaddust.scenario import Scenario, load_scenario
+    from roaddust.studies import Comparison, Plan, compare, plan
 
-__all__ = ["InputError", "Result", "Scenario", "__version__", "load_scenario", "run"]
+__all__ = [
+    "Comparison",
+    "InputError",
+    "Plan",
+    "Result",
+    "Scenario",
+    "__version__",
+    "compare",
+    "load_scenario",
+    "plan",
+    "run",
+]
 
 # Loaded on first use, so that `roaddust --help` does not wait for the numerical libraries.
-_MODULES = {"run": "pipeline", "Result": "result", "Scenario": "scenario", "load_scenario": "scenario"}
+_MODULES = {
+    "run": "pipeline",
+    "Result": "result",
+    "Scenario": "scenario",
+    "load_scenario": "scenario",
+    **dict.fromkeys(("compare", "Comparison", "plan", "Plan"), "studies"),
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -40,29 +40,34 @@ class Emission:
 def model_dust(inputs: Inputs, model: ModelSettings | None = None) -> tuple[pd.DataFrame, Emission]:
     """Run the road-dust model, by default the scenario's. Returns the segments with their results too."""
     model = model or inputs.scenario.model
-    segments, emission = _resuspend(inputs, model)
-    segments["vkt"] = _with_traffic(inputs, 1.0).kg
-    segments["pm10_kg"] = emission.kg
-    segments["pm25_kg"] = segments["pm10_kg"] * model.pm25_fraction
+    segments = inputs.network.segments.copy(deep=False)
+    columns, emission = _resuspend(inputs, model)
+    for name, source in (("dist_m", FROM_NETWORK), ("mf10_mg_m2", FROM_MODEL)):
+        assign(segments, name, columns.pop(name), where=segments[name].isna(), source=source)
+    kg = emission.kg
+    columns |= {"vkt": _with_traffic(inputs, 1.0).kg, "pm10_kg": kg, "pm25_kg": kg * model.pm25_fraction}
+    for name, values in columns.items():
+        segments[name] = values
     return segments, emission
 
 
-def model_dust_kg(inputs: Inputs) -> FloatArray:
-    """Return each segment's PM10 over the period, and nothing else."""
-    return _resuspend(inputs, inputs.scenario.model)[1].kg
+def model_dust_kg(inputs: Inputs, model: ModelSettings | None = None) -> FloatArray:
+    """Return each segment's PM10 over the period alone, which is several times quicker."""
+    return _resuspend(inputs, model or inputs.scenario.model)[1].kg
 
 
-def _resuspend(inputs: Inputs, model: ModelSettings) -> tuple[pd.DataFrame, Emission]:
-    segments = inputs.network.segments.copy(deep=False)
-    segments["traffic_per_lane"] = segments["aadt"] / segments["lanes"]
-    _predict_loading(segments, inputs, model)
+def _resuspend(inputs: Inputs, model: ModelSettings) -> tuple[dict[str, FloatArray], Emission]:
+    segments = inputs.network.segments
+    columns = _predict_loading(inputs, model)
     fleets, fleet = _distinct_fleets(inputs)
-    segments["speed_factor"], segments["fleet_factor"] = 1.0, 1.0
+    by_speed = by_fleet = np.ones(len(segments))
     if model.method == "mf10":
-        held_kmh = np.clip(segments["speed_kmh"], *model.speed_range_kmh)
-        segments["speed_factor"] = speed_factor(held_kmh, exponent=model.speed_exponent)
-        segments["fleet_factor"] = fleet_factor(fleets)[fleet]
-        ef = ef_from_mf10(segments["mf10_mg_m2"], model.ef_coefficients)
+        held_kmh = np.clip(segments["speed_kmh"].to_numpy(), *model.speed_range_kmh)
+        by_speed, by_fleet = (
+            speed_factor(held_kmh, exponent=model.speed_exponent),
+            fleet_factor(fleets)[fleet],
+        )
+        ef = ef_from_mf10(columns["mf10_mg_m2"], model.ef_coefficients)
     elif model.method == "ap42":
         silt = segments["silt_g_m2"].to_numpy()
         silt = np.where(np.isnan(silt), default_silt_g_m2(segments["aadt"]), silt)
@@ -70,17 +75,15 @@ def _resuspend(inputs: Inputs, model: ModelSettings) -> tuple[pd.DataFrame, Emis
     else:
         own = model.constant_mg_vkt
         ef = (fleets @ ([getattr(own, name) for name in CLASSES] if own else HERMES_MG_VKT))[fleet]
-    paved = ~segments["surface"].isin([UNPAVED])
-    factors = segments["speed_factor"] * segments["fleet_factor"] * segments["hotspot_factor"] * paved
-    segments["ef_mg_vkt"] = factors * ef
-
+    paved = ~segments["surface"].isin([UNPAVED]).to_numpy(bool)
+    ef = by_speed * by_fleet * segments["hotspot_factor"].to_numpy() * paved * ef
     hourly, group = HourlyFactors.group(
         (inputs.profiles * inputs.season, segments["profile"].to_numpy()),
         (inputs.wetness, segments["zone"].to_numpy()),
         (inputs.schedules, segments["schedule"].to_numpy()),
     )
-    kg_per_hour = segments["ef_mg_vkt"].to_numpy() * _vkt_per_hour(inputs) * KG_PER_MG
-    return segments, Emission(kg_per_hour, group, hourly)
+    columns |= {"speed_factor": by_speed, "fleet_factor": by_fleet, "ef_mg_vkt": ef}
+    return columns, Emission(ef * _vkt_per_hour(inputs) * KG_PER_MG, group, hourly)
 
 
 def model_wear(inputs: Inputs, source: str) -> Emission:
@@ -111,29 +114,33 @@ def vehicle_shares(inputs: Inputs) -> FloatArray:
 def _distinct_fleets(inputs: Inputs) -> tuple[FloatArray, IntArray]:
     """Return rows of shares, and each segment's row. All without shares of their own take the first."""
     fleet = complete_shares([getattr(inputs.scenario.traffic.fleet, name) for name in CLASSES])
-    own = inputs.network.segments.reindex(columns=[f"{name}_share" for name in CLASSES]).to_numpy(float)
-    given = ~np.isnan(own).all(axis=1)
-    return np.vstack([fleet, complete_shares(own[given], like=fleet)]), np.cumsum(given) * given
+    segments = inputs.network.segments
+    absent = np.full(len(segments), np.nan)
+    own = np.array([segments.get(f"{name}_share", absent) for name in CLASSES], dtype=float)
+    given = ~np.isnan(own).all(axis=0)
+    return np.vstack([fleet, complete_shares(own.T[given], like=fleet)]), np.cumsum(given) * given
 
 
-def _predict_loading(segments: pd.DataFrame, inputs: Inputs, model: ModelSettings) -> None:
-    # The distance shown is the one that gives the segment's mean factor, so a row can be checked by hand.
-    if (unknown := segments["dist_m"].isna()).any():
+def _predict_loading(inputs: Inputs, model: ModelSettings) -> dict[str, FloatArray]:
+    """Return the loading and its inputs, each as given where the segment has it."""
+    segments = inputs.network.segments
+    dist_m, measured = segments["dist_m"].to_numpy(), segments["mf10_mg_m2"].to_numpy()
+    if np.isnan(dist_m).any():
+        # This is the distance that gives the segment's mean factor, so a row can be checked by hand.
         start_m = segments["axis_m"].to_numpy()
+        end_m = start_m + segments["length_m"].to_numpy()
         exponent = inputs.loading.dist_exponent * model.ef_coefficients.b
-        dist_m = inputs.network.braking.equivalent_dist_m(
-            start_m, start_m + segments["length_m"].to_numpy(), exponent
-        )
-        assign(segments, "dist_m", dist_m, where=unknown, source=FROM_NETWORK)
-    mf10 = predict_held_mf10(
-        segments["cam_mm"], segments["traffic_per_lane"], segments["dist_m"], model=inputs.loading
-    )
-    assign(segments, "mf10_mg_m2", mf10, where=segments["mf10_mg_m2"].isna(), source=FROM_MODEL)
+        found_m = inputs.network.braking.equivalent_dist_m(start_m, end_m, exponent)
+        dist_m = np.where(np.isnan(dist_m), found_m, dist_m)
+    per_lane = segments["aadt"].to_numpy() / segments["lanes"].to_numpy()
+    predicted = predict_held_mf10(segments["cam_mm"].to_numpy(), per_lane, dist_m, model=inputs.loading)
+    mf10 = np.where(np.isnan(measured), predicted, measured)
+    return {"traffic_per_lane": per_lane, "dist_m": dist_m, "mf10_mg_m2": mf10}
 
 
 def _vkt_per_hour(inputs: Inputs) -> FloatArray:
     segments = inputs.network.segments
-    return (segments["aadt"] / 24 * segments["length_m"] / 1000).to_numpy()
+    return segments["aadt"].to_numpy() / 24 * segments["length_m"].to_numpy() / 1000
 
 
 def _with_traffic(inputs: Inputs, per_vkt: FloatArray | float) -> Emission:

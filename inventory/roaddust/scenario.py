@@ -91,13 +91,30 @@ def load_scenario(source: ScenarioSource) -> Scenario:
     try:
         scenario = Scenario.model_validate(document)
     except ValidationError as error:
-        problems = "".join(f"\n  - {_describe(problem)}" for problem in error.errors())
-        raise InputError(
-            f"{title} has {error.error_count()} problem(s):{problems}",
-            "Mend these keys; docs/scenario.md lists them all.",
-        ) from None
+        raise _refusal(error, title) from None
     scenario.files.extend(files)
     return scenario
+
+
+def with_plan(scenario: Scenario, keys: Mapping[str, Any]) -> Scenario:
+    """Lay keys over the scenario's [plan]. A budget replaces the other kind; costs add to those there."""
+    given = {key: value for key, value in keys.items() if value is not None}
+    table = scenario.plan.model_dump(
+        exclude={"budget", "budget_km"} if {"budget", "budget_km"} & set(given) else None
+    )
+    try:
+        plan = PlanSettings.model_validate(table | given | {"costs": table["costs"] | given.get("costs", {})})
+    except ValidationError as error:
+        raise _refusal(error, "The plan") from None
+    return scenario.model_copy(update={"plan": plan})
+
+
+def _refusal(error: ValidationError, title: str) -> InputError:
+    problems = "".join(f"\n  - {_describe(problem)}" for problem in error.errors())
+    return InputError(
+        f"{title} has {error.error_count()} problem(s):{problems}",
+        "Mend these keys; docs/scenario.md lists them all.",
+    )
 
 
 def _default_caches(document: dict[str, Any], folder: Path) -> None:

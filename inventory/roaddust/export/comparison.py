@@ -1,0 +1,46 @@
+"""The files of `roaddust compare`."""
+
+import json
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from roaddust.analysis.comparison import Saving
+from roaddust.export.difference import draw_difference, write_layer
+from roaddust.export.folder import publishing
+from roaddust.export.spreadsheet import write_csv
+from roaddust.progress import stage
+
+
+def write_comparison(
+    savings: Mapping[str, Saving],
+    totals: pd.DataFrame,
+    streets: pd.DataFrame,
+    summary: Mapping[str, Any],
+    folder: Path,
+) -> list[Path]:
+    """Write the totals, the streets, and each scenario's map and layer."""
+    with publishing(folder, inputs=[Path(name) for name in summary["inputs"]]) as draft, stage("Writing"):
+        write_csv(
+            totals.assign(model=summary["model"], weather=summary["weather"]), draft.folder / "comparison.csv"
+        )
+        write_csv(streets, draft.folder / "streets.csv")
+        for number, (name, saving) in enumerate(savings.items(), start=1):
+            plain = re.sub(r"[^\w-]+", "_", name)
+            if (draft.folder / f"difference_{plain}.png").exists():
+                plain += f"_{number}"
+            draw_difference(
+                saving, summary, draft.folder / f"difference_{plain}.png", base_name=summary["name"]
+            )
+            write_layer(saving, draft.folder / "difference.gpkg", layer=f"difference_{plain}")
+        write_summary(summary, draft.folder)
+    return draft.published
+
+
+def write_summary(summary: Mapping[str, Any], folder: Path) -> None:
+    (folder / "summary.json").write_text(
+        json.dumps(summary, indent=2, allow_nan=False) + "\n", encoding="ascii"
+    )

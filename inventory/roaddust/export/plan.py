@@ -1,0 +1,70 @@
+"""The files of `roaddust plan`."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import tomli_w
+
+from roaddust import wording
+from roaddust.analysis.comparison import Saving
+from roaddust.export.comparison import write_summary
+from roaddust.export.difference import describe_saving, draw_difference, write_layer
+from roaddust.export.folder import publishing
+from roaddust.export.spreadsheet import write_csv
+from roaddust.progress import stage
+from roaddust.scenario import Scenario
+from roaddust.settings.measures import Measure
+
+
+def write_plan(
+    base: Scenario,
+    planned: Scenario,
+    streets: pd.DataFrame,
+    saving: Saving,
+    summary: Mapping[str, Any],
+    folder: Path,
+) -> list[Path]:
+    """Write the plan as a scenario, a table, a map and a layer."""
+    with publishing(folder, inputs=[Path(name) for name in summary["inputs"]]) as draft, stage("Writing"):
+        text = _scenario_text(base, planned, streets["name"], summary)
+        (draft.folder / "plan.toml").write_text(text, encoding="utf-8")
+        write_csv(streets.assign(street_id=streets.index), draft.folder / "plan.csv")
+        draw_difference(saving, summary, draft.folder / "difference.png", base_name=base.name)
+        treated = saving.segments.assign(measures=saving.segments["street"].map(streets["measures"]))
+        write_layer(replace(saving, segments=treated), draft.folder / "difference.gpkg", layer="difference")
+        write_summary(summary, draft.folder)
+    return draft.published
+
+
+def _scenario_text(base: Scenario, planned: Scenario, names: pd.Series, summary: Mapping[str, Any]) -> str:
+    """Extend the base by its absolute path, so that the plan runs anywhere. A mapping is repeated."""
+    if base.files:
+        head, measures = {"extends": base.files[0].as_posix()}, planned.measures[len(base.measures) :]
+    else:
+        head = base.model_dump(
+            mode="json", by_alias=True, exclude_defaults=True, exclude={"name", "measures"}
+        )
+        measures = planned.measures
+    comment = f"# Written by roaddust plan: {describe_saving(summary)}, {wording.period(summary)}.\n"
+    tables = (_measure_text(measure, names, own_step=not base.files) for measure in measures)
+    return "\n".join([comment + tomli_w.dumps({"name": planned.name, **head}), *tables])
+
+
+def _measure_text(measure: Measure, names: pd.Series, *, own_step: bool) -> str:
+    """Write a measure with one street a line, each with its name, so that a reader can strike some out."""
+    keys = measure.model_dump(mode="json", exclude_defaults=True, exclude=set() if own_step else {"step"})
+    lines = [
+        f"    {street},  # {_printable(names.get(street, ''))}\n" for street in keys.pop("street_ids", [])
+    ]
+    listing = f"street_ids = [\n{''.join(lines)}]\n" if lines else ""
+    # Nested under a name, the measure's own tables get the headers that they need.
+    body = tomli_w.dumps({"measures": {"kind": keys.pop("kind"), **keys}}).removeprefix("[measures]\n")
+    plain, mark, tables = body.partition("\n[measures.")
+    return f"[[measures]]\n{plain}{listing}{mark}{tables}"
+
+
+def _printable(name: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in name)
