@@ -7,6 +7,7 @@ from roaddust.errors import InputError
 from roaddust.version import __version__
 
 if TYPE_CHECKING:
+    from roaddust.cluster import on_cluster
     from roaddust.pipeline import run
     from roaddust.result import Result
     from roaddust.scenario import Scenario, load_scenario
@@ -21,6 +22,7 @@ __all__ = [
     "__version__",
     "compare",
     "load_scenario",
+    "on_cluster",
     "plan",
     "run",
 ]
@@ -28,6 +30,7 @@ __all__ = [
 # Loaded on first use, so that `roaddust --help` does not wait for the numerical libraries.
 _MODULES = {
     "run": "pipeline",
+    "on_cluster": "cluster",
     "Result": "result",
     "Scenario": "scenario",
     "load_scenario": "scenario",

@@ -4,14 +4,17 @@ import io
 import sys
 import warnings
 from collections.abc import Sequence
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
 
+from roaddust.commands.calibrate import calibrate
+from roaddust.commands.compare import compare
 from roaddust.commands.example import example
+from roaddust.commands.field import field
+from roaddust.commands.plan import plan
 from roaddust.commands.run import run
+from roaddust.commands.validate import validate
 from roaddust.errors import InputError
 from roaddust.version import __version__
 
@@ -22,15 +25,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,  # plain help, which needs no heavy import
 )
-for command in (run, example):
+for command in (example, run, compare, plan, calibrate, validate):
     app.command()(command)
-for name in ("init", "check", "compare", "plan", "calibrate", "validate", "field"):
-    if find_spec(f"roaddust.commands.{name}"):
-        command = getattr(import_module(f"roaddust.commands.{name}"), name)
-        if isinstance(command, typer.Typer):
-            app.add_typer(command, name=name)
-        else:
-            app.command()(command)
+app.add_typer(field, name="field")
 
 
 def _show_version(asked: bool) -> None:

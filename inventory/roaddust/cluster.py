@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from roaddust.errors import InputError
-from roaddust.export.jobs import Job, JobRunner
+from roaddust.export.jobs import Job, running_with
 from roaddust.progress import track
 from roaddust.version import __version__
 
@@ -21,13 +21,17 @@ _one_at_a_time = threading.Lock()  # the NetCDF library is not safe in a worker'
 
 
 @contextmanager
-def cluster_runner(scheduler: str | None = None, workers: int | None = None) -> Iterator[JobRunner]:
-    """Connect to a scheduler and wait for `workers`, or with no scheduler start that many on this machine."""
+def on_cluster(scheduler: str | None = None, *, workers: int | None = None) -> Iterator[None]:
+    """Write the enclosed results on a cluster: emissions.zarr by region, and model files by day.
+
+    It connects to a scheduler and waits for `workers`, or with no scheduler starts that many on this machine.
+    """
     try:
+        import zarr  # noqa: F401
         from distributed import Client
     except ImportError as error:
         raise InputError(
-            "Running on a cluster needs dask.distributed, which is not installed.",
+            "Running on a cluster needs dask.distributed and zarr, which are not both installed.",
             "Install roaddust with its `cluster` extra.",
         ) from error
     local = {"n_workers": workers, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
@@ -46,7 +50,8 @@ def cluster_runner(scheduler: str | None = None, workers: int | None = None) -> 
             client.wait_for_workers(workers or 1, timeout=_WORKERS_WAIT_S)
         except TimeoutError as error:
             raise InputError(str(error), "Start more workers, or ask for fewer with --workers.") from error
-        yield partial(_run_on, client)
+        with running_with(partial(_run_on, client)):
+            yield
 
 
 def _run_on(client: Any, jobs: Sequence[Job], folder: Path) -> None:

@@ -59,7 +59,7 @@ def read_inputs(scenario: Scenario, notes: Notes) -> Inputs:
         notes.used(path)
     loading = PADOAN_2018
     if scenario.model.calibration:
-        loading = read_calibration(scenario.model.calibration)
+        loading = read_calibration(scenario.model.calibration, notes=notes)
         notes.used(scenario.model.calibration)
     network = build_network(scenario, notes)
     segments = network.segments

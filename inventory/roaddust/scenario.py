@@ -4,12 +4,12 @@ import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import PrivateAttr, ValidationError, field_validator
 
 from roaddust.errors import InputError
-from roaddust.settings.base import Section
+from roaddust.settings.base import OneOrMore, Section
 from roaddust.settings.counts import CountsSettings
 from roaddust.settings.document import read_document, read_toml
 from roaddust.settings.grid import GridSettings
@@ -32,7 +32,7 @@ class Scenario(Section):
     format_version: int = FORMAT_VERSION
     name: str
     network: NetworkSettings
-    counts: tuple[CountsSettings, ...] = ()
+    counts: Annotated[tuple[CountsSettings, ...], OneOrMore] = ()
     period: PeriodSettings = PeriodSettings()
     traffic: TrafficSettings = TrafficSettings()
     weather: WeatherSettings | None = None

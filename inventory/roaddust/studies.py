@@ -188,7 +188,8 @@ def _against(
     saving.totals["remarks"] = [text for text in notes.remarks if text not in base_notes.remarks]
     own = summarise(inventory, Notes(inputs=[path for path in notes.inputs if path not in base_notes.inputs]))
     saving.totals["saved_kg_by_coefficients"] = {
-        name: summary["pm10_kg_by_coefficients"][name] - kg for name, kg in own["pm10_kg_by_coefficients"].items()
+        name: summary["pm10_kg_by_coefficients"][name] - kg
+        for name, kg in own["pm10_kg_by_coefficients"].items()
     }
     summary["inputs"] |= own["inputs"]
     summary["credits"] = list(dict.fromkeys([*summary["credits"], *notes.credits]))

@@ -16,7 +16,7 @@ def trial():
     time = pd.date_range("2009-03-02", "2009-04-05 23:00", freq="h")
     week = (time >= "2009-03-16") & (time < "2009-03-21")
     regional = np.random.default_rng(0).uniform(30, 50, len(time)) + 15 * week
-    gain, busy = week & (time.hour >= 12) & (time.hour < 18), time.dayofweek < 5
+    gain, busy = week & (time.hour >= 12) & (time.hour < 18), time.day_of_week < 5
     streets = {"VAL1": regional + 6 * busy - gain, "VAL2": regional + 8 * busy - 5 * gain}
     return pd.DataFrame({"time": time, **streets, "COR": regional, "cleaned": week.astype(int)})
 

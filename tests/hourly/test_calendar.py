@@ -9,7 +9,7 @@ from roaddust.hourly.clock import Clock
 from roaddust.hourly.period import Period
 from roaddust.hourly.profiles import Profile, urban_profile
 
-AT_EIGHT = Profile(np.ones(12), np.tile(np.arange(24) == 8, (7, 1)) * 1.0)
+AT_EIGHT = Profile.of(np.ones(12), np.tile(np.arange(24) == 8, (7, 1)) * 1.0)
 
 
 def period(start, end):

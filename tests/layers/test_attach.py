@@ -10,7 +10,7 @@ AVENUE = {"highway": "primary", "name": "Avenue", "oneway": "yes"}
 
 
 def town(folder):
-    """A two-way street (1) that divides into two carriageways (2, 3), a frontage road (4) and a cross street."""
+    """A two-way street (1) that divides in two (2, 3), a frontage road (4) and a cross street."""
     nodes = {1: (-500, 0), 2: (0, 0), 3: (20, -8), 4: (500, -8), 5: (500, 8), 6: (20, 8)}
     nodes |= {7: (50, 17), 8: (450, 17), 9: (-250, -200), 10: (-250, 200)}
     ways = [

@@ -173,8 +173,8 @@ def test_kept_columns_reach_the_result_but_take_no_name_of_the_model(tmp_path):
 
 
 def test_a_table_of_wkt_as_a_german_spreadsheet_saves_it(tmp_path):
-    text = "Zählung 2023\n\nStraße;DTV;Geometrie\nMüllerstraße;12.500,0;SRID=25833;LINESTRING (390000 5820000, 390300 5820400)\n"
-    text = text.replace("SRID", '"SRID').replace("400)", '400)"')
+    line = '"SRID=25833;LINESTRING (390000 5820000, 390300 5820400)"'
+    text = f"Zählung 2023\n\nStraße;DTV;Geometrie\nMüllerstraße;12.500,0;{line}\n"
     (tmp_path / "a.csv").write_text(text, encoding="cp1252")
     table, _ = read_network(path=str(tmp_path / "a.csv"), columns={"aadt": "dtv", "name": "Straße"})
     assert (table["name"][0], table["aadt"][0], table.length[0]) == ("Müllerstraße", 12_500, 500)

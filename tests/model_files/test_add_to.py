@@ -113,7 +113,7 @@ def test_a_file_that_does_not_fit_is_refused(own, tmp_path, changes, cause):
 
 
 def test_files_that_are_absent_or_not_netcdf_are_refused(own):
-    with pytest.raises(InputError, match="add_to names a file that is not there"):
+    with pytest.raises(InputError, match=r"no file .*\nCorrect output\.\w+\.add_to"):
         own.run()
     with pytest.raises(InputError, match="cannot be read as NetCDF"):
         own.run("rain.csv")

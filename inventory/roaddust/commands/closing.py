@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from roaddust import wording
-from roaddust.commands.terminal import say, show_table
+from roaddust.commands.terminal import say, show_notes, show_table
 from roaddust.flags import MEANINGS
 from roaddust.network.defaults import DEFAULT
 
@@ -14,10 +14,7 @@ _WORST_STREETS = 5
 
 def show_summary(summary: Mapping[str, Any]) -> None:
     """Print the notes, then the total, the worst streets and how much rests on defaults."""
-    for remark in summary["remarks"]:
-        say(f"Note: {remark}", style="dim")
-    for warning in summary["warnings"]:
-        say(f"Warning: {warning}", style="yellow")
+    show_notes(summary["remarks"], summary["warnings"])
     say()
     pm10, pm25 = wording.mass(summary["pm10_kg"]), wording.mass(summary["pm25_kg"])
     say(f"{summary['name']}: {pm10} of PM10 ({pm25} of PM2.5)", style="bold")
@@ -53,7 +50,9 @@ def show_summary(summary: Mapping[str, Any]) -> None:
 def _show_interval(summary: Mapping[str, Any]) -> None:
     interval = summary["uncertainty"]
     span = wording.mass_range(interval["low_kg"], interval["high_kg"], like_kg=summary["pm10_kg"])
-    scope = "with these coefficients" if "loading" in interval["covers"] else "from the error of traffic alone"
+    scope = (
+        "with these coefficients" if "loading" in interval["covers"] else "from the error of traffic alone"
+    )
     say(f"  5-95 % interval: {span}, {scope}")
 
 

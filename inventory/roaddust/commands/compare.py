@@ -18,8 +18,8 @@ def compare(
 ) -> None:
     """Show what other scenarios save against a base, in total and on each street."""
     from roaddust import studies
-    from roaddust.commands.savings import show_comparison, show_files
-    from roaddust.commands.terminal import showing_progress
+    from roaddust.commands.savings import show_comparison
+    from roaddust.commands.terminal import show_files, showing_progress
     from roaddust.export.folder import check_writable
     from roaddust.scenario import load_scenario
 

@@ -39,8 +39,8 @@ def plan(
 ) -> None:
     """Choose the streets and measures that save most within a budget. Options override [plan]."""
     from roaddust import studies
-    from roaddust.commands.savings import show_files, show_plan
-    from roaddust.commands.terminal import say, showing_progress
+    from roaddust.commands.savings import show_plan
+    from roaddust.commands.terminal import say, show_files, showing_progress
     from roaddust.export.folder import check_writable
     from roaddust.scenario import load_scenario
 

@@ -1,13 +1,12 @@
 """What the terminal shows of a comparison and of a plan."""
 
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
 from roaddust import wording
-from roaddust.commands.terminal import say, show_table
+from roaddust.commands.terminal import say, show_notes, show_table
 from roaddust.export.difference import describe_saving
 
 _COMPARED_STREETS, _PLANNED_STREETS = 3, 10
@@ -70,20 +69,13 @@ def show_plan(summary: Mapping[str, Any], streets: pd.DataFrame) -> None:
     )
 
 
-def show_files(folder: Path, files: Sequence[Path]) -> None:
-    say(f"\nWritten to {folder}: {', '.join(file.name for file in files)}")
-
-
 def _show_base(name: str, kg: float, summary: Mapping[str, Any]) -> None:
     say(f"\nBase, {name}: {wording.mass(kg)} of PM10", style="bold")
     say(f"  {wording.period(summary)}; {wording.weather(summary)}\n  {summary['model']}\n")
 
 
 def _show_notes(part: Mapping[str, Any]) -> None:
-    for remark in part.get("remarks", []):
-        say(f"Note: {remark}", style="dim")
-    for warning in part["warnings"]:
-        say(f"Warning: {warning}", style="yellow")
+    show_notes(part.get("remarks", []), part["warnings"])
 
 
 def _interval(totals: Mapping[str, Any]) -> str:

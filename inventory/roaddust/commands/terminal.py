@@ -4,6 +4,7 @@ import re
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TaskID, TextColumn, TimeElapsedColumn
@@ -36,6 +37,19 @@ def show_table(columns: Sequence[str], rows: Iterable[Sequence[str]], *, text_co
     if not console.is_terminal:
         console.width = 160
     console.print(table)
+
+
+def show_files(folder: Path, files: Iterable[Path]) -> None:
+    """Say where results went, naming a folder of files once."""
+    names = dict.fromkeys(file.relative_to(folder).parts[0] for file in files)
+    say(f"\nWritten to {folder}: {', '.join(names)}")
+
+
+def show_notes(remarks: Iterable[str], warnings: Iterable[str]) -> None:
+    for remark in remarks:
+        say(f"Note: {remark}", style="dim")
+    for warning in warnings:
+        say(f"Warning: {warning}", style="yellow")
 
 
 class _Bars:

@@ -1,6 +1,5 @@
 """The files of `roaddust compare`."""
 
-import json
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,6 +11,7 @@ from roaddust.analysis.comparison import Saving
 from roaddust.export.difference import draw_difference, write_layer
 from roaddust.export.folder import publishing
 from roaddust.export.spreadsheet import write_csv
+from roaddust.export.summary import write_summary
 from roaddust.progress import stage
 
 
@@ -38,9 +38,3 @@ def write_comparison(
             write_layer(saving, draft.folder / "difference.gpkg", layer=f"difference_{plain}")
         write_summary(summary, draft.folder)
     return draft.published
-
-
-def write_summary(summary: Mapping[str, Any], folder: Path) -> None:
-    (folder / "summary.json").write_text(
-        json.dumps(summary, indent=2, allow_nan=False) + "\n", encoding="ascii"
-    )

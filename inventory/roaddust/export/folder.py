@@ -21,6 +21,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from roaddust.errors import InputError
+from roaddust.wording import round_figure
 
 MANIFEST = ".roaddust-files"
 _WORK = ".roaddust-work"
@@ -69,8 +70,9 @@ def check_space(folder: Path, needed_bytes: float) -> None:
     """Refuse results that cannot fit on the folder's disk."""
     free = shutil.disk_usage(_nearest_existing(folder)).free
     if needed_bytes > free:
+        needed_gb, free_gb = (round_figure(size / 1e9) for size in (needed_bytes, free))
         raise InputError(
-            f"The results need about {needed_bytes / 1e9:,.3g} GB, and {folder} has {free / 1e9:,.3g} GB free.",
+            f"The results need about {needed_gb} GB, and {folder} has {free_gb} GB free.",
             "Free some space, choose another folder with --out, or use fewer hours, cells or formats.",
         )
 

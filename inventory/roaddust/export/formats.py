@@ -5,14 +5,16 @@ from pathlib import Path
 from types import ModuleType
 
 from roaddust.analysis.findings import Findings
-from roaddust.export.folder import publishing
+from roaddust.export.folder import check_space, publishing
+from roaddust.export.jobs import is_distributed
+from roaddust.export.size import expected_bytes
 from roaddust.inputs import Inputs
 from roaddust.notes import Notes
 from roaddust.progress import stage
 from roaddust.scenario import Scenario
 from roaddust.settings.base import Section
 
-_ALWAYS = ("map", "summary")
+_ALWAYS = ("unmatched_counts", "map", "summary")
 
 
 def writer(name: str) -> ModuleType:
@@ -40,7 +42,9 @@ def review_formats(inputs: Inputs, notes: Notes) -> None:
 
 def write_findings(findings: Findings, folder: Path) -> list[Path]:
     """Write every format that the scenario asks for, and return the files."""
-    formats = dict.fromkeys([*findings.inventory.inputs.scenario.output.formats, *_ALWAYS])
+    listed = findings.inventory.inputs.scenario.output.formats
+    formats = dict.fromkeys([*listed, *(["zarr"] if is_distributed() else []), *_ALWAYS])
+    check_space(folder, expected_bytes(findings.inventory, formats))
     with publishing(folder, inputs=[Path(name) for name in findings.summary["inputs"]]) as draft:
         for name in formats:
             with stage(f"Writing {name}"):

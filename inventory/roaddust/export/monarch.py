@@ -10,7 +10,7 @@ import pandas as pd
 from roaddust.analysis.findings import Findings
 from roaddust.errors import InputError
 from roaddust.export.grid_mapping import pole_attributes
-from roaddust.export.model_files.jobs import Job, place, run_jobs
+from roaddust.export.jobs import Job, place, run_jobs
 from roaddust.export.model_files.netcdf import MARK, define, lay_out, provenance
 from roaddust.export.model_files.rates import Rates, note_wear, record_times
 from roaddust.grid.build import planned_grid

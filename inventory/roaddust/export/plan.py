@@ -10,10 +10,10 @@ import tomli_w
 
 from roaddust import wording
 from roaddust.analysis.comparison import Saving
-from roaddust.export.comparison import write_summary
 from roaddust.export.difference import describe_saving, draw_difference, write_layer
 from roaddust.export.folder import publishing
 from roaddust.export.spreadsheet import write_csv
+from roaddust.export.summary import write_summary
 from roaddust.progress import stage
 from roaddust.scenario import Scenario
 from roaddust.settings.measures import Measure

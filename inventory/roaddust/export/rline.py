@@ -10,9 +10,10 @@ import pandas as pd
 from roaddust.analysis.findings import Findings
 from roaddust.arrays import FloatArray, IntArray
 from roaddust.emission import dust_density
-from roaddust.export.model_files.jobs import Job, place, run_jobs
+from roaddust.export.jobs import Job, place, run_jobs
 from roaddust.export.model_files.netcdf import provenance
 from roaddust.export.model_files.rates import record_times
+from roaddust.export.size import RLINE_BYTES_PER_RATE
 from roaddust.export.spreadsheet import write_csv
 from roaddust.grid.clip import Pieces
 from roaddust.grid.weights import piece_shares
@@ -25,7 +26,6 @@ from roaddust.settings.model_files import Rline
 
 _ENDS = ["X_b", "Y_b", "X_e", "Y_e"]
 _COLUMNS = "Group X_b Y_b Z_b X_e Y_e Z_e dCL sigmaz0 #lanes Emis Hw1 dw1 Hw2 dw2 Depth Wtop Wbottom"
-_BYTES_PER_RATE = 13
 _LARGE_BYTES = 1e9
 
 
@@ -48,7 +48,9 @@ def review(inputs: Inputs, notes: Notes) -> None:
         notes.warn(f"{tunnels:,} tunnel segments are open roads in the rline files; links.csv marks them.")
     if inputs.scenario.model.sources:
         notes.warn("The rline files hold road dust alone, without the wear sources.")
-    size = np.count_nonzero(lines.step_m) * inputs.period.hours * len(settings.pollutants) * _BYTES_PER_RATE
+    size = (
+        np.count_nonzero(lines.step_m) * inputs.period.hours * len(settings.pollutants) * RLINE_BYTES_PER_RATE
+    )
     if size > _LARGE_BYTES:
         notes.warn(
             f"The rline files take about {size / 1e9:,.0f} GB. A shorter period or fewer roads take less."

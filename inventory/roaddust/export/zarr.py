@@ -13,7 +13,7 @@ from roaddust.analysis.findings import Findings
 from roaddust.errors import InputError
 from roaddust.export.chunks import Chunking
 from roaddust.export.dataset import DIMENSIONS, Flux, fluxes, global_attributes, statics
-from roaddust.export.jobs import Job, JobRunner, run_here
+from roaddust.export.jobs import Job, run_jobs
 from roaddust.scenario import Scenario
 
 _STORE = "emissions.zarr"
@@ -22,10 +22,12 @@ _HOURS_PER_CHUNK = 24
 
 def check(scenario: Scenario) -> None:
     if find_spec("zarr") is None:
-        raise InputError("The zarr format needs the zarr package.", "Install roaddust with its `cluster` extra.")
+        raise InputError(
+            "The zarr format needs the zarr package.", "Install roaddust with its `cluster` extra."
+        )
 
 
-def write(findings: Findings, folder: Path, *, run_jobs: JobRunner = run_here) -> None:
+def write(findings: Findings, folder: Path) -> None:
     inputs, variables = findings.inventory.inputs, fluxes(findings)
     chunking = Chunking.choose(inputs.period.hours, inputs.grid, findings.inventory.dust.cells)
     chunking = replace(chunking, chunk=(_HOURS_PER_CHUNK, *chunking.chunk[1:]))
@@ -45,7 +47,9 @@ def _lay_out(findings: Findings, variables: dict[str, Flux], chunking: Chunking,
 
     store = zarr.open_group(path, mode="w", zarr_format=3, attributes=plain(global_attributes(findings)))
     for name, (dimensions, values, attributes) in statics(findings).items():
-        store.create_array(name, data=np.asarray(values), dimension_names=dimensions, attributes=plain(attributes))
+        store.create_array(
+            name, data=np.asarray(values), dimension_names=dimensions, attributes=plain(attributes)
+        )
     for name, flux in variables.items():
         store.create_array(
             name,

@@ -37,7 +37,7 @@ def find_clock(scenario: Scenario, lon: float, lat: float, notes: Notes) -> Cloc
         notes.remark(f"Local time is {timezone}, from the network's position.")
     calendars: list[Container[date]] = [frozenset(scenario.traffic.extra_holidays)]
     region = scenario.traffic.holidays
-    if region is None and scenario.traffic.profile != "flat":
+    if region is None and (scenario.traffic.profile != "flat" or scenario.traffic.profiles):
         region = _country_of(timezone) or _country_of(_timezone_at(lon, lat))
         if region is None or _public_holidays(region) is None:
             notes.warn(f"No holidays are known for {timezone}. Set traffic.holidays to a country code.")

@@ -102,4 +102,4 @@ def _controls(nodes: pd.DataFrame) -> list[tuple[float, float, bool]]:
     tags = zip(*(nodes[key].to_numpy() for key in NODE_TAGS), strict=True)
     all_arms = [is_control(dict(zip(NODE_TAGS, values, strict=True))) for values in tags]
     found = zip(nodes["lon"].to_numpy(), nodes["lat"].to_numpy(), all_arms, strict=True)
-    return [control for control in found if control[2] is not None and not np.isnan(control[0])]
+    return [(lon, lat, stops) for lon, lat, stops in found if stops is not None and not np.isnan(lon)]

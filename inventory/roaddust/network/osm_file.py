@@ -141,7 +141,8 @@ def _unescape(text: str) -> str:
 
 
 def _nodes_where(path: Path, keep: Callable[[Any], bool]) -> Iterator[Any]:
-    return (node for node in osmium.FileProcessor(_file(path), NODE) if node.location.valid() and keep(node))
+    nodes: Any = osmium.FileProcessor(_file(path), NODE)
+    return (node for node in nodes if node.location.valid() and keep(node))
 
 
 def _locate_the_rest(path: Path, index: Any, ref: IntArray, lon: FloatArray, lat: FloatArray) -> None:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from roaddust.errors import suggest
 
@@ -31,6 +31,15 @@ def resolve_path(value: Any) -> Any:
     return (Path.home() / text[2:] if text.startswith("~/") else folder / text).resolve()
 
 
+def as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _as_texts(value: Any) -> Any:
+    """Let a column's or a station's number stand without quotes."""
+    return [str(item) if isinstance(item, int) else item for item in as_list(value)]
+
+
 def _lower(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
 
@@ -38,6 +47,11 @@ def _lower(value: Any) -> Any:
 InputPath = Annotated[Path, BeforeValidator(resolve_path)]
 # For a Literal of lower-case words: Annotated[Literal["a", "b"], AnyCase].
 AnyCase = BeforeValidator(_lower)
+# For a tuple that may also be written as its only item.
+OneOrMore = BeforeValidator(as_list)
+Names = Annotated[tuple[str, ...], BeforeValidator(_as_texts)]
+Longitude = Annotated[float, Field(ge=-180, le=180)]
+Latitude = Annotated[float, Field(ge=-90, le=90)]
 
 
 class Section(BaseModel):

@@ -2,10 +2,10 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, PositiveFloat, model_validator
+from pydantic import Field, PositiveFloat, model_validator
 
 from roaddust.errors import some
-from roaddust.settings.base import AnyCase, Section
+from roaddust.settings.base import AnyCase, OneOrMore, Section
 
 FLOWS = ("aadt", "car_aadt", "van_aadt", "heavy_aadt", "motorbike_aadt")
 SHARES = ("heavy_share", "van_share", "motorbike_share")
@@ -20,13 +20,6 @@ UNIT_FACTORS: dict[str, dict[str, float]] = {
     "silt_g_m2": {"g/m2": 1, "mg/m2": 0.001},
     "lanes": {},
 }
-
-
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-OneOrMore = BeforeValidator(_as_list)
 
 
 class Column(Section):

@@ -18,6 +18,7 @@ _ALTERNATIVES = {
     "weather": [({"path"}, {"source"})],
     "grid": [({"cell_m"}, {"cell_deg"}), ({"path", "name"}, {"cell_m", "cell_deg", "crs", "bounds"})],
 }
+_REPLACED_WHOLE = ("columns", "profiles")
 
 
 def read_document(path: Path, *, chain: tuple[Path, ...] = ()) -> tuple[dict[str, Any], list[Path]]:
@@ -93,8 +94,13 @@ def _merge(base: dict[str, Any], over: dict[str, Any], *, table: str = "") -> di
     merged = {key: value for key, value in base.items() if _plain(key) not in given | dropped}
     for key, value in over.items():
         before = inherited.get(_plain(key))
-        # A column's entry is replaced whole: the old column's scale must not pass to the new one.
-        if isinstance(before, dict) and isinstance(value, dict) and table != "columns":
+        # An entry is replaced whole: the old column's scale must not pass to the new one.
+        if (
+            isinstance(before, dict)
+            and isinstance(value, dict)
+            and table not in _REPLACED_WHOLE
+            and _plain(key) != "profile"
+        ):
             merged[key] = _merge(before, value, table=_plain(key))
         elif _plain(key) == "measures" and isinstance(before, list) and isinstance(value, list):
             merged[key] = before + value

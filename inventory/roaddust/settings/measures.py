@@ -16,9 +16,9 @@ from roaddust.errors import suggest
 from roaddust.models.texture import CAM_MM_BY_SURFACE
 from roaddust.models.wetness import RECOVERY_PER_HOUR
 from roaddust.network.surfaces import parse_surface
-from roaddust.settings.base import AnyCase
+from roaddust.settings.base import AnyCase, OneOrMore
 from roaddust.settings.period import UtcHour
-from roaddust.settings.selection import NotEmpty, OneOrMore, Selection
+from roaddust.settings.selection import NotEmpty, Selection
 from roaddust.settings.traffic import Share
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")

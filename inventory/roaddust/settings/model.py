@@ -8,7 +8,7 @@ from roaddust.errors import suggest
 from roaddust.models.composition import PM25_FRACTION
 from roaddust.models.emission_factor import COEFFICIENT_SETS, Coefficients
 from roaddust.models.texture import DEFAULT_CAM_MM
-from roaddust.settings.base import AnyCase, InputPath, Section
+from roaddust.settings.base import AnyCase, InputPath, OneOrMore, Section
 
 Method = Annotated[Literal["mf10", "ap42", "constant"], AnyCase]
 WearSource = Annotated[Literal["tyre", "brake", "road_wear"], AnyCase]
@@ -41,7 +41,7 @@ class ModelSettings(Section):
     season: str | tuple[NonNegativeFloat, ...] = "none"
     weight_tons: PositiveFloat | None = None
     constant_mg_vkt: ClassFactors | None = None
-    sources: tuple[WearSource, ...] = ()
+    sources: Annotated[tuple[WearSource, ...], OneOrMore] = ()
     heavy_axles: float = Field(default=2.0, ge=2, le=10)
     heavy_load: float = Field(default=0.5, ge=0, le=1)
 

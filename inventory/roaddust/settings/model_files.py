@@ -2,11 +2,11 @@
 
 import os
 import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, PositiveInt, model_validator
 
-from roaddust.settings.base import AnyCase, InputPath, Section
+from roaddust.settings.base import AnyCase, InputPath, OneOrMore, Section
 
 # Mass fractions of PM2.5 in EPA's SPECIATE road-dust profile 91108. PMOTHR takes in its POC (0.09743) and
 # PNCOM (0.03897), which CMAQ would treat as combustion aerosol and mostly evaporate.
@@ -41,17 +41,13 @@ def _check_split(shares: dict[str, float]) -> dict[str, float]:
     return shares if abs(total - 1) < 1e-12 else {name: share / total for name, share in shares.items()}
 
 
-def _listed(value: Any) -> Any:
-    return [value] if isinstance(value, str | os.PathLike) else value
-
-
 # One species' name, or a table of names and mass fractions.
 Split = Annotated[
     dict[str, PositiveFloat],
     BeforeValidator(lambda value: {value.strip(): 1.0} if isinstance(value, str) else value),
     AfterValidator(_check_split),
 ]
-Originals = Annotated[tuple[InputPath, ...], BeforeValidator(_listed)]
+Originals = Annotated[tuple[InputPath, ...], OneOrMore]
 
 
 class Gridded(Section):
@@ -100,9 +96,7 @@ class Monarch(Speciated):
 
 
 class Rline(Section):
-    pollutants: Annotated[
-        tuple[Annotated[Literal["pm10", "pm25"], AnyCase], ...], BeforeValidator(_listed)
-    ] = ("pm10",)
+    pollutants: Annotated[tuple[Annotated[Literal["pm10", "pm25"], AnyCase], ...], OneOrMore] = ("pm10",)
     height_m: float = Field(default=1.0, ge=0)
     sigma_z0_m: float = Field(default=2.0, ge=0)
     unit_rate: bool = False

@@ -5,12 +5,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from roaddust.settings.base import AnyCase, InputPath
-from roaddust.settings.columns import Mapped, OneOrMore
+from roaddust.settings.base import AnyCase, InputPath, Latitude, Longitude, OneOrMore
+from roaddust.settings.columns import Mapped
 from roaddust.settings.features import FeatureOptions, FeatureSource
 
-Longitude = Annotated[float, Field(ge=-180, le=180)]
-Latitude = Annotated[float, Field(ge=-90, le=90)]
 Reach = Annotated[float, Field(gt=0, le=200)]
 
 

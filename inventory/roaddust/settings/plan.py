@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from roaddust.settings.base import AnyCase, Section
-from roaddust.settings.selection import NotEmpty, OneOrMore
+from roaddust.settings.base import AnyCase, OneOrMore, Section
+from roaddust.settings.selection import NotEmpty
 
 
 class Cost(Section):

@@ -4,17 +4,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, NonNegativeInt, PositiveInt, model_validator
 
-from roaddust.settings.base import AnyCase, Section
+from roaddust.settings.base import AnyCase, Latitude, Longitude, OneOrMore, Section, as_list
 from roaddust.settings.features import FeatureSource, Value
-from roaddust.settings.network import Latitude, Longitude
 
-
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-# For a tuple that may also be written as its only item.
-OneOrMore = BeforeValidator(_listed)
 Criterion = Annotated[Literal["mass", "per_km", "exposure"], AnyCase]
 
 
@@ -41,7 +33,7 @@ class Between(Section):
 
 
 def _to_condition(value: Any) -> Any:
-    return Between.model_validate(value) if isinstance(value, dict | Between) else _listed(value)
+    return Between.model_validate(value) if isinstance(value, dict | Between) else as_list(value)
 
 
 def _check_given(values: tuple[Any, ...]) -> tuple[Any, ...]:

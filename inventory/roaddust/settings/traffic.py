@@ -1,12 +1,15 @@
 """The [traffic] table: how much traffic there is where no column says, of what, and when."""
 
+import re
 from datetime import date
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, model_validator
+from pydantic import BeforeValidator, Field, NonNegativeFloat, model_validator
 
-from roaddust.settings.base import AnyCase, Section
+from roaddust.errors import suggest
+from roaddust.settings.base import AnyCase, InputPath, Names, OneOrMore, Section
 
+BUILT_IN_PROFILES = ("urban", "flat")
 Share = Annotated[float, Field(ge=0, le=1)]
 
 
@@ -26,8 +29,38 @@ class Fleet(Section):
         return self
 
 
+class ProfileFile(Section):
+    """A table of factors by hour, weekday or month, or the hourly records of traffic counters."""
+
+    path: Annotated[tuple[InputPath, ...], OneOrMore, Field(min_length=1)]  # a name may hold * and ?
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    day_first: bool | None = None
+    missing: Annotated[tuple[float | str, ...], OneOrMore] = ()
+    where: dict[str, Names] = Field(default_factory=dict)
+    value: Names = ()  # of counters, several columns are several sites
+    week_starts: Annotated[Literal["monday", "sunday"], AnyCase] | None = None
+    time: Names = ()
+    site: str | None = None
+    timezone: str = "local"
+    stamp: Annotated[Literal["start", "end"], AnyCase] | None = None
+
+
+def _to_profile(value: Any) -> Any:
+    if isinstance(value, str) and value.strip().lower() in BUILT_IN_PROFILES:
+        return value.strip().lower()
+    if isinstance(value, str) and not re.search(r"[./\\*]", value):
+        raise ValueError(f"'{value}' is neither a file nor built in. {suggest(value, BUILT_IN_PROFILES)}")
+    return ProfileFile.model_validate(value if isinstance(value, dict | ProfileFile) else {"path": value})
+
+
+ProfileChoice = Annotated[str | ProfileFile, BeforeValidator(_to_profile)]
+
+
 class TrafficSettings(Section):
-    profile: Annotated[Literal["urban", "flat"], AnyCase] = "urban"
+    profile: ProfileChoice = "urban"
+    profiles: dict[str, ProfileChoice] = Field(default_factory=dict)  # by road class
     holidays: str | None = None  # "ES", "ES-CT" or "none"
     extra_holidays: tuple[date, ...] = ()
     fleet: Fleet = Fleet()

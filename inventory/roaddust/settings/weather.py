@@ -1,24 +1,11 @@
 """The [weather] table: where the rain comes from, how to read it, and how it wets the road."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from roaddust.settings.base import AnyCase, InputPath, Section
+from roaddust.settings.base import AnyCase, InputPath, Latitude, Longitude, Names, OneOrMore, Section
 
-
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-def _as_texts(value: Any) -> Any:
-    """Let a column's or a station's number stand without quotes."""
-    return [str(item) if isinstance(item, int) else item for item in _as_list(value)]
-
-
-Names = Annotated[tuple[str, ...], BeforeValidator(_as_texts)]
-Longitude = Annotated[float, Field(ge=-180, le=180)]
-Latitude = Annotated[float, Field(ge=-90, le=90)]
 Files = InputPath | tuple[InputPath, ...]
 
 
@@ -47,7 +34,7 @@ class WeatherSettings(Section):
     time: Names = ()
     day_first: bool | None = None
     timezone: str | None = None
-    missing: Annotated[tuple[float | str, ...], BeforeValidator(_as_list)] = ()
+    missing: Annotated[tuple[float | str, ...], OneOrMore] = ()
     where: dict[str, Names] = Field(default_factory=dict)
     station: str | None = None
     gauges: tuple[Gauge, ...] = ()

@@ -98,6 +98,11 @@ def has_time_of_day(cell: object) -> bool:
     return _read_moment(cell)[2] > 0
 
 
+def month_number(word: str) -> int | None:
+    """Return 1 to 12 for a month's name, whole or shortened."""
+    return next((n for n, starts in enumerate(_MONTHS, 1) if name_key(word).startswith(starts)), None)
+
+
 def _each(values: pd.Series, read: Callable[[object], Sequence[float]], width: int) -> FloatArray:
     codes, cells = distinct_cells(values)
     return np.array([read(cell) for cell in cells], dtype=float).reshape(-1, width)[codes]
@@ -204,9 +209,8 @@ def _read_date(text: str) -> tuple[float, float]:
 
 
 def _read_named_month(text: str) -> float:
-    words = [name_key(word) for word in re.findall(r"[^\W\d_]{3,}", text)]
     # The last such word is the month: 'mar' before it is a Tuesday.
-    months = [n for word in words for n, starts in enumerate(_MONTHS, 1) if word.startswith(starts)]
+    months = list(filter(None, map(month_number, re.findall(r"[^\W\d_]{3,}", text))))
     numbers = re.findall("[0-9]+", text)
     if not months or len(numbers) != 2 or len(text) > 40 or ":" in text:
         return np.nan

@@ -73,7 +73,9 @@ def coverage(findings: Findings) -> dict[str, list[dict[str, Any]]]:
 def flags(findings: Findings) -> list[dict[str, Any]]:
     """Return the flags that some segment has, the weightiest first."""
     raised = [
-        {"meaning": MEANINGS[name], **part} for name, part in findings.summary["flags"].items() if part["segments"]
+        {"meaning": MEANINGS[name], **part}
+        for name, part in findings.summary["flags"].items()
+        if part["segments"]
     ]
     return sorted(raised, key=lambda flag: -flag["pm10_share"])
 
@@ -87,7 +89,7 @@ def assumptions(findings: Findings) -> dict[str, str]:
     return {
         "Method": summary["model"],
         "Period": f"{wording.period(summary)}, {wording.count(summary['hours'], 'hour')}",
-        "Traffic": f"{wording.round_figure(summary['vkt'])} vehicle-km, on the clock of {summary['timezone']}",
+        "Traffic": f"{wording.round_figure(summary['vkt'])} vehicle-km, in the time of {summary['timezone']}",
         "Emission factor": f"{wording.round_figure(summary['mean_ef_mg_vkt'])} mg per vehicle-km on average, "
         "when dry",
         "Speed": f"emission grows as mean speed to the power {model.speed_exponent:g}, "

@@ -12,7 +12,7 @@ from roaddust.hourly.period import HOUR, Period
 from roaddust.inventory import Inventory
 from roaddust.wording import count, percent
 
-_SETS = {
+_SETS: dict[str, tuple[str, str]] = {
     "table1": ("Table 1", "the study's own results"),
     "turin": ("Turin", "from the study's text"),
     "barcelona": ("Barcelona", "from the study's text"),
@@ -40,7 +40,9 @@ def dates(period: Period) -> str:
     """Write the period with its last day included, as people do."""
     if period.start.hour or period.end.hour:
         return str(period)
-    first, last = (f"{time.day} {time.month_name()} {time.year}" for time in (period.start, period.end - HOUR))
+    first, last = (
+        f"{time.day} {time.month_name()} {time.year}" for time in (period.start, period.end - HOUR)
+    )
     return first if first == last else f"{first} to {last}"
 
 
@@ -49,7 +51,7 @@ def total_bars(findings: Findings) -> dict[str, Any]:
     summary, model = findings.summary, findings.inventory.inputs.scenario.model
     is_mf10 = model.method == "mf10"
     sets = [
-        Bar(*_SETS.get(name, (name, "")), kg, is_mf10 and name == model.coefficients)
+        Bar(*_SETS[name], kg, is_mf10 and name == model.coefficients)
         for name, kg in summary["pm10_kg_by_coefficients"].items()
     ]
     if is_mf10 and not isinstance(model.coefficients, str):

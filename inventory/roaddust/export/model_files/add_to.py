@@ -16,15 +16,15 @@ import numpy as np
 import pandas as pd
 
 from roaddust.errors import InputError, some
-from roaddust.export.model_files.jobs import place
+from roaddust.export.jobs import place
 from roaddust.export.model_files.netcdf import MARK, TIME_FORMAT, define
 from roaddust.export.model_files.rates import Rates
 from roaddust.grid.definition import Grid
 from roaddust.grid.files.centres import check_centres
 from roaddust.grid.files.netcdf import opened, plane
 from roaddust.hourly.period import Period
-from roaddust.hourly.weather.paths import list_files
 from roaddust.notes import Notes
+from roaddust.paths import list_files
 
 _UNWRITTEN = 1e36  # NetCDF's default fill value is 9.97e36
 
@@ -45,12 +45,7 @@ class Layout:
 def find_originals(stated: tuple[Path, ...], layout: Layout) -> list[Path]:
     """Expand * and ?. The copies share one folder, so their names must differ."""
     key = f"output.{layout.model}.add_to"
-    try:
-        paths = list_files(stated)
-    except InputError:
-        raise InputError(
-            f"{key} names a file that is not there: {some(stated)}.", "Check the path."
-        ) from None
+    paths = list_files(stated, key=key)
     if twice := [name for name, count in Counter(path.name for path in paths).items() if count > 1]:
         raise InputError(f"{key} has several files named {twice[0]}.", "Give each file once.")
     return paths

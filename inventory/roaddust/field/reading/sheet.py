@@ -65,7 +65,8 @@ class Sheet:
         stems = {column: _split(column, quantity)[0] for column in self.table.columns}
         if numbered:
             stems = {column: stem.rstrip("0123456789") for column, stem in stems.items()}
-        matches = ([column for column in stems if stems[column] == key] for key in quantity.keys)
+        # The whole name counts too: in dry_hours the last word is no unit.
+        matches = ([name for name in stems if key in (stems[name], name_key(name))] for key in quantity.keys)
         return next(filter(None, matches), [])
 
     def column(self, quantity: Quantity) -> str | None:

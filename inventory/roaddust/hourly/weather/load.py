@@ -10,9 +10,9 @@ from roaddust.hourly.weather import open_meteo
 from roaddust.hourly.weather.coverage import fit_to_period
 from roaddust.hourly.weather.gauges import read_gauges
 from roaddust.hourly.weather.grids import is_grid, read_grids
-from roaddust.hourly.weather.paths import list_files
 from roaddust.hourly.weather.request import Request
 from roaddust.notes import Notes
+from roaddust.paths import list_files
 from roaddust.settings.weather import WeatherSettings
 
 

@@ -113,7 +113,7 @@ def _account(counts: pd.DataFrame, columns: dict[str, str], notes: Notes) -> dic
         notes.remark(f"{source}: {n:,} counts of both directions are halved between two carriageways.")
     if n := rules.get(directions.DOUBLED):
         notes.warn(
-            f"{source}: {n:,} counts of one direction stand alone on a road taken as two-way, and are doubled. "
+            f"{source}: {n:,} counts of one direction are alone on a road taken as two-way, and are doubled. "
             'If the road is one-way, map network.columns.oneway or set counts.unpaired = "keep".'
         )
     if n := rules.get(directions.KEPT):

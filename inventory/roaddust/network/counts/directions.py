@@ -88,7 +88,9 @@ def _find_partners(matches: pd.DataFrame) -> tuple[IntArray, BoolArray]:
     count, segment, way = (matches[column].to_numpy() for column in ("count", "segment", "way"))
     same_segment, agreement = segment[:, None] == segment[other], way[:, None] * way[other]
     # Without bearings, two counters side by side across the road are taken for its two directions.
-    opposite = np.where(np.isnan(agreement), np.abs(right_m[:, None] - right_m[other]) >= _ABREAST_M, agreement < 0)
+    opposite = np.where(
+        np.isnan(agreement), np.abs(right_m[:, None] - right_m[other]) >= _ABREAST_M, agreement < 0
+    )
     fits = opposite & ((gap_m <= _PAIR_M) | (same_segment & (agreement < 0)))
     fits |= (gap_m <= _BESIDE_M) & ~((agreement > 0) & both(matches["way_stated"]))
     # Lines that follow each other along a road are not its two directions.

@@ -104,7 +104,7 @@ def _set_aside(counts: gpd.GeoDataFrame) -> pd.Series:
 def _choose_columns(
     layer: gpd.GeoDataFrame, settings: CountsSettings, road_names: pd.Series, lines: Lines, notes: Notes
 ) -> dict[str, str]:
-    """Take the columns that the scenario names. Look for the others, trying names and bearings on the roads."""
+    """Take the columns that the scenario names, and find the others by trying them on the roads."""
     source, names = settings.path.name, [name for name in layer if name != "geometry"]
     stated = {key: getattr(settings, key) for key in ("name", *_LIKELY)}
     near = roads_near(

@@ -1,4 +1,4 @@
-"""Estimate the traffic of roads without any from the roads that have it, and test that on held-out streets."""
+"""Estimate missing traffic from the roads that have some, and test that on held-out streets."""
 
 from roaddust.network.estimate.apply import ESTIMATED, estimate_traffic
 

@@ -33,7 +33,9 @@ def estimate_traffic(
     street = _whole_streets(segments, courses)
     covered = np.flatnonzero((segments["aadt"] > 0) & ~segments["restricted"])
     rows = covered[segments["aadt_source"].iloc[covered] != CARRIED]
-    samples = pd.DataFrame({"row": rows, "street": street[rows], "log_aadt": np.log(segments["aadt"].iloc[rows])})
+    samples = pd.DataFrame(
+        {"row": rows, "street": street[rows], "log_aadt": np.log(segments["aadt"].iloc[rows])}
+    )
     # One figure is one sample, however many segments it lies on.
     samples = samples.drop_duplicates(["street", "log_aadt"]).reset_index(drop=True)
     streets = samples["street"].nunique()
@@ -80,7 +82,9 @@ def _keeps_default(segments: pd.DataFrame, settings: TrafficSettings) -> BoolArr
     return (segments["restricted"] | segments["road_class"].str.lower().isin(stated)).to_numpy(bool)
 
 
-def _with_own_street(log_aadt: FloatArray, samples: pd.DataFrame, segments: pd.DataFrame, model: Model) -> FloatArray:
+def _with_own_street(
+    log_aadt: FloatArray, samples: pd.DataFrame, segments: pd.DataFrame, model: Model
+) -> FloatArray:
     """Move the rest of a counted street, such as its other carriageway, towards what its counts show."""
     road_class, rows = model.traits.road_class, samples["row"].to_numpy()
     part = pd.factorize(segments["street"].to_numpy() * (road_class.max() + 1) + road_class)[0]

@@ -47,7 +47,7 @@ def through_flow(topology: Topology, oneway: BoolArray, *, pace: FloatArray, pul
 class _Graph:
     """Directed edges, sorted once so that each round only changes their times."""
 
-    def __init__(self, tail: IntArray, head: IntArray, nodes: int) -> None:
+    def __init__(self, tail: np.ndarray, head: np.ndarray, nodes: int) -> None:
         self.tail, self.head = tail, head
         self.order = np.argsort(tail, kind="stable")
         rows = np.append(0, np.cumsum(np.bincount(tail, minlength=nodes))).astype(np.int32)

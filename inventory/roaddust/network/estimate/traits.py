@@ -47,7 +47,9 @@ def describe(segments: pd.DataFrame, topology: Topology, courses: Courses, defau
     flow = np.log(through_flow(topology, oneway, pace=default**-0.2 * course_m**-0.15, pull=default**0.3))
     usual_flow = sum_by(road_class, flow * length_m, len(names)) / sum_by(road_class, length_m, len(names))
     excess = np.clip(flow - usual_flow[road_class], -4, 4)
-    typical = np.interp(_rank(flow, length_m, listed * 1), [*_TYPICAL_AADT], np.log([*_TYPICAL_AADT.values()]))
+    typical = np.interp(
+        _rank(flow, length_m, listed * 1), [*_TYPICAL_AADT], np.log([*_TYPICAL_AADT.values()])
+    )
     quiet = np.select([main, listed], [np.inf, np.log(default) + _FLOW_SLOPE * excess], typical)
 
     slopes = [  # each with the mean and the standard deviation of its coefficient
@@ -55,7 +57,11 @@ def describe(segments: pd.DataFrame, topology: Topology, courses: Courses, defau
         (~listed, 0.0, 1.5),
         (oneway, 0.0, 0.2),
         (_log_ratio(segments["lanes"], by_direction(segments, "lanes")), 0.4, 0.25),
-        (_log_ratio(segments["speed_limit_kmh"], class_values(segments["road_class"], "limit_kmh")), 0.2, 0.3),
+        (
+            _log_ratio(segments["speed_limit_kmh"], class_values(segments["road_class"], "limit_kmh")),
+            0.2,
+            0.3,
+        ),
         (excess, _FLOW_SLOPE, 0.1),
         (np.maximum(excess - 1.5, 0), 0.0, 0.15),
     ]

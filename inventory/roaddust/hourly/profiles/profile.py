@@ -1,18 +1,18 @@
-"""Traffic profiles: each hour's traffic relative to the year's mean."""
+"""A traffic profile: each hour's traffic relative to the year's mean."""
 
 import tomllib
 from dataclasses import dataclass
 from importlib.resources import files
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from roaddust.arrays import FloatArray, IntArray
+from roaddust.arrays import FloatArray
 from roaddust.hourly.clock import Clock
 from roaddust.hourly.period import HOUR, Period
-from roaddust.notes import Notes
-from roaddust.settings.traffic import TrafficSettings
 
+SHAPE = (12, 7, 24)  # from January, Monday and 00:00
 URBAN_CREDIT = "Traffic profile from counts by VIZ Berlin (dl-de/by-2.0) and the Ajuntament de Barcelona"
 
 
@@ -20,8 +20,12 @@ URBAN_CREDIT = "Traffic profile from counts by VIZ Berlin (dl-de/by-2.0) and the
 class Profile:
     """Relative traffic in local time. Its scale is free: `hourly_factors` makes a year average 1."""
 
-    months: FloatArray  # (12,), from January
-    week: FloatArray  # (7, 24), from Monday 00:00
+    table: FloatArray  # of SHAPE
+
+    @classmethod
+    def of(cls, months: FloatArray, week: FloatArray) -> Self:
+        """Repeat one week, given as (7, 24), through twelve months."""
+        return cls(np.multiply.outer(months, week))
 
     def hourly_factors(self, period: Period, clock: Clock) -> FloatArray:
         """Return the factor of each UTC hour, such that each local calendar year averages 1."""
@@ -38,27 +42,14 @@ class Profile:
         return factors[hours] / year_mean[hours]
 
     def _at(self, local: pd.DatetimeIndex, clock: Clock) -> FloatArray:
-        return self.months[local.month - 1] * self.week[clock.weekdays(local), local.hour]
+        return self.table[local.month - 1, clock.weekdays(local), local.hour]
 
 
-FLAT = Profile(np.ones(12), np.ones((7, 24)))
+FLAT = Profile(np.ones(SHAPE))
 
 
 def urban_profile(*, southern: bool = False) -> Profile:
     """Return the built-in profile. In the south its summer lull moves from August to February."""
     table = tomllib.loads(files("roaddust").joinpath("data", "urban_profile.toml").read_text("utf-8"))
     week = np.array(list(table["hours"].values())) * np.array(table["weekdays"])[:, None]
-    return Profile(np.roll(table["months"], 6 * southern), week)
-
-
-def assign_profiles(
-    settings: TrafficSettings, segments: pd.DataFrame, clock: Clock, notes: Notes
-) -> tuple[list[Profile], IntArray]:
-    """Return the profiles in use, and which of them each segment follows."""
-    everywhere = np.zeros(len(segments), dtype=np.int64)
-    if settings.profile == "flat":
-        return [FLAT], everywhere
-    notes.credit(URBAN_CREDIT)
-    moved = ", with its months moved by six for the southern hemisphere" if clock.southern else ""
-    notes.remark(f"Traffic follows the built-in urban profile{moved}.")
-    return [urban_profile(southern=clock.southern)], everywhere
+    return Profile.of(np.roll(table["months"], 6 * southern), week)

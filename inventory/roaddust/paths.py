@@ -5,7 +5,7 @@ from pathlib import Path
 from roaddust.errors import InputError
 
 
-def list_files(stated: Path | tuple[Path, ...] | None) -> list[Path]:
+def list_files(stated: Path | tuple[Path, ...] | None, *, key: str = "weather.path") -> list[Path]:
     """Expand * and ? in each name, in order of name."""
     found = []
     for path in (stated,) if isinstance(stated, Path) else stated or ():
@@ -14,6 +14,8 @@ def list_files(stated: Path | tuple[Path, ...] | None) -> list[Path]:
             pattern = "/".join(path.parts[wild[0] :]).replace("**", "*")
             matches = sorted(Path(*path.parts[: wild[0]]).glob(pattern))
         if not (files := [match for match in matches if match.is_file()]):
-            raise InputError(f"There is no weather file {path}.", "Check `path` under [weather].")
+            raise InputError(
+                f"There is no file {path}.", f"Correct {key}; it is relative to the scenario file."
+            )
         found += files
     return list(dict.fromkeys(found))
