@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: run test lint bench
+.PHONY: run compare test lint wheel bench
 
 run: .venv/example.done network_data/helsinki.osm.pbf
 	$(BIN)/roaddust run scenarios/helsinki.toml
 
-test: .venv/test.done
-	$(BIN)/pytest --numprocesses 2
+compare: .venv/example.done network_data/helsinki.osm.pbf
+	$(BIN)/roaddust compare scenarios/helsinki.toml scenarios/helsinki-*.toml
+
+test: .venv/test.done .venv-pseudonetcdf/done
+	ROADDUST_PSEUDONETCDF_PYTHON=$(CURDIR)/.venv-pseudonetcdf/bin/python $(BIN)/pytest --numprocesses 2
 
 lint: .venv/test.done
 	$(BIN)/ruff check .
@@ -16,7 +19,11 @@ lint: .venv/test.done
 	$(BIN)/mypy
 
 bench: .venv/bench.done
-	$(BIN)/python benchmarks/peers.py
+	$(BIN)/python benchmarks/scaling.py
+	$(BIN)/python benchmarks/peers.py $(OSM)
+
+wheel: .venv/test.done
+	$(BIN)/python tools/check_install.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -25,6 +32,11 @@ $(BIN)/python:
 .venv/%.done: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) ".[$*]"
 	touch $@
+
+# PseudoNetCDF would force an old numpy on the project, so it lives apart. Without it, one test is skipped.
+.venv-pseudonetcdf/done:
+	$(PYTHON) -m venv $(@D)
+	-$(@D)/bin/python -m pip install --quiet PseudoNetCDF==3.4.1 pyproj && touch $@
 
 network_data/helsinki.osm.pbf: | .venv/example.done
 	$(BIN)/python -c "from roaddust.example import example_streets; import shutil; shutil.copy(example_streets(), '$@')"

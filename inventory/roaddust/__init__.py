@@ -7,6 +7,7 @@ from roaddust.errors import InputError
 from roaddust.version import __version__
 
 if TYPE_CHECKING:
+    from roaddust.checking import check
     from roaddust.cluster import on_cluster
     from roaddust.pipeline import run
     from roaddust.result import Result
@@ -20,6 +21,7 @@ __all__ = [
     "Result",
     "Scenario",
     "__version__",
+    "check",
     "compare",
     "load_scenario",
     "on_cluster",
@@ -30,6 +32,7 @@ __all__ = [
 # Loaded on first use, so that `roaddust --help` does not wait for the numerical libraries.
 _MODULES = {
     "run": "pipeline",
+    "check": "checking",
     "on_cluster": "cluster",
     "Result": "result",
     "Scenario": "scenario",

@@ -9,9 +9,11 @@ from typing import Annotated, Any
 import typer
 
 from roaddust.commands.calibrate import calibrate
+from roaddust.commands.check import check
 from roaddust.commands.compare import compare
 from roaddust.commands.example import example
 from roaddust.commands.field import field
+from roaddust.commands.init import init
 from roaddust.commands.plan import plan
 from roaddust.commands.run import run
 from roaddust.commands.validate import validate
@@ -25,7 +27,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,  # plain help, which needs no heavy import
 )
-for command in (example, run, compare, plan, calibrate, validate):
+for command in (example, init, check, run, compare, plan, calibrate, validate):
     app.command()(command)
 app.add_typer(field, name="field")
 

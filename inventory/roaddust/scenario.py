@@ -79,21 +79,25 @@ def load_scenario(source: ScenarioSource) -> Scenario:
     """Read a scenario from a file, or from a mapping whose paths are relative to the working folder."""
     if isinstance(source, Scenario):
         return source
-    if isinstance(source, Mapping):
-        document, files, title = dict(source), list[Path](), "scenario"
-    else:
-        document, files = read_document(Path(source).resolve())
-        title = str(source)
-    if "name" not in map(str.lower, document):
-        document["name"] = Path(title).stem
-    _default_caches(document, files[-1].parent if files else Path.cwd())
-    _number_steps(document, files)
+    document, files = read_keys(source)
     try:
         scenario = Scenario.model_validate(document)
     except ValidationError as error:
-        raise _refusal(error, title) from None
+        raise _refusal(error, str(source) if files else "scenario") from None
     scenario.files.extend(files)
     return scenario
+
+
+def read_keys(source: Mapping[str, Any] | str | os.PathLike[str]) -> tuple[dict[str, Any], list[Path]]:
+    """Return a scenario's keys, not yet checked, and the files that they come from."""
+    document, files = (
+        (dict(source), []) if isinstance(source, Mapping) else read_document(Path(source).resolve())
+    )
+    if "name" not in map(str.lower, document):
+        document["name"] = "scenario" if isinstance(source, Mapping) else Path(source).stem
+    _default_caches(document, files[-1].parent if files else Path.cwd())
+    _number_steps(document, files)
+    return document, files
 
 
 def with_plan(scenario: Scenario, keys: Mapping[str, Any]) -> Scenario:
@@ -110,7 +114,7 @@ def with_plan(scenario: Scenario, keys: Mapping[str, Any]) -> Scenario:
 
 
 def _refusal(error: ValidationError, title: str) -> InputError:
-    problems = "".join(f"\n  - {_describe(problem)}" for problem in error.errors())
+    problems = "".join(f"\n  - {describe_problem(problem)}" for problem in error.errors())
     return InputError(
         f"{title} has {error.error_count()} problem(s):{problems}",
         "Mend these keys; docs/scenario.md lists them all.",
@@ -145,7 +149,8 @@ def _measures_of(document: dict[str, Any]) -> list[Any]:
     return measures
 
 
-def _describe(problem: Mapping[str, Any]) -> str:
+def describe_problem(problem: Mapping[str, Any]) -> str:
+    """Word one of pydantic's findings in the terms of a scenario file."""
     # Parts such as "tuple[float, ...]" name a branch of a union, not a key.
     parts = [part for part in problem["loc"] if isinstance(part, int) or part.isidentifier()]
     where = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in parts).lstrip(".")

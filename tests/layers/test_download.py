@@ -10,7 +10,8 @@ import pandas as pd
 import pytest
 import shapely
 
-from helpers import LOCAL, osm_file, run
+import roaddust
+from helpers import LOCAL, cli, osm_file, run
 from layer_helpers import bare, read_network
 from roaddust import InputError
 
@@ -176,3 +177,18 @@ def test_a_graph_holds_each_street_once(tmp_path, form):
     assert one_way.speed_limit_kmh == pytest.approx(32.18688)
     assert set(table["lanes"].dropna()) == ({2, 4} if form == "plain" else {2, 3})
     assert set(table["name"].dropna()) == {"Quay", "Rue d'Été"}
+
+
+def test_a_place_name_is_enough_and_a_rerun_is_offline(tmp_path, server, archive):
+    dates = ["--start", "2023-06-01", "--end", "2023-06-02"]
+    assert cli("init", "--place", "Testville", *dates, "--out", tmp_path / "town.toml").status == 0
+    requests = len(server.asked), len(archive.queries)
+    summary = roaddust.run(tmp_path / "town.toml").summary
+    assert (len(server.asked), len(archive.queries)) == requests
+    assert (summary["name"], summary["segments"], summary["precipitation_mm"]) == ("testville", 5, 2.5)
+
+
+def test_init_says_when_the_service_is_down(tmp_path, server):
+    server.answers["/search"] = [(503, "")]
+    done = cli("init", "--place", "Testville", "--out", tmp_path / "town.toml")
+    assert (done.status, "Nominatim refused" in done.err) == (2, True)

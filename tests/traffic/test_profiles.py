@@ -150,6 +150,8 @@ def test_real_counters_agree_with_a_plain_mean(tmp_path, data, pattern, columns,
     path = next((data / "roads").glob(pattern))
     rows = pd.read_csv(path, parse_dates=[columns[0]], **options)
     time = rows[columns[0]].dt
-    plain = rows.groupby([time.day_of_week, rows.get("stunde", time.hour)])[columns[1]].mean().unstack()
+    flow = rows[columns[1]]
+    flow = flow / flow.groupby(rows.get("mq_name", time.year)).transform("mean")
+    plain = flow.groupby([time.day_of_week, rows.get("stunde", time.hour)]).mean().unstack()
     week = week_of(tmp_path, str(path))[0]
     assert week / week.mean() == pytest.approx((plain / plain.mean(axis=None)).to_numpy(), abs=0.06)

@@ -47,7 +47,7 @@ def summarise(inventory: Inventory, notes: Notes) -> dict[str, Any]:
         "end": f"{inputs.period.end.isoformat()}Z",
         "hours": inputs.period.hours,
         "timezone": inputs.clock.timezone,
-        **_weather(inputs),
+        **describe_rain(inputs),
         "grid": inputs.grid.describe(),
         "sources": {name: _by_source(segments, column) for name, column in SOURCE_COLUMNS.items()},
         "flags": {name: _part(segments, marked) for name, marked in inventory.flags.items()},
@@ -80,7 +80,8 @@ def _zone_shares(inputs: Inputs) -> np.ndarray:
     return length_m / length_m.sum()
 
 
-def _weather(inputs: Inputs) -> dict[str, Any]:
+def describe_rain(inputs: Inputs) -> dict[str, Any]:
+    """Return the summary's figures on weather."""
     rain, settings = inputs.rain, inputs.scenario.weather
     if rain is None or settings is None:
         return {"weather": "none", "wet_hours": 0, "precipitation_mm": 0.0, "missing_weather_hours": 0}

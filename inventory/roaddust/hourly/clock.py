@@ -33,12 +33,12 @@ def find_clock(scenario: Scenario, lon: float, lat: float, notes: Notes) -> Cloc
     """Take the time zone and holidays from the scenario, or else from the network's position."""
     timezone = scenario.period.timezone
     if timezone is None:
-        timezone = _timezone_at(lon, lat)
+        timezone = timezone_at(lon, lat)
         notes.remark(f"Local time is {timezone}, from the network's position.")
     calendars: list[Container[date]] = [frozenset(scenario.traffic.extra_holidays)]
     region = scenario.traffic.holidays
     if region is None and (scenario.traffic.profile != "flat" or scenario.traffic.profiles):
-        region = _country_of(timezone) or _country_of(_timezone_at(lon, lat))
+        region = _country_of(timezone) or _country_of(timezone_at(lon, lat))
         if region is None or _public_holidays(region) is None:
             notes.warn(f"No holidays are known for {timezone}. Set traffic.holidays to a country code.")
             region = None
@@ -54,7 +54,8 @@ def find_clock(scenario: Scenario, lon: float, lat: float, notes: Notes) -> Cloc
     return Clock(timezone, tuple(calendars), southern=lat < 0)
 
 
-def _timezone_at(lon: float, lat: float) -> str:
+def timezone_at(lon: float, lat: float) -> str:
+    """Return the IANA time zone of a place."""
     from tzfpy import get_tz
 
     return get_tz(lon, lat) or "UTC"

@@ -1,5 +1,6 @@
 """Apply a scenario's measures, and record what each one selected."""
 
+from collections.abc import Container
 from itertools import groupby
 from typing import Any
 
@@ -14,9 +15,11 @@ from roaddust.progress import stage
 from roaddust.settings.measures import Measure
 
 
-def apply_measures(inputs: Inputs, notes: Notes) -> Inputs:
-    """Return the inputs as the scenario's measures leave them. Those given are not changed."""
-    numbered = list(enumerate(inputs.scenario.measures, start=1))
+def apply_measures(inputs: Inputs, notes: Notes, *, only: Container[int] | None = None) -> Inputs:
+    """Return new inputs, as the scenario's measures leave them, or `only` those of some numbers."""
+    numbered = [
+        pair for pair in enumerate(inputs.scenario.measures, start=1) if only is None or pair[0] in only
+    ]
     if not numbered:
         return inputs
     records = []

@@ -50,6 +50,13 @@ def map_columns(frame: pd.DataFrame, settings: Mapped, origin: Origin) -> pd.Dat
     return table
 
 
+def try_column(frame: pd.DataFrame, key: str, spec: Column, origin: Origin) -> None:
+    """Read one entry on its own, and raise whatever is wrong with it."""
+    names = tuple(find_column(frame.columns, name, source=origin.source) for name in spec.column)
+    read = read_quantities if key in UNIT_FACTORS else _read_words
+    read(frame, key, spec.model_copy(update={"column": names}), origin)
+
+
 def keepable(values: pd.Series, name: str, key: str) -> pd.Series:
     """Return one of the user's own columns in a type that can be written out again."""
     if name.lower() in TAKEN_NAMES or name.lower().endswith(("_source", "_kg", "_factor", "_log_sd")):

@@ -20,7 +20,7 @@ _FOR_LAYERS = ("layer", "x", "y", "wkt", "columns", "keep", "repeats")
 def read_roads(settings: NetworkSettings, notes: Notes) -> Roads:
     """Read the roads as their files give them."""
     path = settings.path
-    if path and not path.name.lower().endswith((*osm.SUFFIXES, ".graphml")):
+    if path and is_layer(path):
         roads = read_layer(path, settings, notes)
     else:
         roads = _read_streets(path, settings, notes)
@@ -34,6 +34,11 @@ def read_roads(settings: NetworkSettings, notes: Notes) -> Roads:
     for name in roads.table.columns.intersection(SWITCH_COLUMNS):
         roads.table[name] = roads.table[name] == 1  # until here, a blank could still be filled
     return attach_signals(roads, settings.signals, notes) if settings.signals else roads
+
+
+def is_layer(path: Path) -> bool:
+    """Tell a layer with columns of its own from a file of OpenStreetMap's streets."""
+    return not path.name.lower().endswith((*osm.SUFFIXES, ".graphml"))
 
 
 def _read_streets(path: Path | None, settings: NetworkSettings, notes: Notes) -> Roads:

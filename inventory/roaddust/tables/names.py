@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 from roaddust.errors import InputError, some, suggest
 
@@ -11,6 +12,11 @@ _BRACKETED = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
 
 def name_key(name: object) -> str:
     """Reduce a name to its letters, digits and per cent signs, without case or accents."""
+    return _key_of(str(name))
+
+
+@lru_cache(maxsize=8192)
+def _key_of(name: str) -> str:
     return "".join(letter for letter in _fold(name) if letter.isalnum() or letter == "%")
 
 

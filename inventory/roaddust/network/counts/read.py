@@ -51,7 +51,7 @@ def read_counts(
             "id": text("id"),
             "name": text("name"),
             "year": text("year").str.extract(r"((?:19|20)\d\d)")[0].astype(float),
-            "aadt": _vehicles(layer, settings, notes),
+            "aadt": read_vehicles(layer, settings, notes),
             "both": settings.direction != "one",
             "unpaired": settings.unpaired,
             "reach_m": settings.max_distance_m,
@@ -69,7 +69,8 @@ def read_counts(
     return counts, columns
 
 
-def _vehicles(layer: gpd.GeoDataFrame, settings: CountsSettings, notes: Notes) -> FloatArray:
+def read_vehicles(layer: gpd.GeoDataFrame, settings: CountsSettings, notes: Notes) -> FloatArray:
+    """Return each count in vehicles a day."""
     spec, source = settings.aadt, settings.path.name
     aadt = spec.scale * column_numbers(
         layer, spec.column, source=source, notes=notes, decimal=settings.decimal, missing=spec.missing

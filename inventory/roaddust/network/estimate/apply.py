@@ -8,7 +8,7 @@ from roaddust.network import defaults
 from roaddust.network.classes import CREDIT
 from roaddust.network.counts import CARRIED
 from roaddust.network.courses import Courses, name_codes
-from roaddust.network.estimate.fit import Learner, Model
+from roaddust.network.estimate.fit import Model, fit_model
 from roaddust.network.estimate.traits import describe
 from roaddust.network.estimate.validate import hold_out, summarise_errors
 from roaddust.network.topology import Topology
@@ -42,15 +42,15 @@ def estimate_traffic(
     if streets < fewest_streets:
         return
     default = defaults.default_aadt(segments, settings.default_aadt)
-    learner = Learner(describe(segments, topology, courses, default))
-    model = learner.fit(samples, covered)
+    traits = describe(segments, topology, courses, street, default)
+    model = fit_model(traits, samples)
 
     wanted = segments["aadt"].isna().to_numpy() & ~_keeps_default(segments, settings)
     everywhere = np.arange(len(segments))
     log_aadt = _with_own_street(model.predict(everywhere), samples, segments, model)
     log_sd, tested = defaults.default_log_sd(segments), "too few to test it"
     if streets >= _FEWEST_TO_VALIDATE:
-        validation = summarise_errors(hold_out(learner, samples, covered, street))
+        validation = summarise_errors(hold_out(traits, samples))
         notes.record("traffic_validation", validation)
         # The held-out error holds for roads like the counted ones; the others keep that of their class.
         support = model.support(everywhere)

@@ -26,14 +26,16 @@ class Traits:
     default: FloatArray  # ln AADT of the class
     quiet: FloatArray  # ln AADT if counters avoid roads like this one; infinite for main roads
     road_class: IntArray
-    rank: FloatArray  # in through flow within the class, from 0 to 1 by length
+    prominence: FloatArray  # ln through flow, street length and course length, each about its class's mean
     length_m: FloatArray
     terms: sparse.csr_array
     prior_mean: FloatArray
     prior_sd: FloatArray
 
 
-def describe(segments: pd.DataFrame, topology: Topology, courses: Courses, default: FloatArray) -> Traits:
+def describe(
+    segments: pd.DataFrame, topology: Topology, courses: Courses, street: IntArray, default: FloatArray
+) -> Traits:
     """Build the traits from class, direction, lanes, speed limit and place in the network."""
     length_m, oneway = segments["length_m"].to_numpy(), segments["oneway"].to_numpy()
     road_class, names = pd.factorize(segments["road_class"])
@@ -45,11 +47,13 @@ def describe(segments: pd.DataFrame, topology: Topology, courses: Courses, defau
     course_m = np.clip(sum_by(courses.course, length_m, len(segments))[courses.course], 100, 4000)
     # Drivers prefer higher classes and roads that go on for long.
     flow = np.log(through_flow(topology, oneway, pace=default**-0.2 * course_m**-0.15, pull=default**0.3))
-    usual_flow = sum_by(road_class, flow * length_m, len(names)) / sum_by(road_class, length_m, len(names))
-    excess = np.clip(flow - usual_flow[road_class], -4, 4)
-    typical = np.interp(
-        _rank(flow, length_m, listed * 1), [*_TYPICAL_AADT], np.log([*_TYPICAL_AADT.values()])
-    )
+    # A course shares its traffic, wherever on it the trips happen to pass.
+    flow = (flow + _mean_by(courses.course, flow, length_m)) / 2
+    excess = np.clip(flow - _mean_by(road_class, flow, length_m), -4, 4)
+    street_m = np.clip(sum_by(street, length_m, 0)[street], 100, 10_000)
+    reach = np.log(street_m) - _mean_by(road_class, np.log(street_m), length_m)
+    straight = np.log(course_m) - _mean_by(road_class, np.log(course_m), length_m)
+    typical = np.interp(_rank(flow, length_m, listed), [*_TYPICAL_AADT], np.log([*_TYPICAL_AADT.values()]))
     quiet = np.select([main, listed], [np.inf, np.log(default) + _FLOW_SLOPE * excess], typical)
 
     slopes = [  # each with the mean and the standard deviation of its coefficient
@@ -62,6 +66,7 @@ def describe(segments: pd.DataFrame, topology: Topology, courses: Courses, defau
             0.2,
             0.3,
         ),
+        (reach * ~listed, 0.1, 0.15),
         (excess, _FLOW_SLOPE, 0.1),
         (np.maximum(excess - 1.5, 0), 0.0, 0.15),
     ]
@@ -71,7 +76,7 @@ def describe(segments: pd.DataFrame, topology: Topology, courses: Courses, defau
         default=np.log(default),
         quiet=quiet,
         road_class=road_class,
-        rank=_rank(flow, length_m, road_class),
+        prominence=np.column_stack([excess, reach, straight]),
         length_m=length_m,
         terms=sparse.hstack([sparse.csr_array(np.column_stack(values)), _dummies(road_class)], format="csr"),
         prior_mean=np.append(means, np.zeros(len(names))),
@@ -79,11 +84,16 @@ def describe(segments: pd.DataFrame, topology: Topology, courses: Courses, defau
     )
 
 
+def _mean_by(group: IntArray, values: FloatArray, length_m: FloatArray) -> FloatArray:
+    """Return for each segment the mean over the length of its group."""
+    return sum_by(group, values * length_m, 0)[group] / sum_by(group, length_m, 0)[group]
+
+
 def _log_ratio(given: pd.Series, usual: FloatArray) -> FloatArray:
     return np.nan_to_num(np.log(np.clip(given.to_numpy() / usual, 0.25, 4)))
 
 
-def _rank(flow: FloatArray, length_m: FloatArray, group: IntArray | BoolArray) -> FloatArray:
+def _rank(flow: FloatArray, length_m: FloatArray, group: BoolArray) -> FloatArray:
     """Return the share of its group's length that has less flow than each segment."""
     table = pd.DataFrame({"flow": flow, "length_m": length_m, "group": group}).sort_values("flow")
     lengths = table.groupby("group")["length_m"]

@@ -5,24 +5,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from roaddust.arrays import IntArray
-from roaddust.network.estimate.fit import Learner
+from roaddust.network.estimate.fit import fit_model
+from roaddust.network.estimate.traits import Traits
 
 _FEWEST_FOLDS = 10
 _SAMPLE_FOLDS = 60_000  # within this much work, each street is a fold of its own
 
 
-def hold_out(learner: Learner, samples: pd.DataFrame, covered: IntArray, street: IntArray) -> pd.DataFrame:
+def hold_out(traits: Traits, samples: pd.DataFrame) -> pd.DataFrame:
     """Predict each sample without any count of its street. Returns the log errors, and a baseline's."""
     streets = np.random.default_rng(0).permutation(samples["street"].unique())
     folds = min(len(streets), max(_FEWEST_FOLDS, _SAMPLE_FOLDS // len(samples)))
-    fold_of = np.full(street.max() + 1, -1)
+    fold_of = np.full(streets.max() + 1, -1)
     fold_of[streets] = np.arange(len(streets)) % folds
-    samples = samples.assign(road_class=learner.traits.road_class[samples["row"]])
+    samples = samples.assign(road_class=traits.road_class[samples["row"]])
     errors = []
     for fold, unseen in samples.groupby(fold_of[samples["street"]]):
         seen = samples.drop(index=unseen.index)
-        model = learner.fit(seen, covered[fold_of[street[covered]] != fold])
+        model = fit_model(traits, seen)
         medians = seen.groupby("road_class")["log_aadt"].median()
         guesses = {
             "estimate": model.predict(unseen["row"].to_numpy()),

@@ -1,0 +1,39 @@
+"""What each input covers, in a line."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from roaddust import wording
+from roaddust.analysis.summary import describe_rain
+from roaddust.grid.clip import OFF_GRID, Pieces
+from roaddust.inputs import Inputs
+from roaddust.network.defaults import SOURCE_COLUMNS
+from roaddust.notes import Notes
+
+_INPUTS = {"aadt": "traffic", "lanes": "lanes", "speed_kmh": "speed", "cam_mm": "texture"}
+
+
+def describe_coverage(
+    inputs: Inputs, pieces: Pieces, notes: Notes, *, leave_out: Collection[str]
+) -> dict[str, str]:
+    """Describe the inputs, but for the tables that were not read as the scenario means them."""
+    segments, grid = inputs.network.segments, inputs.grid
+    length_m = segments["length_m"]
+    lines = {"roads": f"{length_m.sum() / 1000:,.1f} km in {wording.count(len(segments), 'segment')}"}
+    if not {"network", "counts"} & set(leave_out):
+        for key, label in _INPUTS.items():
+            shares = length_m.groupby(segments[SOURCE_COLUMNS[key]], observed=True).sum() / length_m.sum()
+            parts = (f"{source} {wording.percent(share)}" for source, share in shares.nlargest(9).items())
+            lines[label] = f"{', '.join(parts)} of the length"
+    if counts := notes.facts.get("counts"):
+        lines["counts"] = f"{counts['matched']:,} of {counts['read']:,} on a road"
+    if not {"weather", "period"} & set(leave_out):
+        rain = describe_rain(inputs)
+        missing = f", {rain['missing_weather_hours']:,} hours missing" if inputs.rain else ""
+        lines["period"] = f"{inputs.period}, {wording.count(inputs.period.hours, 'hour')}"
+        lines["weather"] = wording.weather(rain) + missing
+    if "grid" not in leave_out:
+        inside = np.sum((pieces.to_m - pieces.from_m)[pieces.cell != OFF_GRID]) / length_m.sum()
+        lines["grid"] = f"{grid.nx:,} x {grid.ny:,} cells, holding {wording.percent(inside)} of the length"
+    return lines

@@ -1,0 +1,146 @@
+"""Open each of a user's files, and say what kind of thing it holds."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+import shapely
+
+from roaddust.drafting.text import Entry, guess, needed
+from roaddust.drafting.vocabulary import says
+from roaddust.errors import InputError
+from roaddust.features import read_attributes, read_features
+from roaddust.features.request import Request
+from roaddust.features.tabular import geometry_from_columns
+from roaddust.grid.files import read_grid
+from roaddust.hourly.clock import Clock
+from roaddust.hourly.profiles.read import read_profiles
+from roaddust.hourly.weather import describe_weather
+from roaddust.network.read import is_layer
+from roaddust.notes import Notes
+from roaddust.settings.traffic import ProfileFile
+
+Kind = Literal[
+    "streets", "lines", "points", "polygons", "table", "weather", "profile", "grid", "population", ""
+]
+
+_BESIDE_A_SHAPEFILE = (".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".shp.xml")
+_LAYERS = (".shp", ".gpkg", ".geojson", ".json", ".fgb", ".gml", ".kml", ".gdb", ".parquet", ".geoparquet")
+_BY_DIMENSION: tuple[Kind, ...] = ("points", "lines", "polygons")
+
+
+@dataclass
+class Source:
+    """A file, with the keys that are needed to read it."""
+
+    path: Path
+    kind: Kind
+    frame: pd.DataFrame = field(default_factory=pd.DataFrame)
+    entries: list[Entry] = field(default_factory=list)
+    problem: str = ""
+    layout: str = ""  # of weather
+
+
+def list_sources(paths: Iterable[Path]) -> list[Source]:
+    """Look at each file, and at those in each folder."""
+    files: list[Path] = []
+    for path in paths:
+        if not path.exists():
+            raise InputError(f"There is no file {path}.", "Check its name and folder.")
+        is_folder = path.is_dir() and path.suffix.lower() != ".gdb"
+        files += (
+            sorted(file for file in path.iterdir() if file.is_file() and file.name[0] != ".")
+            if is_folder
+            else [path]
+        )
+    return [_look_at(path) for path in dict.fromkeys(map(_main_file, files))]
+
+
+def _main_file(path: Path) -> Path:
+    """Let any part of a shapefile stand for the whole."""
+    stems = (path.name[: -len(end)] for end in _BESIDE_A_SHAPEFILE if path.name.lower().endswith(end))
+    wholes = (path.with_name(stem + end) for stem in stems for end in (".shp", ".SHP"))
+    return next(filter(Path.exists, wholes), path)
+
+
+def _look_at(path: Path) -> Source:
+    if not is_layer(path):
+        return Source(path, "streets")
+    if path.suffix.lower() in _LAYERS:
+        return _as_features(path)
+    if path.suffix.lower() in (".tif", ".tiff", ".asc") and says(path.stem, "population"):
+        return Source(path, "population")
+    weather, features = describe_weather(path), _as_features(path)
+    # A table of times and one more column reads as rain and as traffic alike.
+    if features.kind in ("table", "points") and (
+        not weather or any(says(name, "aadt") for name in features.frame)
+    ):
+        try:
+            read_profiles(ProfileFile(path=(path,)), Clock("UTC"), Notes(), key="traffic.profile")
+            return Source(path, "profile")
+        except InputError as error:
+            if any(says(name, "hour") for name in features.frame):
+                features.problem = f"{error.cause} {error.mend}"
+    # WRF's domain files have fields of rain too, all zero.
+    if weather and not path.name.lower().startswith(("wrfinput", "geo_em")):
+        return Source(path, "weather", layout=weather.layout)
+    return features if features.kind in _BY_DIMENSION else _as_grid(path) or features
+
+
+def _as_grid(path: Path) -> Source | None:
+    try:
+        read_grid(path, name=None, notes=Notes())
+    except InputError as error:
+        if "griddesc" not in path.name.lower():
+            return None
+        return Source(path, "grid", entries=[needed("name", "...", f"{error.cause} {error.mend}")])
+    return Source(path, "grid")
+
+
+def _as_features(path: Path) -> Source:
+    entries: list[Entry] = []
+    try:
+        frame: pd.DataFrame = read_features(path, notes=Notes(), key="network")
+    except InputError as error:
+        try:
+            frame = read_attributes(path, notes=Notes(), key="network")
+        except InputError:
+            return _with_several_layers(path) or Source(
+                path, "", problem=error.cause.replace(str(path), path.name)
+            )
+        with suppress(InputError):
+            frame = (
+                frame
+                if isinstance(frame, gpd.GeoDataFrame)
+                else geometry_from_columns(frame, Request(path, Notes(), ""))
+            )
+        if not isinstance(frame, gpd.GeoDataFrame) or (frame.geometry.isna() | frame.is_empty).all():
+            return Source(path, "table", frame, problem=error.cause)
+        frame = frame[frame.geometry.notna()].set_crs(None, allow_override=True)
+        entries.append(needed("crs", "EPSG:25831", error.cause))
+    return Source(path, _kind_of(frame), frame, entries)
+
+
+def _with_several_layers(path: Path) -> Source | None:
+    """Take the largest layer, preferring lines."""
+    try:
+        names = [str(name) for name, shape in pyogrio.list_layers(path) if shape]
+        frames = {name: read_features(path, notes=Notes(), key="network", layer=name) for name in names}
+    except (InputError, RuntimeError):
+        return None
+    if not frames:
+        return None
+    best = max(frames, key=lambda name: (_kind_of(frames[name]) == "lines", len(frames[name])))
+    others = ", ".join(name for name in frames if name != best)
+    return Source(path, _kind_of(frames[best]), frames[best], [guess("layer", best, f"it also has {others}")])
+
+
+def _kind_of(frame: pd.DataFrame) -> Kind:
+    return _BY_DIMENSION[
+        int(pd.Series(shapely.get_dimensions(frame["geometry"].to_numpy())).clip(0).mode()[0])
+    ]
