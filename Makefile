@@ -33,10 +33,11 @@ $(BIN)/python:
 	$(INSTALL) ".[$*]"
 	touch $@
 
-# PseudoNetCDF would force an old numpy on the project, so it lives apart. Without it, one test is skipped.
+# PseudoNetCDF would force an old numpy on the project, so it lives apart.
 .venv-pseudonetcdf/done:
 	$(PYTHON) -m venv $(@D)
-	-$(@D)/bin/python -m pip install --quiet PseudoNetCDF==3.4.1 pyproj && touch $@
+	$(@D)/bin/python -m pip install --quiet PseudoNetCDF==3.5.0 pyproj
+	touch $@
 
 network_data/helsinki.osm.pbf: | .venv/example.done
 	$(BIN)/python -c "from roaddust.example import example_streets; import shutil; shutil.copy(example_streets(), '$@')"

@@ -1,10 +1,12 @@
 """Run the jobs that write hourly files on dask.distributed."""
 
+import asyncio
 import logging
 import pickle
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -39,10 +41,13 @@ def on_cluster(scheduler: str | None = None, *, workers: int | None = None) -> I
         {"address": scheduler} if scheduler else {**local, "silence_logs": logging.ERROR}
     )
     try:
+        if scheduler:
+            with ThreadPoolExecutor(1) as thread:  # a notebook's own loop is already running
+                thread.submit(asyncio.run, _greet(scheduler)).result()
         client = Client(timeout=_CONNECT_S if scheduler else "120s", set_as_default=False, **options)
     except (OSError, ValueError) as error:
         raise InputError(
-            f"No dask scheduler answers at {scheduler or 'this machine'}: {error}",
+            f"No dask scheduler answers at {scheduler or 'this machine'}. {error}".strip(),
             "Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786.",
         ) from error
     with client:
@@ -52,6 +57,15 @@ def on_cluster(scheduler: str | None = None, *, workers: int | None = None) -> I
             raise InputError(str(error), "Start more workers, or ask for fewer with --workers.") from error
         with running_with(partial(_run_on, client)):
             yield
+
+
+async def _greet(address: str) -> None:
+    """A client would wait for ever on a port that accepts it and then says nothing, as a dashboard does."""
+    from distributed import Security
+    from distributed.comm.core import connect
+
+    connection = connect(address, timeout=_CONNECT_S, **Security().get_connection_args("client"))
+    await (await asyncio.wait_for(connection, _CONNECT_S)).close()
 
 
 def _run_on(client: Any, jobs: Sequence[Job], folder: Path) -> None:

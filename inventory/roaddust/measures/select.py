@@ -14,6 +14,7 @@ from roaddust.exposure.nearness import main_nearness
 from roaddust.inputs import Inputs
 from roaddust.measures.areas import read_area
 from roaddust.measures.attributes import among, describe_absent, find_attribute, in_range
+from roaddust.network.classes import ROAD_CLASSES
 from roaddust.network.surfaces import UNPAVED
 from roaddust.network.table import Network
 from roaddust.notes import Notes
@@ -100,7 +101,8 @@ def _excluded(segments: pd.DataFrame, measure: Measure, label: str, notes: Notes
             continue
         found, absent = among(column, condition)
         excluded |= found
-        if absent:
+        # A class that the city happens to lack is no slip of the pen.
+        if absent := [value for value in absent if column.name != "road_class" or value not in ROAD_CLASSES]:
             notes.warn(f"{label}, exclude: {describe_absent(column, absent)}")
     return excluded
 

@@ -37,7 +37,7 @@ class Trials:
     ) -> Self:
         """Select for each measure. `modelled` saves a run of the model if no segment has to be cut."""
         labelled = {f"The measure {measure.name}": measure for measure in measures}
-        # A class that a standard measure excludes and the city lacks is no mistake of the user's.
+        # That a standard measure skips unpaved roads is not worth a warning in every run.
         standard = all(measure in STANDARD_MEASURES for measure in measures)
         inputs, selections = select(inputs, labelled, Notes() if standard else notes)
         if modelled is None or len(modelled) != len(inputs.network.segments):

@@ -88,7 +88,8 @@ class ShapeMap {
 
   // The size and ranges that show a box with equal scales.
   framing({ west, south, east, north }, margin = 1.08) {
-    const width = this.box.clientWidth, height = this.box.clientHeight;
+    // A hidden or squeezed page gives a size of 0, which plotly refuses.
+    const width = Math.max(this.box.clientWidth, 10), height = Math.max(this.box.clientHeight, 10);
     const metres = margin * Math.max((east - west) / width, (north - south) / height, 0.05);
     const axis = (middle, pixels) => ({
       visible: false,

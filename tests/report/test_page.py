@@ -1,0 +1,130 @@
+"""The report in a real browser."""
+
+import csv
+import shutil
+from types import SimpleNamespace
+
+import pytest
+
+from helpers import rain_file, roads, run
+from roaddust.analysis.report import grid_map, street_map, table
+
+MARKUP, FORMULA = "</script><b>x", "=1+1"
+LINES = [[(0, 0), (800, 0)], [(0, 300), (100, 300)], [(0, -300), (400, -300)]]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not path:
+        pytest.skip("no Chromium is on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update"]
+        yield playwright.chromium.launch(executable_path=path, args=quiet)
+
+
+def opened(browser, folder):
+    page = browser.new_page(viewport={"width": 1200, "height": 900})
+    seen = SimpleNamespace(page=page, errors=[], requests=[], folder=folder)
+    page.on("console", lambda message: message.type == "error" and seen.errors.append(message.text))
+    page.on("pageerror", lambda error: seen.errors.append(error.stack))
+    page.on("request", lambda request: seen.requests.append(request.url))
+    page.goto((folder / "report.html").as_uri())
+    return seen
+
+
+@pytest.fixture(scope="module")
+def written(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    layer = roads(LINES, name=[MARKUP, FORMULA, "Aragó"], aadt=[8000, 30_000, 2000])
+    run(folder, layer, weather=rain_file(folder, [0, 2, *[0] * 22])).write(folder / "out")
+    return folder / "out"
+
+
+@pytest.fixture
+def report(browser, written):
+    seen = opened(browser, written)
+    yield seen
+    assert (seen.errors, seen.requests) == ([], [(written / "report.html").as_uri()])
+    seen.page.close()
+
+
+def listed(page):
+    return page.locator("#ranking tbody tr td:nth-child(2)").all_inner_texts()
+
+
+def test_the_map_draws_and_shows_a_streets_inputs_on_hover(report):
+    page, plot = report.page, report.page.locator("#street-map .plot")
+    lines = "paths => paths.map(path => path.getTotalLength())"
+    drawn = sorted(plot.locator("path.js-line").evaluate_all(lines))
+    assert [length / drawn[0] for length in drawn] == pytest.approx([1, 4, 8], rel=0.02)
+    plot.hover()  # the longest street runs through the middle
+    tip = page.locator("#street-map .tip").inner_text()
+    assert (MARKUP in tip, "8,000 vehicles a day" in tip, "from the road file" in tip) == (True, True, True)
+    for layer, legend in (("Dust loading", "per m²"), ("Data source", "from the road file")):
+        page.get_by_role("button", name=layer, exact=True).click()
+        assert legend in page.locator("#where .legend").inner_text()
+    for chart in ("#series path.js-line", "#grid-map path.js-fill"):
+        assert page.locator(chart).count() >= 2
+
+
+def test_the_ranking_sorts_and_finds(report):
+    page = report.page
+    assert listed(page) == [MARKUP, FORMULA, "Aragó"]
+    page.locator("#ranking th", has_text="Per km").click()
+    assert listed(page) == [FORMULA, MARKUP, "Aragó"]
+    page.locator("#ranking th", has_text="Per km").click()
+    assert listed(page) == ["Aragó", MARKUP, FORMULA]
+    page.get_by_placeholder("Find a street").fill("arago")
+    assert listed(page) == ["Aragó"]
+
+
+def test_names_stay_text_in_the_page_and_the_table(report):
+    assert report.page.locator(".worst span").all_inner_texts() == [MARKUP, FORMULA, "Aragó"]
+    assert (
+        report.page.locator("b", has_text="x").evaluate_all(
+            "all => all.filter(b => b.textContent === 'x').length"
+        )
+        == 0
+    )
+    raw = (report.folder / "ranking.csv").read_bytes()
+    assert raw.startswith(b"\xef\xbb\xbf")
+    assert [row["name"] for row in csv.DictReader(raw.decode("utf-8-sig").splitlines())] == [
+        MARKUP,
+        f"'{FORMULA}",
+        "Aragó",
+    ]
+
+
+def test_it_prints_and_fits_a_phone(report):
+    assert report.page.pdf().count(b"/Type /Page\n") > 2
+    for width in (1, 380):
+        report.page.set_viewport_size({"width": width, "height": 700})
+        report.page.wait_for_function("drawnWidth === document.querySelector('main').clientWidth")
+    assert report.page.evaluate("document.documentElement.scrollWidth") <= 380
+
+
+def test_a_network_too_large_to_show_whole_says_what_is_simplified(browser, tmp_path, monkeypatch):
+    monkeypatch.setattr(street_map, "MOST_SEGMENTS", 2)
+    monkeypatch.setattr(grid_map, "MOST_CELLS", 5)
+    monkeypatch.setattr(table, "MOST_STREETS", 20)
+    run(tmp_path, roads([[(0, 50 * n), (100 + n, 50 * n)] for n in range(30)])).write(tmp_path / "out")
+    seen = opened(browser, tmp_path / "out")
+    assert (seen.page.get_by_text("Simplified:").count(), seen.errors) == (3, [])
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"model": {"method": "ap42", "sources": ["tyre"]}},
+        {"measures": [{"kind": "traffic", "factor": 0}]},
+        {"model": {"coefficients": {"a": 20, "b": 0.8}}, "grid": {"cell_deg": 1}},
+    ],
+    ids=["ap42 and wear", "no emission", "own coefficients in one cell"],
+)
+def test_unusual_runs_open_without_errors(browser, tmp_path, tables):
+    run(tmp_path, roads(LINES), **tables).write(tmp_path / "out")
+    seen = opened(browser, tmp_path / "out")
+    assert (len(listed(seen.page)), seen.errors) == (3, [])
