@@ -13,6 +13,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -54,6 +55,9 @@ def whole_job(scenario: Path, out: Path) -> Stages:
     import roaddust
     from roaddust.progress import listening, stage
 
+    # Imports are left out of the time here, as they are from the floor's.
+    for name in ("pipeline", *(f"export.{name}" for name in ("netcdf", "geotiff", "segments", "map"))):
+        import_module(f"roaddust.{name}")
     meter = Meter()
     with listening(meter), stage("Total"):
         roaddust.run(scenario).write(out)

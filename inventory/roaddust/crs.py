@@ -8,6 +8,7 @@ from pyproj.exceptions import CRSError, ProjError
 
 from roaddust.arrays import FloatArray
 from roaddust.errors import InputError
+from roaddust.threads import in_parts
 
 WGS84 = CRS.from_epsg(4326)
 _RADIUS_M, _ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669437999014
@@ -45,7 +46,13 @@ def transform(x: FloatArray, y: FloatArray, source: CRS, target: CRS) -> tuple[F
     if np.size(x) == 1:  # pyproj would take a one-element array for a scalar
         east, north = _transformer(source, target).transform(x.item(), y.item())
         return np.full(np.shape(x), east), np.full(np.shape(y), north)
-    return _transformer(source, target).transform(x, y)
+    transformer = _transformer(source, target)
+    if np.ndim(x) != 1:
+        return transformer.transform(x, y)
+    east, north = np.concatenate(
+        in_parts(lambda part: transformer.transform(x[part], y[part]), len(x)), axis=1
+    )
+    return east, north
 
 
 def wrap_lon(lon: FloatArray, *, centre: float = 0.0) -> FloatArray:

@@ -13,7 +13,7 @@ import rasterio
 import xarray as xr
 from compliance_checker.runner import CheckSuite
 
-from helpers import CROSS, rain_file, roads, run
+from helpers import CROSS, LOCAL, rain_file, roads, run
 
 GRIDS = {
     "default": {},
@@ -102,3 +102,14 @@ def test_street_names_stay_text(tmp_path):
     assert (tmp_path / "out/ranking.csv").read_bytes().startswith(b"\xef\xbb\xbf")
     assert set(pd.read_csv(tmp_path / "out/ranking.csv").name) == {"'=1+1", names[1], "'@home", names[3]}
     assert list(gpd.read_file(tmp_path / "out/segments.gpkg").name) == names
+
+
+def test_a_grid_with_roads_in_every_cell_is_stored_exactly(tmp_path):
+    # Such chunks take another way through the compressor.
+    lines = [[(0, y), (1200, y + 3)] for y in range(2, 1200, 10)]
+    grid = {"crs": LOCAL, "bounds": [0, 0, 1200, 1200], "cell_m": 10}
+    result = run(tmp_path, roads(lines, aadt=range(500, 620)), grid=grid, traffic={"profile": "urban"})
+    result.write(tmp_path / "out")
+    with xr.open_dataset(tmp_path / "out/emissions.nc") as written:
+        assert (written["pm10"] > 0).all()
+        assert written["pm10"].equals(result.to_xarray()["pm10"])

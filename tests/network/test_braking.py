@@ -1,9 +1,12 @@
 """Each case compares a road's mean factor with a brute-force mean over the distances expected along it."""
 
+import warnings
+
 import numpy as np
 import pytest
 
 from helpers import mean_ef, osm_file, roads, run
+from roaddust.network.braking import _dist_to_sources
 
 MAIN, SIDE = [(-300, 0), (300, 0)], [(0, 0), (0, 200)]
 FREE = mean_ef(lambda s: s * 0 + 340, 1)
@@ -119,3 +122,10 @@ def test_a_roundabout_brakes_whatever_the_class(tmp_path):
     assert osm_distances(tmp_path, {}, {"junction": "roundabout"}) == close(
         equivalent(lambda s: abs(s - 300))
     )
+
+
+def test_a_span_that_rounding_left_below_zero_does_not_hang_the_search():
+    # Seen among a million segments. Vertices 0 - 1 - 2, with the only source at 0.
+    with warnings.catch_warnings(action="error"):
+        dist_m = _dist_to_sources(np.array([0, 1, 1, 2]), np.array([30.0, -2e-8]), np.array([0]))
+    assert dist_m == pytest.approx([0, 30, 30])

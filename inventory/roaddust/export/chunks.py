@@ -1,6 +1,6 @@
 """Compute and compress hourly fluxes chunk by chunk, on all cores and in bounded memory."""
 
-import os
+import zlib
 from collections import deque
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -16,9 +16,12 @@ from roaddust.export.dataset import Flux
 from roaddust.grid.definition import Grid
 from roaddust.hourly.factors import split_hours
 from roaddust.progress import track
+from roaddust.threads import THREADS
 
 _TILE = 256
 _VALUES_PER_CHUNK = 250_000  # a megabyte: it fits a reader's chunk cache
+_DENSE = 0.8
+_RAW, _ZLIB_HEADER = -15, b"\x78\x01"
 
 Chunk = tuple[str, tuple[int, int, int], bytes]
 
@@ -54,7 +57,8 @@ class Chunking:
         """Lay (hours, cells) out as one whole chunk, padded with zeros."""
         inside, place = self.tiles[corner]
         chunk = np.zeros((self.chunk[0], self.chunk[1] * self.chunk[2]), dtype="<f4")
-        chunk[: len(values), place] = values[:, inside]
+        for hour, plane in zip(values, chunk, strict=False):
+            plane[place] = hour[inside]
         return chunk.reshape(self.chunk)
 
 
@@ -73,12 +77,11 @@ def compressed_chunks(variables: Mapping[str, Flux], chunking: Chunking) -> Iter
                 chunks.append((name, (hours.start, corner[0], corner[1]), data))
         return chunks
 
-    threads = min(os.cpu_count() or 1, 8)
-    with ThreadPoolExecutor(threads) as pool:
+    with ThreadPoolExecutor(THREADS) as pool:
         pending: deque[Future[list[Chunk]]] = deque()
         for hours in track(chunking.blocks):
             pending.append(pool.submit(make, hours))
-            if len(pending) > 2 * threads:
+            if len(pending) > 2 * THREADS:
                 yield from pending.popleft().result()
         for future in pending:
             yield from future.result()
@@ -86,4 +89,14 @@ def compressed_chunks(variables: Mapping[str, Flux], chunking: Chunking) -> Iter
 
 def _compress(chunk: np.ndarray, *, level: int = 1) -> bytes:
     shuffled = np.ascontiguousarray(chunk.reshape(-1).view(np.uint8).reshape(-1, 4).T)
-    return isal_zlib.compress(shuffled, level)
+    if np.count_nonzero(shuffled[3]) < _DENSE * chunk.size:
+        return isal_zlib.compress(shuffled, level)
+    # Without zeros among them, the three low bytes of each float do not compress. The stream stores them
+    # as they are, and deflates only the exponents.
+    storing = zlib.compressobj(0, wbits=_RAW)
+    parts = (
+        storing.compress(shuffled[:3].data),
+        storing.flush(zlib.Z_SYNC_FLUSH),
+        isal_zlib.compress(shuffled[3], level, _RAW),
+    )
+    return b"".join([_ZLIB_HEADER, *parts, isal_zlib.adler32(shuffled).to_bytes(4)])

@@ -46,7 +46,11 @@ class Flux:
 
     def values(self, hours: slice) -> NDArray[np.float32]:
         """Return some hours on the field's cells, as (hours, cells)."""
-        return (self.field.hourly_kg(hours) * self.per_kg).astype(np.float32)
+        kg = self.field.hourly_kg(hours)
+        values = np.empty(kg.shape, dtype=np.float32)
+        for hour, row in zip(kg, values, strict=True):  # much faster than transposing the block whole
+            np.multiply(hour, self.per_kg, out=row, casting="same_kind")
+        return values
 
 
 def fluxes(findings: Findings) -> dict[str, Flux]:

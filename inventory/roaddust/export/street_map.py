@@ -20,6 +20,7 @@ from roaddust.lines import Lines
 
 _MAP_INCHES = 8.0
 _LEGEND_INCHES = 2.3
+_SHORTEST_BENT = 400  # a line under this part of the map spans three pixels, and is drawn straight
 
 
 class MapClass(NamedTuple):
@@ -46,13 +47,15 @@ def draw_street_map(
     bottom, top = 0.3 + 0.14 * footer.count("\n") + 0.1, 0.65 + 0.2 * (subtitle.count("\n") + 1)
     size = _MAP_INCHES + _LEGEND_INCHES, bottom + height + top
     thinning = float(np.clip((2000 / len(lines)) ** 0.25, 0.2, 1.2))
+    visible = (lines.length_m > max(np.ptp(x), np.ptp(y)) / _SHORTEST_BENT)[lines.line]
+    visible[lines.first] = visible[lines.last] = True
     # Users' text must not be read as TeX, and a glyph that the font lacks is no reason to complain.
     style: Any = {"text.parse_math": False, "agg.path.chunksize": 5000}
     with rc_context(style), warnings.catch_warnings(action="ignore", category=UserWarning):
         figure = Figure(figsize=size, dpi=150)
         axes = figure.add_axes((0.02, bottom / size[1], _MAP_INCHES / size[0] - 0.03, height / size[1]))
         for number, (_, colour, width) in enumerate(classes):
-            path_xy = _one_path(lines, class_of_line == number)
+            path_xy = _one_path(lines, class_of_line == number, visible)
             axes.plot(*path_xy, color=colour, linewidth=width * thinning, solid_capstyle="round")
         axes.margins(0.02, 0.05)
         axes.set_aspect("equal", adjustable="datalim")
@@ -75,9 +78,9 @@ def draw_street_map(
         figure.savefig(path)
 
 
-def _one_path(lines: Lines, chosen: BoolArray) -> list[FloatArray]:
+def _one_path(lines: Lines, chosen: BoolArray, visible: BoolArray) -> list[FloatArray]:
     """Join lines with NaN between them: one path draws far faster than many."""
-    vertex = np.flatnonzero(chosen[lines.line])
+    vertex = np.flatnonzero(chosen[lines.line] & visible)
     breaks = np.flatnonzero(np.diff(lines.line[vertex])) + 1
     return [np.insert(values[vertex], breaks, np.nan) for values in lines.metric_xy]
 

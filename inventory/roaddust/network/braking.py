@@ -71,11 +71,18 @@ def measure_braking(topology: Topology, segments: pd.DataFrame) -> tuple[Braking
 
 def _dist_to_sources(vertex: np.ndarray, length_m: FloatArray, sources: np.ndarray) -> FloatArray:
     size = vertex.max() + 1
-    if not len(sources):
-        return np.full(size, np.inf)
+    is_source = np.bincount(sources, minlength=size) > 0
     start, end = np.split(vertex.astype(np.int32), 2)
+    open_end = ~(is_source[start] & is_source[end])  # most town blocks brake at both ends
+    start, end, length_m = start[open_end], end[open_end], length_m[open_end]
+    used = np.append(start, end)
+    dist_m = np.where(is_source, 0.0, np.inf)
+    if not is_source[used].any():
+        return dist_m
     # Built row by row, because scipy would add up the lengths of two spans between the same vertices.
     order = np.argsort(start, kind="stable")
     rows = np.append(0, np.cumsum(np.bincount(start, minlength=size))).astype(np.int32)
-    graph = csr_array((length_m[order] + 1e-9, end[order], rows), shape=(size, size))
-    return dijkstra(graph, directed=False, indices=np.unique(sources), min_only=True, limit=_REACH_M)
+    # In a large network rounding can leave a span just below zero, around which the search would circle.
+    graph = csr_array((np.maximum(length_m[order], 1e-9), end[order], rows), shape=(size, size))
+    origins = pd.unique(used[is_source[used]])
+    return np.minimum(dist_m, dijkstra(graph, directed=False, indices=origins, min_only=True, limit=_REACH_M))

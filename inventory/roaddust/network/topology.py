@@ -10,6 +10,7 @@ import shapely
 
 from roaddust.arrays import BoolArray, FloatArray, IntArray, label_connected
 from roaddust.lines import Lines
+from roaddust.threads import in_parts
 
 _SAME_PLACE_M = 0.05
 _BEARING_OVER_M = 10.0
@@ -99,8 +100,14 @@ def _near_misses(
     """Find the lines that pass near an end without sharing it: each line, how far along, and the point."""
     end_point, first = np.unique(point[is_end], return_index=True)
     x, y = (values[vertex[is_end][first]] for values in lines.metric_xy)
-    end, line = lines.metric_tree.query(shapely.box(x - within_m, y - within_m, x + within_m, y + within_m))
-    unjoined = ~pd.Index(end_point[end] * len(lines) + line).isin(point * len(lines) + lines.line[vertex])
+    boxes, tree = shapely.box(x - within_m, y - within_m, x + within_m, y + within_m), lines.metric_tree
+    end, line = np.hstack(in_parts(lambda part: np.add(tree.query(boxes[part]), [[part.start], [0]]), len(boxes)))
+    # Nearly all that are found are the lines which end there.
+    line_ends = point[is_end].reshape(-1, 2).T
+    unjoined = (line_ends[:, line] != end_point[end]).all(axis=0)
+    end, line = end[unjoined], line[unjoined]
+    inner = point[~is_end] * len(lines) + lines.line[vertex[~is_end]]
+    unjoined = ~pd.Index(end_point[end] * len(lines) + line).isin(inner)
     end, line = end[unjoined], line[unjoined]
     places = shapely.points(x[end], y[end])
     near = shapely.dwithin(lines.metric_tree.geometries[line], places, within_m)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from roaddust.crs import WGS84
 from roaddust.errors import InputError, some
 from roaddust.features import read_features
 from roaddust.lines import Geometries, Lines
@@ -16,14 +17,16 @@ from roaddust.notes import Notes
 from roaddust.settings.network import SignalSettings
 
 _KEY = "network.signals"
+_LEAST_M_PER_DEG = 110_000
 _ONE_JUNCTION_M = 10.0  # dual carriageways meet in several nodes, about equally far from its middle
 
 
 def attach_signals(roads: Roads, settings: SignalSettings, notes: Notes) -> Roads:
     """Move each point onto its junction, so that all arms brake, or else onto its road, as a crossing."""
     layer = read_features(settings.path, notes=notes, key=_KEY, kind="point", **settings.reading)
-    lines = _controllable(roads.table)
-    geometry = layer.geometry.explode(index_parts=False).to_crs(lines.metric_crs)
+    geometry = layer.geometry.explode(index_parts=False)
+    lines = _controllable(_around(roads.table, geometry, settings.within_m))
+    geometry = geometry.to_crs(lines.metric_crs)
     points = geometry.to_numpy()
     junctions = _junctions(lines, roads.join_within_m)
     point, junction = shapely.STRtree(junctions).query(points, "dwithin", distance=settings.within_m)
@@ -42,6 +45,20 @@ def attach_signals(roads: Roads, settings: SignalSettings, notes: Notes) -> Road
     if roads.controls is not None:
         controls = pd.concat([roads.controls.to_crs(controls.crs), controls], ignore_index=True)
     return replace(roads, controls=controls)
+
+
+def _around(table: gpd.GeoDataFrame, points: gpd.GeoSeries, within_m: float) -> gpd.GeoDataFrame:
+    """Keep the roads that may meet near a signal, so that a region's other junctions need not be found."""
+    lon, lat = shapely.get_coordinates(points.to_crs(WGS84).to_numpy()).T
+    north = (within_m + _ONE_JUNCTION_M) / _LEAST_M_PER_DEG
+    east = north / np.cos(np.radians(lat))
+    boxes = gpd.GeoSeries(shapely.box(lon - east, lat - north, lon + east, lat + north), crs=WGS84).to_crs(
+        table.crs
+    )
+    near = np.unique(
+        shapely.STRtree(boxes[np.isfinite(boxes.bounds).all(axis=1)]).query(table.geometry.to_numpy())[0]
+    )
+    return table.iloc[near] if len(near) else table
 
 
 def _controllable(table: gpd.GeoDataFrame) -> Lines:

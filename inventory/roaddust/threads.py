@@ -1,0 +1,20 @@
+"""Spread array work that releases the interpreter's lock over the cores."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+T = TypeVar("T")
+
+THREADS = min(os.cpu_count() or 1, 8)
+_WORTH_A_THREAD = 50_000  # items
+
+
+def in_parts(work: Callable[[slice], T], size: int) -> list[T]:
+    """Call `work` on consecutive slices of `size` items, and return its results in order."""
+    parts = min(THREADS, size // _WORTH_A_THREAD)
+    if parts < 2:
+        return [work(slice(0, size))]
+    with ThreadPoolExecutor(parts) as pool:
+        return list(pool.map(work, (slice(size * n // parts, size * (n + 1) // parts) for n in range(parts))))
