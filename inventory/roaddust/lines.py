@@ -27,19 +27,20 @@ class Lines:
     y: FloatArray
     lon: FloatArray
     lat: FloatArray
+    geometries: Geometries  # as given, in `crs`
 
     @classmethod
     def from_geometries(cls, geometries: Geometries, crs: CRS) -> Self:
         """Take the vertices of non-empty LineStrings, adding some along long steps."""
         xy, line = shapely.get_coordinates(geometries, return_index=True)
         x, y = np.ascontiguousarray(xy.T)
-        lines = cls(crs, line, x, y, *transform(x, y, crs, WGS84))
+        lines = cls(crs, line, x, y, *transform(x, y, crs, WGS84), geometries)
         if not lines.on_earth.all() or lines.step_m.max(initial=0) <= _LONGEST_STEP_M:
             return lines
         parts = np.maximum(np.ceil(lines.step_m / _LONGEST_STEP_M), 1).astype(np.int64)
         vertex, part = expand(parts)
         x, y = (_between(values, vertex, part / parts[vertex]) for values in (x, y))
-        return cls(crs, line[vertex], x, y, *transform(x, y, crs, WGS84))
+        return cls(crs, line[vertex], x, y, *transform(x, y, crs, WGS84), geometries)
 
     def __len__(self) -> int:
         return len(self.first)
@@ -98,6 +99,8 @@ class Lines:
     @cached_property
     def metric_tree(self) -> shapely.STRtree:
         """A spatial index of the lines in `metric_crs`."""
+        if self.metric_crs == self.crs:
+            return shapely.STRtree(self.geometries)
         return shapely.STRtree(shapely.linestrings(*self.metric_xy, indices=self.line))
 
     def coordinates(self, crs: CRS) -> tuple[FloatArray, FloatArray]:

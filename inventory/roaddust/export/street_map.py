@@ -20,6 +20,7 @@ from roaddust.lines import Lines
 
 _MAP_INCHES = 8.0
 _LEGEND_INCHES = 2.3
+_MANY_LINES = 100_000
 _SHORTEST_BENT = 400  # a line under this part of the map spans three pixels, and is drawn straight
 
 
@@ -49,6 +50,7 @@ def draw_street_map(
     thinning = float(np.clip((2000 / len(lines)) ** 0.25, 0.2, 1.2))
     visible = (lines.length_m > max(np.ptp(x), np.ptp(y)) / _SHORTEST_BENT)[lines.line]
     visible[lines.first] = visible[lines.last] = True
+    cap = "round" if len(lines) < _MANY_LINES else "projecting"  # several times quicker to draw
     # Users' text must not be read as TeX, and a glyph that the font lacks is no reason to complain.
     style: Any = {"text.parse_math": False, "agg.path.chunksize": 5000}
     with rc_context(style), warnings.catch_warnings(action="ignore", category=UserWarning):
@@ -56,7 +58,7 @@ def draw_street_map(
         axes = figure.add_axes((0.02, bottom / size[1], _MAP_INCHES / size[0] - 0.03, height / size[1]))
         for number, (_, colour, width) in enumerate(classes):
             path_xy = _one_path(lines, class_of_line == number, visible)
-            axes.plot(*path_xy, color=colour, linewidth=width * thinning, solid_capstyle="round")
+            axes.plot(*path_xy, color=colour, linewidth=width * thinning, solid_capstyle=cap)
         axes.margins(0.02, 0.05)
         axes.set_aspect("equal", adjustable="datalim")
         axes.set_axis_off()

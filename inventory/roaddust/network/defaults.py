@@ -47,7 +47,9 @@ def complete_columns(segments: pd.DataFrame, *, source: str) -> None:
     for column in SWITCH_COLUMNS:
         segments[column] = segments[column].fillna(False).astype(bool) if column in segments else False
     for column in TEXT_COLUMNS:
-        text = segments[column] if column in segments else pd.Series(None, index=segments.index)
+        text = (
+            segments[column] if column in segments else pd.Series(pd.NA, index=segments.index, dtype="string")
+        )
         segments[column] = text.astype("string")
     segments["road_class"] = segments["road_class"].fillna(UNKNOWN)
     for column, source_column in SOURCE_COLUMNS.items():

@@ -101,7 +101,9 @@ def _near_misses(
     end_point, first = np.unique(point[is_end], return_index=True)
     x, y = (values[vertex[is_end][first]] for values in lines.metric_xy)
     boxes, tree = shapely.box(x - within_m, y - within_m, x + within_m, y + within_m), lines.metric_tree
-    end, line = np.hstack(in_parts(lambda part: np.add(tree.query(boxes[part]), [[part.start], [0]]), len(boxes)))
+    end, line = np.hstack(
+        in_parts(lambda part: np.add(tree.query(boxes[part]), [[part.start], [0]]), len(boxes))
+    )
     # Nearly all that are found are the lines which end there.
     line_ends = point[is_end].reshape(-1, 2).T
     unjoined = (line_ends[:, line] != end_point[end]).all(axis=0)
