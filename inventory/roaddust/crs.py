@@ -73,6 +73,12 @@ def utm_crs(lon: float, lat: float) -> CRS:
 
 def step_lengths_m(lon: FloatArray, lat: FloatArray) -> FloatArray:
     """Measure from each point to the next on the ellipsoid. Meant for steps of a few kilometres at most."""
+    return np.concatenate(
+        in_parts(lambda part: _steps_m(*(at[part.start : part.stop + 1] for at in (lon, lat))), len(lon))
+    )
+
+
+def _steps_m(lon: FloatArray, lat: FloatArray) -> FloatArray:
     phi = np.radians((lat[1:] + lat[:-1]) / 2)
     sin_squared = np.sin(phi) ** 2
     bulge = 1 - _ECCENTRICITY_SQUARED * sin_squared

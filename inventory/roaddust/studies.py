@@ -18,6 +18,7 @@ from roaddust.analysis.comparison import (
 )
 from roaddust.analysis.planning import draw_up, offered_measures
 from roaddust.analysis.summary import summarise
+from roaddust.analysis.totals import other_totals
 from roaddust.errors import InputError
 from roaddust.export.comparison import write_comparison
 from roaddust.export.plan import write_plan
@@ -169,7 +170,7 @@ class _Source:
 
 
 def _about_base(inventory: Inventory, notes: Notes) -> dict[str, Any]:
-    summary = summarise(inventory, notes)
+    summary = summarise(inventory, other_totals(inventory), notes)
     return {key: summary[key] for key in _ABOUT_BASE}
 
 
@@ -186,7 +187,11 @@ def _against(
         saving = find_saving(base, inventory, notes)
     saving.totals["warnings"] = [text for text in notes.warnings if text not in base_notes.warnings]
     saving.totals["remarks"] = [text for text in notes.remarks if text not in base_notes.remarks]
-    own = summarise(inventory, Notes(inputs=[path for path in notes.inputs if path not in base_notes.inputs]))
+    own = summarise(
+        inventory,
+        other_totals(inventory),
+        Notes(inputs=[path for path in notes.inputs if path not in base_notes.inputs]),
+    )
     saving.totals["saved_kg_by_coefficients"] = {
         name: summary["pm10_kg_by_coefficients"][name] - kg
         for name, kg in own["pm10_kg_by_coefficients"].items()

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 T = TypeVar("T")
+U = TypeVar("U")
 
 THREADS = min(os.cpu_count() or 1, 8)
 _WORTH_A_THREAD = 50_000  # items
@@ -18,3 +19,12 @@ def in_parts(work: Callable[[slice], T], size: int) -> list[T]:
         return [work(slice(0, size))]
     with ThreadPoolExecutor(parts) as pool:
         return list(pool.map(work, (slice(size * n // parts, size * (n + 1) // parts) for n in range(parts))))
+
+
+def together(first: Callable[[], T], second: Callable[[], U], *, size: int) -> tuple[T, U]:
+    """Run two tasks on `size` items that change nothing which they share."""
+    if min(THREADS, size // _WORTH_A_THREAD) < 2:
+        return first(), second()
+    with ThreadPoolExecutor(1) as pool:
+        other = pool.submit(second)
+        return first(), other.result()

@@ -122,3 +122,14 @@ def test_a_road_across_the_date_line(tmp_path):
         Geod(ellps="WGS84").inv(0, -16.8, 0.002, -16.8)[2] / 1000
     )
     assert result.summary["pm10_off_grid_kg"] == 0
+
+
+def test_threads_give_the_values_of_one_core(tmp_path, monkeypatch):
+    steps = range(0, 700, 100)
+    lines = [[(x, y), (x + 100, y + 0.4)] for x in steps for y in steps] + [[(x, 0), (x, 650)] for x in steps]
+    one = run(tmp_path, roads(lines))
+    monkeypatch.setattr("roaddust.threads.THREADS", 3)
+    monkeypatch.setattr("roaddust.threads._WORTH_A_THREAD", 5)
+    several = run(tmp_path)
+    assert several.segments.equals(one.segments)
+    assert (several.ranking.equals(one.ranking), several.summary == one.summary) == (True, True)

@@ -8,10 +8,12 @@ import pandas as pd
 
 from roaddust.analysis.ranking import rank_streets
 from roaddust.analysis.summary import summarise
-from roaddust.analysis.uncertainty import TOP, emission_intervals
+from roaddust.analysis.totals import other_totals
+from roaddust.analysis.uncertainty import TOP, Intervals, emission_intervals
 from roaddust.inventory import Inventory
 from roaddust.notes import Notes
 from roaddust.progress import stage
+from roaddust.threads import together
 
 # Columns that only the computation needs.
 _WORKING = ("axis_m", "profile", "zone", "schedule")
@@ -33,16 +35,21 @@ class Findings:
 def analyse(inventory: Inventory, notes: Notes) -> Findings:
     """Rank the streets and sum up."""
     with stage("Ranking and summing up"):
-        ranking = _with_intervals(rank_streets(inventory, notes), inventory, notes)
+        ranking, alongside = together(
+            lambda: rank_streets(inventory, notes),
+            lambda: (emission_intervals(inventory), other_totals(inventory)),
+            size=len(inventory.segments),
+        )
+        intervals, totals = alongside
+        ranking = _with_intervals(ranking, intervals, notes)
         top = ranking.head(_TOP_STREETS)[["name", "pm10_kg", "share", "length_km"]]
         notes.record("top_streets", top.to_dict("records"))
         return Findings(
-            inventory, _for_users(inventory.segments, ranking), ranking, summarise(inventory, notes)
+            inventory, _for_users(inventory.segments, ranking), ranking, summarise(inventory, totals, notes)
         )
 
 
-def _with_intervals(ranking: pd.DataFrame, inventory: Inventory, notes: Notes) -> pd.DataFrame:
-    intervals = emission_intervals(inventory)
+def _with_intervals(ranking: pd.DataFrame, intervals: Intervals, notes: Notes) -> pd.DataFrame:
     notes.record("uncertainty", intervals.total)
     if pooled := intervals.total["pooled_streets"]:
         notes.remark(

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from roaddust.analysis.totals import other_totals
 from roaddust.arrays import sum_by
 from roaddust.flags import MEANINGS
 from roaddust.inputs import Inputs
@@ -22,7 +21,7 @@ from roaddust.version import FORMAT_VERSION, __version__
 _SHAPEFILE_PARTS = (".dbf", ".prj", ".cpg", ".shx")
 
 
-def summarise(inventory: Inventory, notes: Notes) -> dict[str, Any]:
+def summarise(inventory: Inventory, other_totals: dict[str, Any], notes: Notes) -> dict[str, Any]:
     """Gather totals, what they rest on, and what is needed to repeat the run."""
     inputs, segments, dust = inventory.inputs, inventory.segments, inventory.dust
     scenario = inputs.scenario
@@ -36,7 +35,7 @@ def summarise(inventory: Inventory, notes: Notes) -> dict[str, Any]:
         "pm25_kg": total_kg * dust.pm25_fraction,
         "pm10_on_grid_kg": float(dust.cell_kg().sum()),
         "pm10_off_grid_kg": dust.off_grid_kg(),
-        **other_totals(inventory),
+        **other_totals,
         "segments": len(segments),
         "length_km": float(segments["length_m"].sum()) / 1000,
         "unpaved_km": float(segments["length_m"][inventory.flags["unpaved"]].sum()) / 1000,

@@ -11,6 +11,7 @@ from roaddust.arrays import FloatArray, starts_of_runs
 from roaddust.models.loading import DIST_RANGE_M, integrate_dist_power
 from roaddust.network.junctions import classify_arms
 from roaddust.network.topology import Topology
+from roaddust.threads import in_parts
 
 _REACH_M = DIST_RANGE_M[1]  # the model makes no difference beyond this
 
@@ -39,7 +40,8 @@ class BrakingAxis:
 
         # A stretch far under a millimetre would drown in the rounding of the running sum.
         to_m = np.maximum(to_m, from_m + 1e-3)
-        mean = (integral_to(to_m) - integral_to(from_m)) / (to_m - from_m)
+        parts = in_parts(lambda part: integral_to(to_m[part]) - integral_to(from_m[part]), len(to_m))
+        mean = np.concatenate(parts) / (to_m - from_m)
         return np.clip(mean, *sorted(limit**exponent for limit in DIST_RANGE_M))
 
     def equivalent_dist_m(self, from_m: FloatArray, to_m: FloatArray, exponent: float) -> FloatArray:

@@ -1,5 +1,7 @@
 """From a scenario to its network."""
 
+from functools import partial
+
 import geopandas as gpd
 import numpy as np
 import shapely
@@ -17,6 +19,7 @@ from roaddust.network.traffic import complete_traffic
 from roaddust.notes import Notes
 from roaddust.progress import stage
 from roaddust.scenario import Scenario
+from roaddust.threads import together
 
 
 def build_network(scenario: Scenario, notes: Notes) -> Network:
@@ -28,8 +31,12 @@ def build_network(scenario: Scenario, notes: Notes) -> Network:
         defaults.complete_columns(segments, source=roads.source)
     with stage("Finding junctions"):
         topology = build_topology(lines, join_within_m=roads.join_within_m, controls=roads.controls)
-        braking, segments["axis_m"] = measure_braking(topology, segments)
-        segments["street"] = label_streets(topology, segments["name"])
+        axis, segments["street"] = together(
+            partial(measure_braking, topology, segments),
+            partial(label_streets, topology, segments["name"]),
+            size=len(segments),
+        )
+        braking, segments["axis_m"] = axis
     with stage("Filling in traffic, speed and texture"):
         unmatched = complete_traffic(scenario, segments, topology, notes, has_directions=has_directions)
         defaults.fill_lanes(segments)
