@@ -20,10 +20,11 @@ lint: .venv/test.done
 
 bench: .venv/bench.done
 	$(BIN)/python benchmarks/scaling.py
+	$(BIN)/python benchmarks/osm_box.py
 	$(BIN)/python benchmarks/peers.py $(OSM)
 
-wheel: .venv/test.done
-	$(BIN)/python tools/check_install.py
+wheel:
+	$(PYTHON) tools/check_install.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -19,6 +19,8 @@ from typing import Any
 
 import psutil
 
+import synthetic
+
 YEAR = 8760
 Stages = dict[str, tuple[float, float]]  # seconds and peak GB
 
@@ -91,6 +93,18 @@ def floor(roads: Path, results: Path, out: Path) -> Stages:
     return meter.stages
 
 
+def uncertainty_share(scenario: Path, out: Path) -> float:
+    """Return what the Monte Carlo adds to a run, as a share of the rest."""
+    import roaddust
+    from roaddust.analysis.uncertainty import emission_intervals
+
+    total_s = whole_job(scenario, out)["Total"][0]
+    inventory, started = roaddust.run(scenario).inventory, time.perf_counter()
+    emission_intervals(inventory)
+    draws_s = time.perf_counter() - started
+    return draws_s / (total_s - draws_s)
+
+
 def alone(function: Callable[..., Any], *arguments: Any) -> Any:
     """Run in a new process, so that one case's memory and imports do not count in the next."""
     with multiprocessing.get_context("spawn").Pool(1) as pool:
@@ -107,8 +121,6 @@ def start_up_s(*arguments: str) -> float:
 
 
 def measure(folder: Path, sizes: list[int]) -> dict[str, Stages]:
-    import synthetic
-
     cases = {}
     for size in sizes:
         alone(synthetic.write_network, folder, size)
@@ -130,6 +142,8 @@ def main(largest: str = "1000000") -> None:
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     with tempfile.TemporaryDirectory() as folder:
         cases = measure(Path(folder), sizes)
+        a_day = alone(synthetic.write_scenario, Path(folder), sizes[0], 24)
+        uncertainty = alone(uncertainty_share, a_day, Path(folder, "out"))
     full, tenth = cases[f"{sizes[2]:,}"], cases[f"{sizes[1]:,}"]
     print(f"\n{'seconds, peak GB':38}" + "".join(f"{name:>14}" for name in cases))
     for name in full:
@@ -142,6 +156,7 @@ def main(largest: str = "1000000") -> None:
         "time for 10 x the segments": (seconds / tenth["Total"][0], 12),
         "memory for 10 x the hours": (peak_gb / cases["876 hours"]["Total"][1], 1.2),
         "time for 500 weather cells": (cases["500 cells"]["Total"][0] / seconds, 1.5),
+        "uncertainty / a city's day": (uncertainty, 0.3),
         "--help / import typer": (
             start_up_s("-m", "roaddust", "--help") / start_up_s("-c", "import typer"),
             3,

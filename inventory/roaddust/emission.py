@@ -15,8 +15,8 @@ from roaddust.models.loading import predict_held_mf10
 from roaddust.models.speed import speed_factor
 from roaddust.models.wear import wear_ef
 from roaddust.network.defaults import assign
-from roaddust.network.surfaces import UNPAVED
 from roaddust.settings.model import ModelSettings
+from roaddust.surfaces import UNPAVED
 
 KG_PER_MG = 1e-6
 FROM_NETWORK, FROM_MODEL = "network", "model"

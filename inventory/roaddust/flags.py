@@ -6,7 +6,7 @@ import pandas as pd
 from roaddust.emission import FROM_MODEL
 from roaddust.inputs import Inputs
 from roaddust.models.speed import MEASURED_RANGE_KMH
-from roaddust.network.surfaces import STONE, UNPAVED
+from roaddust.surfaces import STONE, UNPAVED
 
 MEANINGS = {
     "texture_range": "texture outside the fitted range",

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from helpers import cli, osm_file, run, scenario_file
 from roaddust.network import osm
 from roaddust.network.osm_tags import parse_lanes, parse_maxspeed
-from roaddust.network.surfaces import parse_surface
+from roaddust.surfaces import parse_surface
 
 NODES = {1: (0, 0), 2: (100, 0), 3: (200, 0), 4: (300, 0), 5: (400, 0)}
 ROAD = {"highway": "residential"}

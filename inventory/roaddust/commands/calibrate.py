@@ -77,8 +77,7 @@ def _warn_of_doubts(samples: "Samples", refit: "Refit", notes: Notes, *, level_o
     if refit.model.residual_sd > refit.sample_residual_sd:
         notes.remark(
             f"The samples scatter by {refit.sample_residual_sd:.2f} in ln MF10. They are too few to show "
-            "that, "
-            f"so the errors use the published model's {refit.model.residual_sd:.2f}."
+            f"that, so the errors use the published model's {refit.model.residual_sd:.2f}."
         )
     ratios = samples.mf10_mg_m2 / refit.left_out.predicted_mg_m2
     if far := [

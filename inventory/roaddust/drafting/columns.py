@@ -14,10 +14,10 @@ from roaddust.features import as_text
 from roaddust.network.classes import ROAD_CLASSES
 from roaddust.network.columns import try_column
 from roaddust.network.quantities import Origin
-from roaddust.network.surfaces import parse_surface
 from roaddust.network.words import parse_class
 from roaddust.notes import Notes
 from roaddust.settings.columns import Column, Columns
+from roaddust.surfaces import parse_surface
 from roaddust.tables import match_column
 
 # What most values of a column must lie within, and what a reader should make sure of.

@@ -9,8 +9,7 @@ import numpy as np
 from roaddust.arrays import FloatArray
 from roaddust.errors import InputError
 from roaddust.grid.definition import Grid, Source
-from roaddust.grid.sphere import sphere_crs, to_lonlat
-from roaddust.hourly.weather.sphere import to_vectors
+from roaddust.grid.sphere import sphere_crs, to_lonlat, to_vectors
 from roaddust.lines import Lines
 
 _SEEDS_ACROSS = 64

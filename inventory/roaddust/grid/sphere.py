@@ -28,6 +28,12 @@ def rotated_crs(*, pole_lon: float, pole_lat: float, pole_grid_lon: float = 0.0)
     return sphere_crs("ob_tran", o_proj="longlat", o_lat_p=pole_lat, o_lon_p=pole_grid_lon, lon_0=lon_0)
 
 
+def to_vectors(lon: FloatArray, lat: FloatArray) -> FloatArray:
+    """Return points on the unit sphere, whose straight distances rank as those over the ground do."""
+    lon, lat = np.radians(lon, dtype=float), np.radians(lat, dtype=float)
+    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+
+
 def to_lonlat(vectors: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Return the places that vectors of any length point at."""
     x, y, z = np.moveaxis(vectors, -1, 0)

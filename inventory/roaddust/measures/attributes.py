@@ -8,9 +8,9 @@ import pandas as pd
 from roaddust.arrays import BoolArray
 from roaddust.errors import InputError, some, suggest
 from roaddust.features.selection import word
-from roaddust.network.surfaces import parse_surface
 from roaddust.settings.features import Value
 from roaddust.settings.selection import Between
+from roaddust.surfaces import parse_surface
 from roaddust.tables import match_column
 
 _HIDDEN = ("geometry", "axis_m", "profile", "zone", "schedule", "hotspot_factor")

@@ -15,11 +15,11 @@ from roaddust.inputs import Inputs
 from roaddust.measures.areas import read_area
 from roaddust.measures.attributes import among, describe_absent, find_attribute, in_range
 from roaddust.network.classes import ROAD_CLASSES
-from roaddust.network.surfaces import UNPAVED
 from roaddust.network.table import Network
 from roaddust.notes import Notes
 from roaddust.settings.measures import Measure
 from roaddust.settings.selection import Between
+from roaddust.surfaces import UNPAVED
 
 
 def select(inputs: Inputs, measures: Mapping[str, Measure], notes: Notes) -> tuple[Inputs, list[BoolArray]]:

@@ -14,8 +14,8 @@ from roaddust.network.classes import ROAD_CLASSES
 from roaddust.network.magnitudes import check_magnitudes
 from roaddust.network.quantities import Origin, read_quantities
 from roaddust.network.roads import SWITCH_COLUMNS, TAKEN_NAMES
-from roaddust.network.surfaces import SURFACES, parse_surface
 from roaddust.settings.columns import FLOWS, UNIT_FACTORS, Column, Columns, Mapped
+from roaddust.surfaces import SURFACES, parse_surface
 from roaddust.tables import find_column, match_column, parse_times
 from roaddust.tables.numbers import NO_VALUE
 

@@ -12,8 +12,8 @@ import pandas as pd
 
 from roaddust.errors import some
 from roaddust.network.classes import ROAD_CLASSES, UNKNOWN
-from roaddust.network.surfaces import parse_surface
 from roaddust.notes import Notes
+from roaddust.surfaces import parse_surface
 
 CREDIT = "Streets \u00a9 OpenStreetMap contributors (ODbL)"
 _ACCESS_TAGS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the most specific first

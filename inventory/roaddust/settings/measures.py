@@ -15,11 +15,11 @@ from pydantic import (
 from roaddust.errors import suggest
 from roaddust.models.texture import CAM_MM_BY_SURFACE
 from roaddust.models.wetness import RECOVERY_PER_HOUR
-from roaddust.network.surfaces import parse_surface
 from roaddust.settings.base import AnyCase, OneOrMore
 from roaddust.settings.period import UtcHour
 from roaddust.settings.selection import NotEmpty, Selection
 from roaddust.settings.traffic import Share
+from roaddust.surfaces import parse_surface
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 # Factors measured in Milan (Amato et al. 2017), and their reach in m. That of unpaved ground is assumed.

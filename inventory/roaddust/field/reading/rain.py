@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ValidationError
-from tzfpy import get_tz
 
 from roaddust.errors import InputError
+from roaddust.hourly.clock import timezone_at
 from roaddust.hourly.factors import wetness_table
 from roaddust.hourly.weather import load_rain
 from roaddust.notes import Notes
@@ -50,7 +50,7 @@ def count_dry_hours(
             start=pd.Timestamp(period.start),
             end=pd.Timestamp(period.end),
             lead_hours=max(holds),
-            local_timezone=get_tz(lon, lat) or "UTC",
+            local_timezone=timezone_at(lon, lat),
             notes=notes,
         )
     except InputError as error:

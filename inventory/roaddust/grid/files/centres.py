@@ -7,8 +7,7 @@ from roaddust.arrays import FloatArray
 from roaddust.errors import InputError
 from roaddust.grid.definition import Grid, Source
 from roaddust.grid.mesh import build_mesh
-from roaddust.grid.sphere import RADIUS_M, sphere_crs
-from roaddust.hourly.weather.sphere import to_vectors
+from roaddust.grid.sphere import RADIUS_M, sphere_crs, to_vectors
 from roaddust.notes import Notes
 
 _TOLERANCE = 0.05  # of a cell; real files agree within 0.01

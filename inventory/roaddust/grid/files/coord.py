@@ -10,7 +10,7 @@ from roaddust.errors import InputError
 from roaddust.grid.definition import Grid, Source
 from roaddust.grid.files.centres import check_centres, check_degrees, grid_from_centres
 from roaddust.grid.mesh import build_mesh
-from roaddust.hourly.weather.sphere import to_vectors
+from roaddust.grid.sphere import to_vectors
 from roaddust.notes import Notes
 from roaddust.tables import decode_text
 

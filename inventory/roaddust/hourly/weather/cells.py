@@ -7,8 +7,8 @@ import numpy as np
 
 from roaddust.arrays import BoolArray, FloatArray, IntArray
 from roaddust.errors import InputError
+from roaddust.grid.sphere import to_vectors
 from roaddust.hourly.weather.request import Request
-from roaddust.hourly.weather.sphere import to_vectors
 
 # Reads a (time, row, column) block of a field.
 BlockReader = Callable[[slice, slice, slice], FloatArray]

@@ -10,9 +10,9 @@ from roaddust.arrays import FloatArray, IntArray
 from roaddust.errors import InputError, some, suggest
 from roaddust.hourly.weather.cells import Cells, cells_in_use, locate_on_axis, locate_on_mesh
 from roaddust.hourly.weather.layouts import words
+from roaddust.hourly.weather.nearest import nearest_gauges
 from roaddust.hourly.weather.request import Request
 from roaddust.hourly.weather.series import to_seconds
-from roaddust.hourly.weather.sphere import nearest_gauges
 from roaddust.tables import match_column
 
 _STANDARD_NAMES = (

@@ -10,10 +10,11 @@ import pandas as pd
 
 from roaddust.arrays import IntArray
 from roaddust.errors import InputError, some
+from roaddust.grid.sphere import to_vectors
 from roaddust.hourly.weather.layouts import Layout, column_for, words
+from roaddust.hourly.weather.nearest import nearest_gauges
 from roaddust.hourly.weather.request import Request
 from roaddust.hourly.weather.series import Hourly, stack
-from roaddust.hourly.weather.sphere import nearest_gauges, to_vectors
 from roaddust.hourly.weather.station_series import Records, hourly_at_gauge, read_records
 from roaddust.hourly.weather.station_table import keep_rows, open_table, preamble_rows, station_key
 from roaddust.paths import list_files

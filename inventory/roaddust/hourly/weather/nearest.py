@@ -1,18 +1,13 @@
-"""Nearest neighbours on the globe."""
+"""The nearest rain gauge to each road."""
 
 import numpy as np
 
 from roaddust.arrays import FloatArray, IntArray
+from roaddust.grid.sphere import to_vectors
 from roaddust.hourly.weather.request import Request
 
 EARTH_RADIUS_KM = 6371.0
 _FAR_KM = 50
-
-
-def to_vectors(lon: FloatArray, lat: FloatArray) -> FloatArray:
-    """Return points on the unit sphere, whose straight distances rank as those over the ground do."""
-    lon, lat = np.radians(lon, dtype=float), np.radians(lat, dtype=float)
-    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
 
 
 def nearest_gauges(lon: FloatArray, lat: FloatArray, request: Request) -> IntArray:
