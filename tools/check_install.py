@@ -42,9 +42,8 @@ def main(folder: Path, *, from_git: bool) -> None:
     out = folder / "outputs" / "helsinki"
     if lacking := [name for name in RESULTS if not (out / name).is_file()]:
         sys.exit(f"The example did not write {lacking}.")
-    print(
-        f"Installed from {'git' if from_git else 'a wheel'}: {json.loads((out / 'summary.json').read_bytes())['pm10_kg']:.1f} kg"
-    )
+    kg = json.loads((out / "summary.json").read_bytes())["pm10_kg"]
+    print(f"Installed from {'git' if from_git else 'a wheel'}, the example gives {kg:.1f} kg.")
 
 
 if __name__ == "__main__":

@@ -103,7 +103,7 @@ def _parse_shapes(cells: pd.Series, request: Request) -> tuple[Geometries, int |
     srids: set[int] = set()
     if spelling == "wkt":
         srids = {int(code) for code in text.str.extract(_SRID)[0].dropna().unique()}
-        text = text.str.replace(_SRID, "", regex=True)
+        text = text.str.replace(_SRID, "", regex=True).str.replace("\xa0", " ")
     parse = {"wkt": shapely.from_wkt, "wkb": shapely.from_wkb, "geojson": shapely.from_geojson}[spelling]
     try:
         shapes = parse(text.to_numpy(dtype=object, na_value=None), on_invalid="ignore")

@@ -63,7 +63,7 @@ def translate(cells: pd.Series, values: Mapping[str, object]) -> pd.Series:
 def parse_class(text: object) -> str | None:
     """Return OpenStreetMap's name for a class if the text is one, else the layer's own in lower case."""
     own = word(text)
-    names = [re.sub(r"[\s-]+", "_", part.strip()) for item in list_items(own) for part in item.split(";")]
+    names = [re.sub(r"[\s-]+", "_", part.strip(" .")) for item in list_items(own) for part in item.split(";")]
     if roads := [name for name in names if name in ROAD_CLASSES]:
         return max(roads, key=lambda name: ROAD_CLASSES[name].rank)
     if own in NO_VALUE:

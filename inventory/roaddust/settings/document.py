@@ -10,7 +10,9 @@ from roaddust.limits import MAX_EXTENDS_DEPTH, MAX_SCENARIO_BYTES
 from roaddust.settings.base import StatedText, resolve_path
 from roaddust.tables.text import decode_text
 
-_STRING_OR_COMMENT = re.compile(r"""#.*|'[^'\n]*'|"(?:[^"\\\n]|\\.)*"|[\u201c\u201e](.*?)[\u201c\u201d]""")
+_STRING_OR_COMMENT = re.compile(
+    r"""\xa0|#.*|'[^'\n]*'|"(?:[^"\\\n]|\\.)*"|[\u201c\u201e](.*?)[\u201c\u201d]"""
+)
 _LONE_BACKSLASH = re.compile(r'(\\\\|\\"|\\u[0-9a-fA-F]{4})|\\')
 # Keys that say the same thing in two ways: an extending file that gives one drops the base's others.
 _ALTERNATIVES = {
@@ -71,7 +73,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 def _mend_string(match: re.Match[str]) -> str:
     text = match[0] if match[1] is None else f'"{match[1]}"'
     if not text.startswith('"') or text == '"\\t"':
-        return text
+        return " " if text == "\xa0" else text
     # In "data\roads.shp" TOML would see a carriage return; no scenario means one.
     return _LONE_BACKSLASH.sub(lambda escape: escape[1] or "\\\\", text)
 
