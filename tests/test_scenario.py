@@ -28,6 +28,7 @@ def load(folder, text, *, file="a.toml", encoding="utf-8"):
         (TEXT, "utf-8-sig"),
         (TEXT, "utf-16"),
         (TEXT, "cp1252"),
+        (TEXT.replace(" = ", "\xa0= "), "utf-8"),
         (TEXT.replace("\n", "\r\n"), "utf-8"),
         (TEXT.replace("data/", "data\\"), "utf-8"),
         (TEXT.replace("data/", "data\\\\"), "utf-8"),

@@ -23,6 +23,8 @@ def main(folder: Path, *, from_git: bool) -> None:
     scripts = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
     pip = [scripts / "python", "-m", "pip", "--quiet", "--disable-pip-version-check"]
     if from_git:
+        # Older versions of pip refuse an address without a host.
+        subprocess.run([*pip, "install", "pip>=24.1"], check=True)
         source = f"git+{ROOT.as_uri()}"
     else:
         subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", folder, ROOT], check=True)

@@ -9,6 +9,7 @@ from roaddust.inputs import Inputs
 from roaddust.inventory import Inventory
 from roaddust.measures.trials import Trials
 from roaddust.network.defaults import DEFAULT
+from roaddust.network.estimate import ESTIMATED
 from roaddust.notes import Notes
 
 
@@ -53,6 +54,7 @@ def describe_streets(inputs: Inputs, segments: pd.DataFrame) -> pd.DataFrame:
             "length_km": street_m / 1000,
             "aadt": total(segments["aadt"].to_numpy() * length_m) / street_m,
             "default_traffic_share": total(length_m * (segments["aadt_source"] == DEFAULT)) / street_m,
+            "estimated_traffic_share": total(length_m * (segments["aadt_source"] == ESTIMATED)) / street_m,
             "segments": np.bincount(street),
             "lon": lon,
             "lat": lat,

@@ -7,7 +7,7 @@ visit the objects.
 
 import re
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -46,9 +46,11 @@ def read_highways(
     locator = osmium.NodeLocationsForWays(index)
     locator.ignore_errors()
     if within:
-        box = osmium.osm.Box(*within)
-        for node in _nodes_where(path, lambda node: node.id > 0 and box.contains(node.location)):
-            index.set(node.id, node.location)
+        # osmium has no filter by place, so this visits every node, and asks as little of it as can be.
+        inside = osmium.osm.Box(*within).contains
+        for node in _nodes(path):
+            if inside(location := node.location) and node.id > 0:
+                index.set(node.id, location)
         nodes, _ = _as_text(path, NODE)
         _, ways = _as_text(path, WAY, locator, only_located=True)
     else:
@@ -140,9 +142,8 @@ def _unescape(text: str) -> str:
     return re.sub(r"%([0-9a-f]+)%", lambda code: chr(int(code[1], 16)), text) if "%" in text else text
 
 
-def _nodes_where(path: Path, keep: Callable[[Any], bool]) -> Iterator[Any]:
-    nodes: Any = osmium.FileProcessor(_file(path), NODE)
-    return (node for node in nodes if node.location.valid() and keep(node))
+def _nodes(path: Path) -> Any:
+    return osmium.FileProcessor(_file(path), NODE)
 
 
 def _locate_the_rest(path: Path, index: Any, ref: IntArray, lon: FloatArray, lat: FloatArray) -> None:
@@ -153,7 +154,9 @@ def _locate_the_rest(path: Path, index: Any, ref: IntArray, lon: FloatArray, lat
     # A clipped extract simply lacks a few nodes, and a second look would not find them.
     if min(wanted) < 0 or len(missing) == len(ref):
         places = {
-            node.id: (node.lon, node.lat) for node in _nodes_where(path, lambda node: node.id in wanted)
+            node.id: (node.lon, node.lat)
+            for node in _nodes(path)
+            if node.id in wanted and node.location.valid()
         }
     if not places and len(missing) == len(ref):
         _, _, lon[:], lat[:] = _vertices(_fields(_as_text(path, WAY)[1], 3)[2])

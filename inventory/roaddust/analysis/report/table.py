@@ -29,6 +29,7 @@ _COLUMNS = (
     Column("length_km", "Length", "km", view="Emission"),
     Column("aadt", "Traffic", "a day", view="Emission"),
     Column("default_traffic_share", "Assumed", "traffic", "percent", "Emission"),
+    Column("estimated_traffic_share", "Estimated", "traffic", "percent", "Emission"),
     Column("exposure", "Exposure", "kg times people near", view="Exposure"),
     Column("rank_exposure", "Rank", "by exposure", "whole", "Exposure"),
     Column("receptor_exposure", "At receptors", "kg times receptors near", view="Exposure"),
@@ -44,7 +45,8 @@ def describe_table(findings: Findings) -> dict[str, Any]:
         for key in ranking
         if key.startswith("saving_")
     ]
-    columns = [column for column in _COLUMNS if column.key in ranking]
+    unused = [key for key in ranking if key.endswith("_traffic_share") and not ranking[key].any()]
+    columns = [column for column in _COLUMNS if column.key in ranking and column.key not in unused]
     columns += [column._replace(view="Savings") for column in savings]
     if len(ranking) > MOST_STREETS:
         figures = [column.key for column in columns if column.style == "number" and column.key != "pm10_kg"]
