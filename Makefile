@@ -1,4 +1,6 @@
 PYTHON ?= python3
+# The roads of the OSM benchmark: a city if the test data are at hand, else the small example.
+OSM ?= $(wildcard $(ROADDUST_TEST_DATA)/roads/osm-porto-alegre/*.pbf)
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 

@@ -93,6 +93,18 @@ def floor(roads: Path, results: Path, out: Path) -> Stages:
     return meter.stages
 
 
+def zarr_seconds(scenario: Path, out: Path, workers: int) -> float:
+    """Time the hourly fluxes on a cluster of this machine."""
+    import roaddust
+    from roaddust.progress import listening
+
+    loaded, meter = roaddust.load_scenario(scenario), Meter()
+    loaded = loaded.model_copy(update={"output": loaded.output.model_copy(update={"formats": ("zarr",)})})
+    with roaddust.on_cluster(workers=workers), listening(meter):
+        roaddust.run(loaded).write(out)
+    return meter.stages["Writing zarr"][0]
+
+
 def uncertainty_share(scenario: Path, out: Path) -> float:
     """Return what the Monte Carlo adds to a run, as a share of the rest."""
     import roaddust
@@ -143,6 +155,9 @@ def main(largest: str = "1000000") -> None:
     with tempfile.TemporaryDirectory() as folder:
         cases = measure(Path(folder), sizes)
         a_day = alone(synthetic.write_scenario, Path(folder), sizes[0], 24)
+        a_year = synthetic.write_scenario(Path(folder), sizes[1], YEAR)
+        for workers in (1, 2):
+            print(f"Zarr on {workers} worker(s): {zarr_seconds(a_year, Path(folder, 'out'), workers):.1f} s")
         uncertainty = alone(uncertainty_share, a_day, Path(folder, "out"))
     full, tenth = cases[f"{sizes[2]:,}"], cases[f"{sizes[1]:,}"]
     print(f"\n{'seconds, peak GB':38}" + "".join(f"{name:>14}" for name in cases))

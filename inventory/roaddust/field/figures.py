@@ -44,7 +44,7 @@ def save_figure(path: Path, draw: Callable[["Figure"], None], *, dpi: int = 130)
         figure = Figure(figsize=(7, 4.2), dpi=dpi, layout="constrained")
         draw(figure)
         path.parent.mkdir(parents=True, exist_ok=True)
-        figure.savefig(path)
+        figure.savefig(path, bbox_inches="tight")
 
 
 def draw_texture(figure: "Figure", sites: Mapping[str, "Texture"]) -> None:
