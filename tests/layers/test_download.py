@@ -191,4 +191,4 @@ def test_a_place_name_is_enough_and_a_rerun_is_offline(tmp_path, server, archive
 def test_init_says_when_the_service_is_down(tmp_path, server):
     server.answers["/search"] = [(503, "")]
     done = cli("init", "--place", "Testville", "--out", tmp_path / "town.toml")
-    assert (done.status, "Nominatim refused" in done.err) == (2, True)
+    assert (done.status, "Nominatim refused" in done.err, len(server.asked)) == (2, True, 1)

@@ -5,10 +5,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import roaddust
 from helpers import LOCAL, cli, osm_file, rain_file
 from layer_helpers import bare, parallel
+from roaddust.drafting import draft_scenario
 from roaddust.drafting.columns import guess_columns
 
 BUSY = [12_000, 4_000, 800]
@@ -145,3 +148,46 @@ def test_real_layers_run_as_drafted(tmp_path, data, folder, vkt_per_day):
     assert roaddust.run(tmp_path / "city.toml").summary["vkt_per_day"] == pytest.approx(
         km @ vkt_per_day(layer), rel=0.002
     )
+
+
+NAME = st.sampled_from(
+    [
+        "IMD",
+        "lanes",
+        "cars",
+        "hgv",
+        "speed",
+        "name",
+        "class",
+        "oneway",
+        "id",
+        "date",
+        'a"\\b\n#',
+        "capacity",
+        "mtd_mm",
+        "year",
+    ]
+)
+CELLS = st.sampled_from(
+    [
+        [1, 2, 3],
+        [0, 0, 0],
+        [9000.5, -1, None],
+        ["a", None, "b"],
+        [None] * 3,
+        [True] * 3,
+        ["1.234", "2;3", ""],
+        ["primary", 'A"1', "Local"],
+    ]
+)
+
+
+@settings(max_examples=60)
+@given(st.dictionaries(NAME, CELLS, max_size=5))
+def test_any_layer_gives_a_draft_whose_keys_are_valid(tmp_path, columns):
+    lines = [[(0, 0), (100, 0)]] * 2 + [[(0, 50), (100, 50)]]
+    bare(lines, **columns).to_parquet(tmp_path / "r.parquet")
+    (tmp_path / "any.toml").write_text(
+        draft_scenario([tmp_path / "r.parquet"], folder=tmp_path).text, "utf-8"
+    )
+    assert roaddust.load_scenario(tmp_path / "any.toml").network.path == tmp_path / "r.parquet"

@@ -1,9 +1,17 @@
+import contextlib
+
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from helpers import roads, run
 from roaddust import InputError
+from roaddust.hourly.clock import Clock
+from roaddust.hourly.profiles.read import read_profiles
+from roaddust.notes import Notes
+from roaddust.settings.traffic import ProfileFile
 
 ROAD = [[(0, 0), (1000, 0)]]
 # Monday to Sunday in winter, when Barcelona's clocks are an hour ahead of UTC.
@@ -155,3 +163,40 @@ def test_real_counters_agree_with_a_plain_mean(tmp_path, data, pattern, columns,
     plain = flow.groupby([time.day_of_week, rows.get("stunde", time.hour)]).mean().unstack()
     week = week_of(tmp_path, str(path))[0]
     assert week / week.mean() == pytest.approx((plain / plain.mean(axis=None)).to_numpy(), abs=0.06)
+
+
+NAME = st.sampled_from(
+    ["hour", "weekday", "month", "date", "time", "site", "factor", "volume", "mon", "sun", "class", "primary"]
+)
+CELL = st.sampled_from(
+    [
+        "",
+        "0",
+        "1",
+        "7",
+        "24",
+        "-1",
+        "1e9",
+        "mon",
+        "fri-mon",
+        "jan",
+        "x",
+        "2023-03-26",
+        "2023-03-26 02:00",
+        "2023-03-26 03:00",
+        "2023-03-26T04:00Z",
+        "07:00",
+    ]
+)
+
+
+@settings(max_examples=300)
+@given(st.lists(NAME, min_size=1, max_size=4), st.lists(st.lists(CELL, min_size=4, max_size=4), max_size=5))
+def test_any_table_gives_a_profile_or_a_message(tmp_path, names, rows):
+    path = tmp_path / "p.csv"
+    path.write_text("\n".join(",".join(row[: len(names)]) for row in (names, *rows)))
+    with contextlib.suppress(InputError):
+        for profile in read_profiles(
+            ProfileFile(path=path), Clock("Europe/Rome"), Notes(), key="profile"
+        ).values():
+            assert 0 <= profile.table.min() <= profile.table.max() < np.inf

@@ -24,6 +24,7 @@ from roaddust.inputs import Inputs, read_inputs, read_weather
 from roaddust.inventory import check_overlap
 from roaddust.measures.apply import apply_measures
 from roaddust.network.build import build_network
+from roaddust.network.download import read_download
 from roaddust.network.table import Network
 from roaddust.notes import Notes
 from roaddust.paths import list_files
@@ -53,6 +54,8 @@ def check(source: ScenarioSource) -> Check:
             name != "geotiff" or "formats" in scenario.output.model_fields_set
         ):
             faults.attempt("output", check_formats, changed(scenario, output=alone))
+    if has_network and not scenario.network.path:  # a service that fails is not asked a second time
+        has_network = faults.passes("network", read_download, scenario.network, Notes())
     if has_network:
         inputs = Faults().attempt("", read_inputs, scenario, notes)
     if inputs is None and (sound := _sound_part(scenario, faults, has_network=has_network)):

@@ -79,7 +79,7 @@ def _show_notes(part: Mapping[str, Any]) -> None:
 
 
 def _interval(totals: Mapping[str, Any]) -> str:
-    return f"{wording.mass(totals['saved_low_kg'])} to {wording.mass(totals['saved_high_kg'])}"
+    return wording.mass_range(totals["saved_low_kg"], totals["saved_high_kg"], like_kg=totals["saved_kg"])
 
 
 def _outside(totals: Mapping[str, Any]) -> str:

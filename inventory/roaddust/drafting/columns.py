@@ -139,7 +139,7 @@ def _name(frame: pd.DataFrame) -> Entry | None:
     worded = {
         name: text.nunique()
         for name, text in texts.items()
-        if text.str.contains(r"[A-Za-z]{3}|[^ -~]").mean() > 0.5
+        if text.str.contains(r"[A-Za-z]{3}|[^ -~]").sum() > len(text) / 2
     }
     best = next((name for name, count in worded.items() if count >= 0.97 * max(worded.values())), None)
     return guess("name", best) if best else None

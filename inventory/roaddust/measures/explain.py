@@ -8,6 +8,7 @@ from roaddust.arrays import BoolArray
 from roaddust.inputs import Inputs
 from roaddust.measures.schedules import in_force, removed_share
 from roaddust.models.loading import CAM_RANGE_MM
+from roaddust.network.defaults import DEFAULT
 from roaddust.settings.measures import CleaningMeasure, HotspotMeasure, Measure
 
 
@@ -47,6 +48,8 @@ def _explain_speed(before: Inputs, after: Inputs, chosen: BoolArray) -> Iterator
         return
     if (already := chosen & ~slowed).any():
         yield False, f"leaves {_km(before, already)} as it was: it has that limit already, or is that slow."
+    if (assumed := slowed & (before.network.segments["speed_source"] == DEFAULT).to_numpy()).any():
+        yield False, f"slows {_km(before, assumed)} whose present speed is only assumed."
     reason = (
         f"the model holds speeds within {low:g}-{high:g} km/h, for want of measurements beyond. "
         "model.speed_range_kmh widens that, up to 88, as an extrapolation."

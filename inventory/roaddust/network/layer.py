@@ -38,6 +38,10 @@ def read_layer(path: Path, settings: NetworkSettings, notes: Notes) -> Roads:
             f"{path.name} has columns that look like traffic but are not used: {some(likely)}. "
             "Name one as network.columns.aadt."
         )
+    if "name" not in table:
+        notes.remark(
+            f"{path.name} gives no street names, so each stretch is ranked alone (network.columns.name)."
+        )
     lines = single_lines(table, layer.geometry)
     if "road_class" in lines:
         lines = _only_roads(lines, origin)
