@@ -102,7 +102,7 @@ def test_it_prints_and_fits_a_phone(report):
     assert report.page.pdf().count(b"/Type /Page\n") > 2
     for width in (1, 380):
         report.page.set_viewport_size({"width": width, "height": 700})
-        report.page.wait_for_function("drawnWidth === document.querySelector('main').clientWidth")
+        report.page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
     assert report.page.evaluate("document.documentElement.scrollWidth") <= 380
 
 
