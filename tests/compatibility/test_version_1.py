@@ -16,6 +16,8 @@ import roaddust
 
 V1 = Path(__file__).parent / "v1"
 STORED = V1 / "results"
+# Wording and paths may change; their keys must stay.
+FREE = {"version", "warnings", "remarks", "notes", "credits", "inputs", "scenario"}
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +30,8 @@ def fresh(tmp_path_factory):
 def assert_holds(new, old, where="summary"):
     """Everything that was there still is; more may have come."""
     if isinstance(old, dict):
-        for key in old:
+        assert old.keys() <= new.keys(), where
+        for key in old.keys() - FREE:
             assert_holds(new[key], old[key], f"{where}.{key}")
     elif isinstance(old, list):
         for number, pair in enumerate(zip(new, old, strict=True)):
@@ -39,9 +42,7 @@ def assert_holds(new, old, where="summary"):
 
 def test_the_summary_keeps_its_keys_and_values(fresh):
     new, old = (json.loads((folder / "summary.json").read_text()) for folder in (fresh, STORED))
-    free = ("version", "warnings", "remarks", "credits", "inputs", "scenario")
-    assert old.keys() <= new.keys()
-    assert_holds(new, {key: value for key, value in old.items() if key not in free})
+    assert_holds(new, old)
 
 
 def test_the_scenario_in_a_stored_summary_runs_again():
