@@ -51,9 +51,9 @@ def model_dust(inputs: Inputs, model: ModelSettings | None = None) -> tuple[pd.D
     return segments, emission
 
 
-def model_dust_kg(inputs: Inputs, model: ModelSettings | None = None) -> FloatArray:
+def model_dust_kg(inputs: Inputs) -> FloatArray:
     """Return each segment's PM10 over the period alone, which is several times quicker."""
-    return _resuspend(inputs, model or inputs.scenario.model)[1].kg
+    return _resuspend(inputs, inputs.scenario.model)[1].kg
 
 
 def _resuspend(inputs: Inputs, model: ModelSettings) -> tuple[dict[str, FloatArray], Emission]:

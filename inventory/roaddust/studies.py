@@ -17,7 +17,7 @@ from roaddust.analysis.comparison import (
     note_assumptions,
 )
 from roaddust.analysis.planning import draw_up, offered_measures
-from roaddust.analysis.summary import summarise
+from roaddust.analysis.summary import hash_files, summarise
 from roaddust.analysis.totals import other_totals
 from roaddust.errors import InputError
 from roaddust.export.comparison import write_comparison
@@ -187,16 +187,11 @@ def _against(
         saving = find_saving(base, inventory, notes)
     saving.totals["warnings"] = [text for text in notes.warnings if text not in base_notes.warnings]
     saving.totals["remarks"] = [text for text in notes.remarks if text not in base_notes.remarks]
-    own = summarise(
-        inventory,
-        other_totals(inventory),
-        Notes(inputs=[path for path in notes.inputs if path not in base_notes.inputs]),
-    )
     saving.totals["saved_kg_by_coefficients"] = {
         name: summary["pm10_kg_by_coefficients"][name] - kg
-        for name, kg in own["pm10_kg_by_coefficients"].items()
+        for name, kg in other_totals(inventory)["pm10_kg_by_coefficients"].items()
     }
-    summary["inputs"] |= own["inputs"]
+    summary["inputs"] |= hash_files(path for path in notes.inputs if path not in base_notes.inputs)
     summary["credits"] = list(dict.fromkeys([*summary["credits"], *notes.credits]))
     return saving
 

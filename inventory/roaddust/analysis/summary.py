@@ -62,7 +62,7 @@ def summarise(inventory: Inventory, other_totals: dict[str, Any], notes: Notes) 
         "remarks": notes.remarks,
         "credits": notes.credits,
         "scenario": scenario.model_dump(mode="json", exclude_none=True, by_alias=True),
-        "inputs": _hashes(notes.inputs),
+        "inputs": hash_files(notes.inputs),
     }
 
 
@@ -130,7 +130,8 @@ def _warn(summary: dict[str, Any], inputs: Inputs, notes: Notes) -> None:
             notes.remark("The mean vehicle weight is estimated from the fleet; model.weight_tons sets it.")
 
 
-def _hashes(paths: Iterable[Path]) -> dict[str, str]:
+def hash_files(paths: Iterable[Path]) -> dict[str, str]:
+    """Return the checksum of each file, with the parts of a shapefile or a folder."""
     hashes = {}
     for path in paths:
         parts = sorted(path.rglob("*")) if path.is_dir() else [path]

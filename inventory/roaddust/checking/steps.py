@@ -12,7 +12,7 @@ from roaddust.checking.keys import valid_part
 from roaddust.checking.roads import read_count_file, sound_network
 from roaddust.emission import model_dust
 from roaddust.errors import InputError
-from roaddust.export.formats import check_formats, review_formats
+from roaddust.export.formats import check_format, review_formats
 from roaddust.exposure.nearness import exposure_sources, nearness
 from roaddust.grid.build import build_grid, planned_grid
 from roaddust.grid.clip import clip_lines
@@ -48,12 +48,9 @@ def check(source: ScenarioSource) -> Check:
     """Check a scenario file or mapping. Only a file that is not TOML raises InputError."""
     faults, notes, inputs = Faults(), Notes(), None
     scenario, has_network = valid_part(source, faults)
-    for name in scenario.output.formats:
-        alone = scenario.output.model_copy(update={"formats": (name,)})
-        if "grid" not in faults.tables and (
-            name != "geotiff" or "formats" in scenario.output.model_fields_set
-        ):
-            faults.attempt("output", check_formats, changed(scenario, output=alone))
+    if "grid" not in faults.tables:
+        for name in scenario.output.formats:
+            faults.attempt("output", check_format, name, scenario)
     if has_network and not scenario.network.path:  # a service that fails is not asked a second time
         has_network = faults.passes("network", read_download, scenario.network, Notes())
     if has_network:
@@ -114,8 +111,10 @@ def _try_the_rest(inputs: Inputs, faults: Faults, notes: Notes) -> None:
     scenario = inputs.scenario
     if not faults.tables & {"grid", "weather", "period", "output"}:
         faults.attempt("output", review_formats, inputs, notes)
-    for key in exposure_sources(inputs):
-        faults.attempt("ranking", nearness, inputs, model_dust(inputs)[0], key, notes)
+    if keys := exposure_sources(inputs):
+        segments = model_dust(inputs)[0]
+        for key in keys:
+            faults.attempt("ranking", nearness, inputs, segments, key, notes)
     sound: set[int] = set()
     if not Faults().passes("", apply_measures, inputs, notes):
         for number in range(1, len(scenario.measures) + 1):

@@ -33,7 +33,7 @@ _MOST_KINDS = 30  # of class or surface
 
 
 def guess_columns(frame: pd.DataFrame, source: str) -> list[Entry]:
-    """Return entries for a [columns] table. One that could not be read is switched off, with the reason."""
+    """Return entries for a [columns] table. One that could not be read is marked, with the reason."""
     frame = frame.drop(columns="geometry", errors="ignore")
     own = {key: name for key in Columns().entries if key != "date" and (name := match_column(frame, key))}
     flows = guess_flows(frame)

@@ -25,8 +25,12 @@ def writer(name: str) -> ModuleType:
 def check_formats(scenario: Scenario) -> None:
     """Refuse, before any computing, a format that cannot be written for this scenario."""
     for name in scenario.output.formats:
-        if check := getattr(writer(name), "check", None):
-            check(scenario)
+        check_format(name, scenario)
+
+
+def check_format(name: str, scenario: Scenario) -> None:
+    if check := getattr(writer(name), "check", None):
+        check(scenario)
 
 
 def review_formats(inputs: Inputs, notes: Notes) -> None:
