@@ -1,8 +1,12 @@
-"""The files that a scenario's `path` names."""
+"""The files that a scenario's `path` names, and those kept in its `cache`."""
 
+import os
+from collections.abc import Callable
 from pathlib import Path
 
 from roaddust.errors import InputError
+
+CACHE_FOLDER = "roaddust_cache"
 
 
 def list_files(stated: Path | tuple[Path, ...] | None, *, key: str = "weather.path") -> list[Path]:
@@ -19,3 +23,11 @@ def list_files(stated: Path | tuple[Path, ...] | None, *, key: str = "weather.pa
             )
         found += files
     return list(dict.fromkeys(found))
+
+
+def write_whole(path: Path, write: Callable[[Path], object]) -> None:
+    """Let a file appear only when it is whole. The draft keeps the suffix, which may set the format."""
+    partial = path.with_name(f".{os.getpid()}.{path.name}")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write(partial)
+    partial.replace(path)

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 from pydantic import PrivateAttr, ValidationError, field_validator
 
 from roaddust.errors import InputError
+from roaddust.paths import CACHE_FOLDER
 from roaddust.settings.base import OneOrMore, Section
 from roaddust.settings.counts import CountsSettings
 from roaddust.settings.document import read_document, read_toml
@@ -24,8 +25,6 @@ from roaddust.settings.traffic import TrafficSettings
 from roaddust.settings.uncertainty import UncertaintySettings
 from roaddust.settings.weather import WeatherSettings
 from roaddust.version import FORMAT_VERSION
-
-CACHE_FOLDER = "roaddust_cache"
 
 
 class Scenario(Section):

@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+MAIN_INPUTS = {"aadt": "traffic", "lanes": "lanes", "speed_kmh": "speed", "cam_mm": "texture"}
+
 
 def round_figure(value: float, digits: int = 3) -> str:
     """Write a number to a few significant digits, without an exponent: 1234.5 gives 1,230."""

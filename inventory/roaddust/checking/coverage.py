@@ -11,8 +11,6 @@ from roaddust.inputs import Inputs
 from roaddust.network.defaults import SOURCE_COLUMNS
 from roaddust.notes import Notes
 
-_INPUTS = {"aadt": "traffic", "lanes": "lanes", "speed_kmh": "speed", "cam_mm": "texture"}
-
 
 def describe_coverage(
     inputs: Inputs, pieces: Pieces, notes: Notes, *, leave_out: Collection[str]
@@ -22,7 +20,7 @@ def describe_coverage(
     length_m = segments["length_m"]
     lines = {"roads": f"{length_m.sum() / 1000:,.1f} km in {wording.count(len(segments), 'segment')}"}
     if not {"network", "counts"} & set(leave_out):
-        for key, label in _INPUTS.items():
+        for key, label in wording.MAIN_INPUTS.items():
             shares = length_m.groupby(segments[SOURCE_COLUMNS[key]], observed=True).sum() / length_m.sum()
             parts = (f"{source} {wording.percent(share)}" for source, share in shares.nlargest(9).items())
             lines[label] = f"{', '.join(parts)} of the length"

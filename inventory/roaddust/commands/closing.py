@@ -8,7 +8,6 @@ from roaddust.commands.terminal import say, show_notes, show_table
 from roaddust.flags import MEANINGS
 from roaddust.network.defaults import DEFAULT
 
-_INPUTS = {"aadt": "traffic", "lanes": "lanes", "speed_kmh": "speed", "cam_mm": "texture"}
 _WORST_STREETS = 5
 
 
@@ -58,7 +57,7 @@ def _show_interval(summary: Mapping[str, Any]) -> None:
 
 def _show_footing(summary: Mapping[str, Any]) -> None:
     say("Share of the PM10 that rests on defaults, and on other sources", style="bold")
-    for key, label in _INPUTS.items():
+    for key, label in wording.MAIN_INPUTS.items():
         shares = {DEFAULT: 0.0} | {
             source: part["pm10_share"] for source, part in summary["sources"][key].items()
         }

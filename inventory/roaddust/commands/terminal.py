@@ -45,11 +45,11 @@ def show_files(folder: Path, files: Iterable[Path]) -> None:
     say(f"\nWritten to {folder}: {', '.join(names)}")
 
 
-def show_notes(remarks: Iterable[str], warnings: Iterable[str]) -> None:
+def show_notes(remarks: Iterable[str], warnings: Iterable[str], *, stderr: bool = False) -> None:
     for remark in remarks:
-        say(f"Note: {remark}", style="dim")
+        say(f"Note: {remark}", style="dim", stderr=stderr)
     for warning in warnings:
-        say(f"Warning: {warning}", style="yellow")
+        say(f"Warning: {warning}", style="yellow", stderr=stderr)
 
 
 class _Bars:

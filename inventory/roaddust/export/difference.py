@@ -11,7 +11,7 @@ from roaddust import wording
 from roaddust.analysis.classes import NO_EMISSION_COLOUR, class_labels, round_breaks
 from roaddust.analysis.comparison import Saving
 from roaddust.arrays import FloatArray, IntArray
-from roaddust.export.street_map import MapClass, draw_street_map
+from roaddust.export.street_map import MapClass, draw_street_map, run_captions
 from roaddust.lines import Lines
 
 # Blue against orange stays apart under colour blindness.
@@ -36,10 +36,8 @@ def draw_difference(saving: Saving, summary: Mapping[str, Any], path: Path, *, b
         class_of_line,
         classes,
         title=f"Road dust: {totals['name']} against {base_name}",
-        subtitle=f"{describe_saving(totals)}, {wording.period(summary)}\n"
-        f"{summary['model']}; {wording.weather(summary)}",
         legend="Change in PM10, kg per km\nover the period",
-        credits=[*summary["credits"], f"Made with roaddust {summary['version']}"],
+        **run_captions(describe_saving(totals), summary),
     )
 
 

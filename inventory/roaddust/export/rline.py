@@ -13,7 +13,7 @@ from roaddust.emission import dust_density
 from roaddust.export.jobs import Job, place, run_jobs
 from roaddust.export.model_files.netcdf import provenance
 from roaddust.export.model_files.rates import record_times
-from roaddust.export.size import RLINE_BYTES_PER_RATE
+from roaddust.export.size import rline_bytes
 from roaddust.export.spreadsheet import write_csv
 from roaddust.grid.clip import Pieces
 from roaddust.grid.weights import piece_shares
@@ -48,10 +48,7 @@ def review(inputs: Inputs, notes: Notes) -> None:
         notes.warn(f"{tunnels:,} tunnel segments are open roads in the rline files; links.csv marks them.")
     if inputs.scenario.model.sources:
         notes.warn("The rline files hold road dust alone, without the wear sources.")
-    size = (
-        np.count_nonzero(lines.step_m) * inputs.period.hours * len(settings.pollutants) * RLINE_BYTES_PER_RATE
-    )
-    if size > _LARGE_BYTES:
+    if (size := rline_bytes(inputs)) > _LARGE_BYTES:
         notes.warn(
             f"The rline files take about {size / 1e9:,.0f} GB. A shorter period or fewer roads take less."
         )

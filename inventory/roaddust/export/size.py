@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from roaddust.inputs import Inputs
 from roaddust.inventory import Inventory
 
 _FLOAT = 4
 _KEPT_BY_COMPRESSION = 0.5  # of the values on roads; too low rather than too high, so what fits is written
 _KEPT_OF_ZEROS = 0.001
 _PER_SEGMENT = 400
-RLINE_BYTES_PER_RATE = 13
+_PER_RLINE_RATE = 13
 
 
 def expected_bytes(inventory: Inventory, formats: Iterable[str]) -> float:
@@ -23,7 +24,6 @@ def expected_bytes(inventory: Inventory, formats: Iterable[str]) -> float:
     dry_hours = np.count_nonzero(inputs.wetness[:-1].any(axis=0)) if inputs.rain else hours
     on_roads = _FLOAT * len(inventory.dust.cells) * dry_hours * _KEPT_BY_COMPRESSION
     coordinates, plane = 3 * 8 * cells, _FLOAT * domain * hours
-    rates = np.count_nonzero(inputs.network.lines.step_m) * hours * len(output.rline.pollutants)
     sizes: dict[str, Any] = {
         "netcdf": coordinates + variables * (on_roads + _FLOAT * cells * hours * _KEPT_OF_ZEROS),
         "zarr": coordinates / 2 + variables * on_roads,
@@ -32,6 +32,15 @@ def expected_bytes(inventory: Inventory, formats: Iterable[str]) -> float:
         "chimere": 2 * plane,
         "wrfchem": 2 * plane * (1 if output.wrfchem.add_to else output.wrfchem.kemit),
         "monarch": 2 * on_roads + 10 * _FLOAT * domain * hours / output.monarch.hours_per_file,
-        "rline": RLINE_BYTES_PER_RATE * rates,
+        "rline": rline_bytes(inputs),
     }
     return float(sum(sizes.get(name, 0) for name in formats))
+
+
+def rline_bytes(inputs: Inputs) -> int:
+    """Count one rate for each straight piece of road, hour and pollutant."""
+    pieces, pollutants = (
+        np.count_nonzero(inputs.network.lines.step_m),
+        inputs.scenario.output.rline.pollutants,
+    )
+    return int(pieces) * inputs.period.hours * len(pollutants) * _PER_RLINE_RATE

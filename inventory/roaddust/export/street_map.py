@@ -3,7 +3,7 @@
 import math
 import textwrap
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +15,7 @@ from matplotlib.lines import Line2D
 from matplotlib.typing import ColorType
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
+from roaddust import wording
 from roaddust.arrays import BoolArray, FloatArray, IntArray
 from roaddust.lines import Lines
 
@@ -78,6 +79,14 @@ def draw_street_map(
         figure.text(0.02, 1 - 0.55 / size[1], subtitle, size=10, color="0.25", va="top", linespacing=1.4)
         figure.text(0.02, 0.12 / size[1], footer, size=7.5, color="0.35", va="bottom")
         figure.savefig(path)
+
+
+def run_captions(finding: str, summary: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a map's `subtitle` and `credits`: the finding, and what the run rests on."""
+    return {
+        "subtitle": f"{finding}, {wording.period(summary)}\n{summary['model']}; {wording.weather(summary)}",
+        "credits": [*summary["credits"], f"Made with roaddust {summary['version']}"],
+    }
 
 
 def _one_path(lines: Lines, chosen: BoolArray, visible: BoolArray) -> list[FloatArray]:

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from roaddust.arrays import FloatArray, IntArray, expand, label_connected, starts_of_runs, sum_by
 from roaddust.network.topology import Topology
 from roaddust.tables import name_key
+from roaddust.tables.numbers import distinct_cells
 
 _STRAIGHT_DEG = 35.0  # the most that a road known only by its shape turns at a junction
 _NAMED_DEG = 100.0  # a sharper turn leads into the other carriageway
@@ -36,9 +37,9 @@ class Courses:
 
 def name_codes(names: pd.Series) -> IntArray:
     """Number the names, whatever their case, accents and punctuation; -1 stands for none."""
-    codes, distinct = pd.factorize(names)
+    codes, distinct = distinct_cells(names)
     keys = pd.Series([name_key(name) or None for name in distinct], dtype=object)
-    return np.append(pd.factorize(keys)[0], -1)[codes]
+    return pd.factorize(keys)[0][codes]
 
 
 def turn_deg(bearing_deg: FloatArray, other_deg: FloatArray) -> FloatArray:

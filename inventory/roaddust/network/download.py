@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -21,6 +20,7 @@ from roaddust.network.osm import read_osm
 from roaddust.network.osm_tags import road_classes
 from roaddust.network.roads import Roads
 from roaddust.notes import Notes
+from roaddust.paths import CACHE_FOLDER, write_whole
 from roaddust.progress import stage
 from roaddust.settings.network import NetworkSettings
 
@@ -29,7 +29,7 @@ LARGEST_KM2 = 20_000  # the public servers are not meant for whole regions
 
 def read_download(settings: NetworkSettings, notes: Notes) -> Roads:
     """Read the streets of `place` or `bbox` from the cache, downloading them first if they are not there."""
-    folder = settings.cache or Path.cwd() / "roaddust_cache"
+    folder = settings.cache or Path.cwd() / CACHE_FOLDER
     boundary = _boundary(settings.place, settings.nominatim_url, folder, notes) if settings.place else None
     area: Any = shapely.box(*settings.bbox) if settings.bbox else boundary
     if settings.bbox and boundary:
@@ -97,12 +97,8 @@ def _check_size(area: shapely.Geometry, settings: NetworkSettings) -> None:
 
 
 def _store(path: Path, write: Callable[[Path], object]) -> None:
-    """Let a file appear only when it is whole."""
-    partial = path.with_name(f".{os.getpid()}.{path.name}")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write(partial)
-        partial.replace(path)
+        write_whole(path, write)
     except (OSError, RuntimeError) as error:
         raise InputError(
             f"Cannot keep the download in {path.parent}: {error}.",

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import typer
 
-from roaddust.commands.terminal import say
+from roaddust.commands.terminal import say, show_notes
 from roaddust.errors import InputError
 from roaddust.field.estimates import Estimate
 from roaddust.notes import Notes
@@ -46,17 +46,14 @@ def deliver(outcome: Outcome, notes: Notes, *, as_json: bool, plot: Path | None)
             json.dumps({"format_version": FORMAT_VERSION, **to_plain(outcome.results), **said}, indent=2)
         )
         return
-    show_notes(notes)
+    lead_with_notes(notes)
     outcome.show()
     if plot:
         say(f"Figure: {plot}")
 
 
-def show_notes(notes: Notes, *, stderr: bool = False) -> None:
-    for remark in notes.remarks:
-        say(f"Note: {remark}", style="dim", stderr=stderr)
-    for warning in notes.warnings:
-        say(f"Warning: {warning}", style="yellow", stderr=stderr)
+def lead_with_notes(notes: Notes, *, stderr: bool = False) -> None:
+    show_notes(notes.remarks, notes.warnings, stderr=stderr)
     if notes.remarks or notes.warnings:
         say(stderr=stderr)
 

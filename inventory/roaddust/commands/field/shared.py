@@ -80,7 +80,7 @@ def table_command(analyse: Callable[..., "Outcome"]) -> Callable[..., None]:
     shared = inspect.signature(_shared_options).parameters
 
     def command(**options: Any) -> None:
-        from roaddust.commands.field.outcome import check_figure, deliver, show_notes
+        from roaddust.commands.field.outcome import check_figure, deliver, lead_with_notes
 
         reading, as_json, plot = _shared_options(**{name: options.pop(name) for name in shared})
         check_figure(plot)
@@ -88,7 +88,7 @@ def table_command(analyse: Callable[..., "Outcome"]) -> Callable[..., None]:
         try:
             outcome = analyse(reading, notes, **options)
         except InputError as error:
-            show_notes(_in_options(notes), stderr=True)  # rows left out may be why too few remain
+            lead_with_notes(_in_options(notes), stderr=True)  # rows left out may be why too few remain
             raise InputError(error.cause, _name_options(error.mend)) from None
         deliver(outcome, _in_options(notes), as_json=as_json, plot=plot)
 

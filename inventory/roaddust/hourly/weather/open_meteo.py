@@ -12,6 +12,7 @@ from roaddust.errors import InputError
 from roaddust.hourly.weather.layouts import layouts
 from roaddust.hourly.weather.request import Request
 from roaddust.hourly.weather.series import HOUR_S, Hourly, Intervals, to_hours, to_seconds
+from roaddust.paths import CACHE_FOLDER, write_whole
 from roaddust.version import __version__
 
 SOURCE = "Open-Meteo's archive"
@@ -37,7 +38,7 @@ def read_open_meteo(request: Request) -> Hourly:
     query = {"latitude": f"{lat:.2f}", "longitude": f"{lon:.2f}"}
     first = max(request.start.date() - dt.timedelta(days=_DAYS_BEFORE), _FIRST_DAY)
     last = request.end.date()
-    folder = settings.cache or Path.cwd() / "roaddust_cache"
+    folder = settings.cache or Path.cwd() / CACHE_FOLDER
     stem = f"open-meteo_{query['latitude']}_{query['longitude']}"
     path = _find_cached(folder, stem, first, last)
     if path is None:
@@ -109,11 +110,8 @@ def _store(raw: bytes, path: Path, request: Request) -> None:
             f"{SOURCE} does not yet reach {request.end:%Y-%m-%d %H:%M} UTC; it runs some days behind.",
             "Set an earlier `end` under [period].",
         )
-    partial = path.with_suffix(f".{os.getpid()}.part")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        partial.write_bytes(raw)
-        partial.replace(path)
+        write_whole(path, lambda partial: partial.write_bytes(raw))
     except OSError as error:
         raise InputError(
             f"Cannot keep the download in {path.parent}: {error.strerror}.",

@@ -8,8 +8,7 @@ from roaddust.arrays import BoolArray, FloatArray, IntArray
 from roaddust.lines import Lines
 from roaddust.network.attach.stretches import CELL_M, Cells
 from roaddust.network.classes import class_values
-from roaddust.network.words import per_word
-from roaddust.tables import name_key
+from roaddust.network.courses import name_codes
 
 _PROBE_M = 0.35 * CELL_M  # so that no cell is skipped
 _PARALLEL = np.cos(np.radians(35))
@@ -66,7 +65,8 @@ def _candidates(
     usable = np.where(oneway & directed, agreement, np.abs(agreement)) >= _PARALLEL
     usable &= np.abs(offset.real) <= _PAST_END_M + 0.2 * np.abs(offset.imag)
 
-    name, their_name = np.split(_name_codes(roads, theirs), [len(roads)])
+    names = pd.concat([table.get("name", pd.Series("", index=table.index)) for table in (roads, theirs)])
+    name, their_name = np.split(name_codes(names), [len(roads)])
     same_name = (name[road] == their_name[row]) & (name[road] >= 0)
     rank = class_values(roads.get("road_class", pd.Series("", index=roads.index)), "rank")[road]
     columns = {
@@ -96,8 +96,3 @@ def _place_and_heading(
 
 def _is_oneway(table: pd.DataFrame) -> BoolArray:
     return (table["oneway"] == 1).to_numpy() if "oneway" in table else np.zeros(len(table), dtype=bool)
-
-
-def _name_codes(*tables: pd.DataFrame) -> IntArray:
-    names = pd.concat([table.get("name", pd.Series("", index=table.index)) for table in tables])
-    return pd.factorize(per_word(names, lambda name: name_key(name) or None, object))[0]
