@@ -19,6 +19,7 @@ lint: .venv/test.done
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 bench: .venv/bench.done
 	$(BIN)/python benchmarks/scaling.py
@@ -43,4 +44,4 @@ $(BIN)/python:
 	touch $@
 
 network_data/helsinki.osm.pbf: | .venv/example.done
-	$(BIN)/python -c "from roaddust.example import example_streets; import shutil; shutil.copy(example_streets(), '$@')"
+	$(BIN)/python -c "from roaddust.drafting.example import example_streets; import shutil; shutil.copy(example_streets(), '$@')"

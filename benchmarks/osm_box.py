@@ -8,9 +8,9 @@ from pathlib import Path
 
 import osmium
 
-from roaddust.network import osm
+from roaddust.core.progress import listening, stage
+from roaddust.network.read import osm
 from roaddust.notes import Notes
-from roaddust.progress import listening, stage
 from scaling import Meter, alone
 
 STEP_DEG = 0.001

@@ -27,14 +27,14 @@ from scipy.sparse import csr_array
 
 import roaddust
 import synthetic
-from roaddust.example import example_streets
+from roaddust.core.lines import Lines
+from roaddust.drafting.example import example_streets
 from roaddust.grid.clip import clip_lines
 from roaddust.grid.definition import Grid
 from roaddust.grid.weights import piece_shares
-from roaddust.lines import Lines
-from roaddust.network.build import build_network
-from roaddust.network.osm_tags import road_classes
+from roaddust.network.read.osm_tags import road_classes
 from roaddust.notes import Notes
+from roaddust.pipeline import build_network
 
 LINES, HOURS, CELLS = 100_000, 720, synthetic.CELLS
 WEST, SOUTH, EAST, NORTH = synthetic.bounds(LINES)

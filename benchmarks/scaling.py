@@ -55,11 +55,13 @@ class Meter:
 
 def whole_job(scenario: Path, out: Path) -> Stages:
     import roaddust
-    from roaddust.progress import listening, stage
+    from roaddust.core.progress import listening, stage
+    from roaddust.export.formats import writer
 
     # Imports are left out of the time here, as they are from the floor's.
-    for name in ("pipeline", *(f"export.{name}" for name in ("netcdf", "geotiff", "segments", "map"))):
-        import_module(f"roaddust.{name}")
+    import_module("roaddust.pipeline")
+    for name in ("netcdf", "geotiff", "segments", "map"):
+        writer(name)
     meter = Meter()
     with listening(meter), stage("Total"):
         roaddust.run(scenario).write(out)
@@ -71,7 +73,7 @@ def floor(roads: Path, results: Path, out: Path) -> Stages:
     import netCDF4
     import pyogrio
 
-    from roaddust.progress import listening, stage
+    from roaddust.core.progress import listening, stage
 
     out.mkdir()
     table = pyogrio.read_dataframe(results / "segments.gpkg", layer="segments", use_arrow=True)
@@ -96,7 +98,7 @@ def floor(roads: Path, results: Path, out: Path) -> Stages:
 def zarr_seconds(scenario: Path, out: Path, workers: int) -> float:
     """Time the hourly fluxes on a cluster of this machine."""
     import roaddust
-    from roaddust.progress import listening
+    from roaddust.core.progress import listening
 
     loaded, meter = roaddust.load_scenario(scenario), Meter()
     loaded = loaded.model_copy(update={"output": loaded.output.model_copy(update={"formats": ("zarr",)})})
@@ -111,8 +113,8 @@ def uncertainty_share(scenario: Path, out: Path) -> float:
     from roaddust.analysis.uncertainty import emission_intervals
 
     total_s = whole_job(scenario, out)["Total"][0]
-    inventory, started = roaddust.run(scenario).inventory, time.perf_counter()
-    emission_intervals(inventory)
+    result, started = roaddust.run(scenario), time.perf_counter()
+    emission_intervals(result.inventory, result.scenario.uncertainty)
     draws_s = time.perf_counter() - started
     return draws_s / (total_s - draws_s)
 

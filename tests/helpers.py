@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import typing
 from types import SimpleNamespace
 
 import geopandas as gpd
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 import shapely
 import tomli_w
+from pydantic import BaseModel
 
 import roaddust
 from roaddust.cli import main
@@ -96,3 +98,13 @@ def osm_file(folder, nodes, ways, *, node_tags=None, ways_first=False):
     body = way_text + node_text if ways_first else node_text + way_text
     (folder / "roads.osm").write_text(f'<osm version="0.6">{body}</osm>', encoding="utf-8")
     return {"path": "roads.osm"}
+
+
+def scenario_keys(annotation, table=""):
+    """Every key under a scenario's table, as a dotted path."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        for name, field in annotation.model_fields.items():
+            yield table + (field.alias or name)
+            yield from scenario_keys(field.annotation, f"{table}{field.alias or name}.")
+    for part in typing.get_args(annotation):
+        yield from scenario_keys(part, table)

@@ -1,7 +1,7 @@
 """Read a synthetic layer as a scenario would, without running the model."""
 
 from helpers import roads
-from roaddust.network.read import read_roads
+from roaddust.network.read.source import read_roads
 from roaddust.notes import Notes
 from roaddust.scenario import load_scenario
 
@@ -20,6 +20,10 @@ def parallel(**columns):
 def saved(folder, layer, name="roads"):
     layer.to_parquet(folder / f"{name}.parquet")
     return str(folder / f"{name}.parquet")
+
+
+def roads_of(**network):
+    return read_roads(load_scenario({"network": network}).network, Notes())
 
 
 def read_network(**network):

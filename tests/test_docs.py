@@ -1,27 +1,18 @@
 import re
-import typing
 from pathlib import Path
 
-from pydantic import BaseModel
-
+from helpers import scenario_keys
+from roaddust.analysis.summary import Summary
+from roaddust.network.segments import COLUMNS
 from roaddust.scenario import Scenario
 
 ROOT = Path(__file__).parents[1]
-PAGES = {path: path.read_text("utf-8") for path in (ROOT / "README.md", *ROOT.glob("docs/**/*.md"))}
-
-
-def keys_of(annotation):
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        for name, field in annotation.model_fields.items():
-            yield name
-            yield from keys_of(field.annotation)
-    for part in typing.get_args(annotation):
-        yield from keys_of(part)
+PAGES = {path: path.read_text("utf-8") for path in (*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"))}
 
 
 def test_every_scenario_key_is_in_the_manual():
     code = " ".join(re.findall(r"```.*?```|`[^`]+`", "".join(PAGES.values()), re.DOTALL))
-    assert set(keys_of(Scenario)) - set(re.findall(r"\w+", code)) == set()
+    assert {key.split(".")[-1] for key in scenario_keys(Scenario)} - set(re.findall(r"\w+", code)) == set()
 
 
 def test_every_link_leads_somewhere():
@@ -33,3 +24,18 @@ def test_every_link_leads_somewhere():
                 assert re.search(f"(?im)^#+ {anchor.replace('-', ' ')}$", PAGES[target]), (
                     f"{page.name}: {anchor}"
                 )
+
+
+def test_the_table_of_columns_is_the_declared_one():
+    rows = (
+        f"| `{c.name}` | {c.type} | {c.unit} | {c.stage} | {c.meaning}"
+        + (f"; see `{c.source}` |\n" if c.source else " |\n")
+        for c in COLUMNS
+        if c.shown != "no"
+    )
+    assert "".join(rows) in PAGES[ROOT / "docs/outputs.md"]
+
+
+def test_every_key_of_the_summary_is_in_the_manual():
+    named = re.findall(r"`(\w+)`", PAGES[ROOT / "docs/outputs.md"].partition("## summary.json")[2])
+    assert set(Summary.__annotations__) - set(named) == set()

@@ -12,9 +12,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from roaddust.core.progress import track
 from roaddust.errors import InputError
 from roaddust.export.jobs import Job, running_with
-from roaddust.progress import track
 from roaddust.version import __version__
 
 _CONNECT_S = 10

@@ -7,11 +7,11 @@ from typing import Any
 
 @dataclass
 class Notes:
-    """Warnings, remarks, figures, input files and credits gathered during a run."""
+    """Warnings, remarks, input files and credits gathered during a run."""
 
     warnings: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
-    facts: dict[str, Any] = field(default_factory=dict)
+    facts: dict[str, Any] = field(default_factory=dict)  # for callers; the stages return their figures
     inputs: list[Path] = field(default_factory=list)
     credits: list[str] = field(default_factory=list)
 
@@ -24,7 +24,7 @@ class Notes:
         _add(self.remarks, text)
 
     def record(self, key: str, value: Any) -> None:
-        """Put a JSON-ready value into summary.json under `key`."""
+        """Keep a figure in `facts`."""
         self.facts[key] = value
 
     def used(self, path: Path) -> None:

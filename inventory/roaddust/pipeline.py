@@ -1,13 +1,29 @@
-"""The whole path: scenario, network, measures, emission per segment, grid and hours, findings."""
+"""The whole method, from a scenario to its result."""
 
-from roaddust.analysis.findings import analyse
+import numpy as np
+
+from roaddust.analysis.analyse import analyse
+from roaddust.core.progress import stage
+from roaddust.emissions.hourly import season_factors
+from roaddust.emissions.inputs import Inputs
+from roaddust.emissions.inventory import build_inventory
 from roaddust.export.formats import check_formats, review_formats
-from roaddust.inputs import read_inputs
-from roaddust.inventory import build_inventory
+from roaddust.grid.build import build_grid
 from roaddust.measures.apply import apply_measures
+from roaddust.models.loading import PADOAN_2018
+from roaddust.network.build import clip_network, read_network
+from roaddust.network.defaults import fill_defaults
+from roaddust.network.network import Network
+from roaddust.network.segments import with_columns
 from roaddust.notes import Notes
 from roaddust.result import Result
-from roaddust.scenario import ScenarioSource, load_scenario
+from roaddust.scenario import Scenario, ScenarioSource, load_scenario
+from roaddust.scenario.calibration import read_calibration
+from roaddust.traffic.assign import assign_traffic
+from roaddust.traffic.calendar import find_clock
+from roaddust.traffic.fleet import check_fleet
+from roaddust.traffic.profiles import assign_profiles
+from roaddust.weather.wetness import read_weather
 
 
 def run(scenario: ScenarioSource) -> Result:
@@ -17,6 +33,47 @@ def run(scenario: ScenarioSource) -> Result:
     """
     scenario, notes = load_scenario(scenario), Notes()
     check_formats(scenario)
-    inputs = apply_measures(read_inputs(scenario, notes), notes)
-    review_formats(inputs, notes)
-    return Result(**vars(analyse(build_inventory(inputs, notes), notes)))
+    inputs = read_inputs(scenario, notes)
+    inputs = apply_measures(inputs, scenario.measures, notes)
+    review_formats(inputs, scenario.output, notes)
+    inventory = build_inventory(inputs, notes)
+    return Result(**vars(analyse(inventory, scenario, notes)))
+
+
+def build_network(scenario: Scenario, notes: Notes) -> Network:
+    """Give each segment its braking zones, traffic, lanes, speed and texture."""
+    network, topology = read_network(scenario.network, notes)
+    network = assign_traffic(network, topology, scenario.counts, scenario.traffic, notes)
+    network = fill_defaults(network, scenario.model)
+    return clip_network(network, scenario.network.bbox, notes)
+
+
+def read_inputs(scenario: Scenario, notes: Notes) -> Inputs:
+    """Read every file once: the roads, the grid, and the factors of each hour."""
+    model, traffic = scenario.model, scenario.traffic
+    for path in filter(None, (*scenario.files, model.calibration)):
+        notes.used(path)
+    loading = read_calibration(model.calibration, notes=notes) if model.calibration else PADOAN_2018
+    network = build_network(scenario, notes)
+    check_fleet(network.segments, traffic.fleet, notes)
+    grid = build_grid(scenario.grid, network.lines, notes)
+    with stage("Reading weather and calendar"):
+        clock = find_clock(network.lines.centre, scenario.period.timezone, traffic, notes)
+        weather = read_weather(network, scenario.weather, scenario.period, clock.timezone, notes)
+        profiles, profile = assign_profiles(traffic, network.segments, clock, notes)
+    rows = {"profile": profile, "zone": weather.zone, "schedule": 0}
+    return Inputs(
+        network=network.with_segments(with_columns(network.segments, **rows, hotspot_factor=1.0)),
+        grid=grid,
+        period=weather.period,
+        clock=clock,
+        rain=weather.rain,
+        profiles=np.array([profile.hourly_factors(weather.period, clock) for profile in profiles]),
+        wetness=weather.wetness,
+        season=season_factors(model.season, weather.period, clock)[None, :],
+        schedules=np.ones((1, weather.period.hours)),
+        model=model,
+        loading=loading,
+        fleet=traffic.fleet,
+        ranking=scenario.ranking,
+    )

@@ -1,7 +1,7 @@
 """Questions that take more than one run: what do these scenarios save, and what is the best plan?"""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from roaddust.analysis.alternatives import other_totals
 from roaddust.analysis.comparison import (
     Saving,
     check_comparable,
@@ -17,16 +18,17 @@ from roaddust.analysis.comparison import (
     note_assumptions,
 )
 from roaddust.analysis.planning import draw_up, offered_measures
-from roaddust.analysis.summary import hash_files, summarise
-from roaddust.analysis.totals import other_totals
+from roaddust.analysis.summary import summarise
+from roaddust.core.paths import hash_files
+from roaddust.core.progress import stage
+from roaddust.emissions.inputs import Inputs
+from roaddust.emissions.inventory import Inventory, build_inventory
 from roaddust.errors import InputError
 from roaddust.export.comparison import write_comparison
 from roaddust.export.plan import write_plan
-from roaddust.inputs import Inputs, read_inputs
-from roaddust.inventory import Inventory, build_inventory
 from roaddust.measures.apply import apply_measures
 from roaddust.notes import Notes
-from roaddust.progress import stage
+from roaddust.pipeline import read_inputs
 from roaddust.scenario import Scenario, ScenarioSource, load_scenario, with_plan
 
 _ABOUT_BASE = (
@@ -99,13 +101,13 @@ def compare(base: ScenarioSource, *others: ScenarioSource | Sequence[ScenarioSou
     first, scenarios = load_scenario(base), [load_scenario(other) for other in listed]
     source = _Source.read(first)
     inventory, notes = source.model(first)
-    summary = _about_base(inventory, notes)
+    summary = _about_base(inventory, first, notes)
     savings: dict[str, Saving] = {}
     for scenario in scenarios:
         own = _Source.read(scenario) if differing_tables(first, scenario) else source
-        check_comparable(source.inputs, replace(own.inputs, scenario=scenario))
+        check_comparable(source.inputs, own.inputs, names=f"'{first.name}' and '{scenario.name}'")
         name = _unused(scenario.name, savings)
-        savings[name] = _against(inventory, notes, own, scenario, summary)
+        savings[name] = _against(inventory, notes, own, first, scenario, summary)
         savings[name].totals["name"] = name
     return Comparison(savings, {**summary, "scenarios": [saving.totals for saving in savings.values()]})
 
@@ -113,15 +115,15 @@ def compare(base: ScenarioSource, *others: ScenarioSource | Sequence[ScenarioSou
 def plan(scenario: ScenarioSource, **settings: Any) -> Plan:
     """Choose the streets and measures that save most. Keywords override [plan]; nothing is written."""
     base = with_plan(load_scenario(scenario), settings)
-    offered_measures(base)  # refuses a faulty [plan] before any file is read
+    offered_measures(base.plan, base.ranking.measures)  # refuses a faulty [plan] before any file is read
     source = _Source.read(base)
     inventory, notes = source.model(base)
-    programme = draw_up(inventory.inputs, notes)
-    summary = _about_base(inventory, notes)
+    programme = draw_up(inventory.inputs, base.plan, notes)
+    summary = _about_base(inventory, base, notes)
     measures = (*base.measures, *programme.measures)
     planned = base.model_copy(update={"name": f"{base.name}-planned", "measures": measures})
     # The figures promised are those of the scenario itself, run as `roaddust run` would run it.
-    saving = _against(inventory, notes, source, planned, summary)
+    saving = _against(inventory, notes, source, base, planned, summary)
     more = saving.streets[
         ["saved_percent", "saved_low_kg", "saved_high_kg", "outside_range_kg", "lon", "lat"]
     ]
@@ -143,7 +145,7 @@ def plan(scenario: ScenarioSource, **settings: Any) -> Plan:
             },
             "warnings": summary["warnings"] + saving.totals["warnings"],
             "plan": base.plan.model_dump(mode="json", exclude_none=True),
-            "optimal": notes.facts["optimal"],
+            "optimal": programme.optimal,
             **spent,
             "spending": programme.spending,
         },
@@ -166,25 +168,32 @@ class _Source:
         notes = deepcopy(self.notes)
         for path in scenario.files:
             notes.used(path)
-        return build_inventory(apply_measures(replace(self.inputs, scenario=scenario), notes), notes), notes
+        inputs = apply_measures(replace(self.inputs, ranking=scenario.ranking), scenario.measures, notes)
+        return build_inventory(inputs, notes), notes
 
 
-def _about_base(inventory: Inventory, notes: Notes) -> dict[str, Any]:
-    summary = summarise(inventory, other_totals(inventory), notes)
+def _about_base(inventory: Inventory, base: Scenario, notes: Notes) -> dict[str, Any]:
+    summary: Mapping[str, Any] = summarise(inventory, base, other_totals(inventory), notes)
     return {key: summary[key] for key in _ABOUT_BASE}
 
 
 def _against(
-    base: Inventory, base_notes: Notes, source: _Source, scenario: Scenario, summary: dict[str, Any]
+    base: Inventory,
+    base_notes: Notes,
+    source: _Source,
+    first: Scenario,
+    scenario: Scenario,
+    summary: dict[str, Any],
 ) -> Saving:
     """Run a scenario and compare it. It keeps the notes that the base lacks; its files join `summary`."""
     try:
         inventory, notes = source.model(scenario)
     except InputError as error:
         raise InputError(f"In '{scenario.name}': {error.cause}", error.mend) from error
-    note_assumptions(base.inputs.scenario, scenario, notes)
+    note_assumptions(first, scenario, notes)
     with stage(f"Comparing {scenario.name}"):
-        saving = find_saving(base, inventory, notes)
+        saving = find_saving(base, inventory, first.uncertainty)
+    saving = replace(saving, totals={"name": scenario.name, **saving.totals})
     saving.totals["warnings"] = [text for text in notes.warnings if text not in base_notes.warnings]
     saving.totals["remarks"] = [text for text in notes.remarks if text not in base_notes.remarks]
     saving.totals["saved_kg_by_coefficients"] = {

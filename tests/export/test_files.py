@@ -53,7 +53,7 @@ def test_mass_is_recovered_from_every_file(written):
     with rasterio.open(folder / "pm10_total.tif") as raster:
         assert raster.read(1).sum() == kg
         assert raster.tags(ns="IMAGE_STRUCTURE")["LAYOUT"] == "COG"
-    assert gpd.read_file(folder / "segments.gpkg").pm10_kg.sum() == kg
+    assert gpd.read_file(folder / "segments.gpkg", layer="segments").pm10_kg.sum() == kg
     assert pd.read_csv(folder / "ranking.csv").pm10_kg.sum() == kg
     assert json.loads((folder / "summary.json").read_bytes())["pm10_on_grid_kg"] == kg
 
@@ -101,7 +101,7 @@ def test_street_names_stay_text(tmp_path):
     run(tmp_path, roads(CROSS, name=names), name="$^^$").write(tmp_path / "out")
     assert (tmp_path / "out/ranking.csv").read_bytes().startswith(b"\xef\xbb\xbf")
     assert set(pd.read_csv(tmp_path / "out/ranking.csv").name) == {"'=1+1", names[1], "'@home", names[3]}
-    assert list(gpd.read_file(tmp_path / "out/segments.gpkg").name) == names
+    assert list(gpd.read_file(tmp_path / "out/segments.gpkg", layer="segments").name) == names
 
 
 def test_a_grid_with_roads_in_every_cell_is_stored_exactly(tmp_path):

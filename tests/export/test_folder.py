@@ -120,7 +120,7 @@ def test_a_kill_among_the_renames_never_looks_finished_and_is_undone(out):
 KILLED_AT_EACH_STAGE = """
 import itertools, os, shutil, sys
 import roaddust
-from roaddust.progress import listening
+from roaddust.core.progress import listening
 
 class Snapshots:
     '''A kill leaves the disk as it is at that moment, so a copy then is what the next run would find.'''

@@ -4,11 +4,11 @@ import pytest
 from scipy.optimize import curve_fit
 
 from helpers import CROSS, cli, roads, run
-from roaddust.calibration import read_calibration
 from roaddust.errors import InputError
 from roaddust.field.published import padoan_samples
 from roaddust.field.refit import refit_loading
 from roaddust.notes import Notes
+from roaddust.scenario.calibration import read_calibration
 
 PUBLISHED = np.array([2.901, -0.264, -0.218, -0.145])
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from helpers import cli
-from roaddust import inputs
+from roaddust import pipeline
 from roaddust.field import published, silt
 from roaddust.field.validation import run_checks
 from roaddust.models import deposition, emission_factor, speed
@@ -24,7 +24,7 @@ def test_every_figure_comes_out_and_the_rest_is_owned_up_to():
 
 
 def test_a_wrong_constant_that_only_a_whole_run_uses_fails_the_command(monkeypatch):
-    monkeypatch.setattr(inputs, "PADOAN_2018", replace(PADOAN_2018, dist_exponent=-0.146))
+    monkeypatch.setattr(pipeline, "PADOAN_2018", replace(PADOAN_2018, dist_exponent=-0.146))
     done = cli("validate", "--json")
     wrong = [check["name"] for check in json.loads(done.out)["checks"] if not check["passed"]]
     assert done.status == 1

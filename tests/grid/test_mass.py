@@ -9,9 +9,9 @@ from pyproj import CRS, Geod
 from shapely.ops import substring
 
 from helpers import LOCAL, roads, run
+from roaddust.core.lines import Lines
 from roaddust.grid.clip import OFF_GRID, clip_lines
 from roaddust.grid.definition import Grid
-from roaddust.lines import Lines
 
 GRID = Grid(CRS(LOCAL), 0, 0, 100, 100, 4, 3)
 # Multiples of 50 put many vertices on edges and corners, and some outside the grid.
@@ -128,8 +128,8 @@ def test_threads_give_the_values_of_one_core(tmp_path, monkeypatch):
     steps = range(0, 700, 100)
     lines = [[(x, y), (x + 100, y + 0.4)] for x in steps for y in steps] + [[(x, 0), (x, 650)] for x in steps]
     one = run(tmp_path, roads(lines))
-    monkeypatch.setattr("roaddust.threads.THREADS", 3)
-    monkeypatch.setattr("roaddust.threads._WORTH_A_THREAD", 5)
+    monkeypatch.setattr("roaddust.core.threads.THREADS", 3)
+    monkeypatch.setattr("roaddust.core.threads._WORTH_A_THREAD", 5)
     several = run(tmp_path)
     assert several.segments.equals(one.segments)
     assert (several.ranking.equals(one.ranking), several.summary == one.summary) == (True, True)

@@ -3,7 +3,6 @@ import numpy as np
 import pytest
 import rasterio
 import shapely
-from rasterio.transform import from_origin
 
 from helpers import LOCAL, roads, run
 from roaddust import InputError
@@ -77,7 +76,7 @@ def test_an_even_population_gives_every_road_the_same_people(tmp_path, kind):
     if kind == "raster":
         layout = {"width": 20, "height": 30, "count": 1, "dtype": "float32", "crs": LOCAL}
         with rasterio.open(
-            tmp_path / "p.tif", "w", transform=from_origin(-500, 2500, 100, 100), **layout
+            tmp_path / "p.tif", "w", transform=rasterio.Affine(100, 0, -500, 0, -100, 2500), **layout
         ) as raster:
             raster.write(np.full((1, 30, 20), 100, "float32"))
     else:

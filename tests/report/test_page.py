@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from helpers import rain_file, roads, run
-from roaddust.analysis.report import grid_map, street_map, table
+from roaddust.report import grid_map, ranking_table, street_map
 
 MARKUP, FORMULA = "</script><b>x", "=1+1"
 LINES = [[(0, 0), (800, 0)], [(0, 300), (100, 300)], [(0, -300), (400, -300)]]
@@ -109,7 +109,7 @@ def test_it_prints_and_fits_a_phone(report):
 def test_a_network_too_large_to_show_whole_says_what_is_simplified(browser, tmp_path, monkeypatch):
     monkeypatch.setattr(street_map, "MOST_SEGMENTS", 2)
     monkeypatch.setattr(grid_map, "MOST_CELLS", 5)
-    monkeypatch.setattr(table, "MOST_STREETS", 20)
+    monkeypatch.setattr(ranking_table, "MOST_STREETS", 20)
     run(tmp_path, roads([[(0, 50 * n), (100 + n, 50 * n)] for n in range(30)])).write(tmp_path / "out")
     seen = opened(browser, tmp_path / "out")
     assert (seen.page.get_by_text("Simplified:").count(), seen.errors) == (3, [])

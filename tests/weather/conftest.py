@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from roaddust.hourly.weather import load_rain
 from roaddust.notes import Notes
-from roaddust.settings.weather import WeatherSettings
+from roaddust.scenario.weather import WeatherSettings
+from roaddust.weather import load_rain
 
 
 @pytest.fixture

@@ -9,13 +9,14 @@ import pandas as pd
 
 from roaddust.analysis.difference import pair_stretches
 from roaddust.analysis.ranking import describe_streets
-from roaddust.analysis.uncertainty import savings_intervals
+from roaddust.analysis.uncertainty import Interval, savings_intervals
+from roaddust.emissions.inputs import Inputs
+from roaddust.emissions.inventory import Inventory
 from roaddust.errors import InputError
-from roaddust.inputs import Inputs
-from roaddust.inventory import Inventory
 from roaddust.measures.select import fingerprint
 from roaddust.notes import Notes
 from roaddust.scenario import Scenario
+from roaddust.scenario.uncertainty import UncertaintySettings
 
 _MASSES = ["base_kg", "pm10_kg", "saved_kg", "outside_range_kg", "on_flagged_kg"]
 _TOP_STREETS = 10
@@ -38,9 +39,8 @@ def differing_tables(base: Scenario, other: Scenario) -> list[str]:
     return [name for name in tables if getattr(base, name) != getattr(other, name)]
 
 
-def check_comparable(base: Inputs, other: Inputs) -> None:
+def check_comparable(base: Inputs, other: Inputs, *, names: str) -> None:
     """Refuse inputs, before their measures, whose difference would not be a saving."""
-    names = f"'{base.scenario.name}' and '{other.scenario.name}'"
     if base.period != other.period:
         raise InputError(
             f"{names} cannot be compared: one covers {base.period}, the other {other.period}.",
@@ -59,10 +59,10 @@ def check_comparable(base: Inputs, other: Inputs) -> None:
         )
 
 
-def find_saving(base: Inventory, other: Inventory, notes: Notes) -> Saving:
-    """Compare two inventories of one network and period. `notes` are the other's."""
+def find_saving(base: Inventory, other: Inventory, errors: UncertaintySettings) -> Saving:
+    """Compare two inventories of one network and period."""
     pieces, stretches = pair_stretches(base, other)
-    intervals = savings_intervals(base, other)
+    intervals = savings_intervals(base, other, errors)
     masses = stretches.groupby("street")[_MASSES].sum()
     masses["changed_km"] = (stretches["length_m"] * (stretches["saved_kg"] != 0)).groupby(
         stretches["street"]
@@ -85,7 +85,7 @@ def find_saving(base: Inventory, other: Inventory, notes: Notes) -> Saving:
     segments = gpd.GeoDataFrame(
         stretches.assign(saved_percent=_percent(stretches)), geometry=geometry, crs=lines.crs
     )
-    return Saving(_totals(other, masses, streets, intervals.total, notes), streets, segments)
+    return Saving(_totals(other, masses, streets, intervals.total), streets, segments)
 
 
 def _percent(table: pd.DataFrame) -> pd.Series:
@@ -93,12 +93,11 @@ def _percent(table: pd.DataFrame) -> pd.Series:
 
 
 def _totals(
-    other: Inventory, masses: pd.DataFrame, streets: pd.DataFrame, interval: dict[str, Any], notes: Notes
+    other: Inventory, masses: pd.DataFrame, streets: pd.DataFrame, interval: Interval
 ) -> dict[str, Any]:
     total = {name: float(kg) for name, kg in masses.sum().items()}
     largest = streets.loc[streets["saved_kg"].abs().nlargest(_TOP_STREETS).index]
     return {
-        "name": other.inputs.scenario.name,
         "base_kg": total["base_kg"],
         "pm10_kg": total["pm10_kg"],
         "saved_kg": total["saved_kg"],
@@ -112,7 +111,7 @@ def _totals(
         "changed_km": total["changed_km"],
         "changed_streets": len(streets),
         "top_streets": largest[["name", "base_kg", "saved_kg", "changed_km"]].to_dict("records"),
-        "measures": notes.facts.get("measures", []),
+        "measures": list(other.inputs.applied),
     }
 
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from roaddust.arrays import FloatArray, IntArray, starts_of_runs
-from roaddust.emission import dust_density
+from roaddust.core.arrays import FloatArray, IntArray, starts_of_runs
+from roaddust.emissions.inventory import Inventory
+from roaddust.emissions.model import dust_density
 from roaddust.grid.clip import OFF_GRID, Pieces
 from roaddust.grid.weights import piece_shares
-from roaddust.inventory import Inventory
 from roaddust.models.loading import predict_held_mf10
 from roaddust.models.speed import MEASURED_RANGE_KMH, speed_factor
 
@@ -60,7 +60,7 @@ def _responses(
     base: Inventory, rows: IntArray, other: Inventory, other_rows: IntArray
 ) -> tuple[FloatArray, FloatArray]:
     """Return after / before for speed, texture and traffic: as modelled, and within the measured ranges."""
-    if base.inputs.scenario.model.method != "mf10":
+    if base.inputs.model.method != "mf10":
         return np.ones(len(rows)), np.ones(len(rows))
     before, after = _levels(base, base)[:, rows], _levels(other, base)[:, other_rows]
     held, measured = np.divide(after, before, out=np.ones_like(after), where=before > 0)
@@ -68,7 +68,7 @@ def _responses(
 
 
 def _levels(inventory: Inventory, base: Inventory) -> FloatArray:
-    model, loading, segments = base.inputs.scenario.model, base.inputs.loading, inventory.segments
+    model, loading, segments = base.inputs.model, base.inputs.loading, inventory.segments
 
     def level(speed_kmh: FloatArray, cam_mm: FloatArray, per_lane: FloatArray) -> FloatArray:
         mf10 = predict_held_mf10(cam_mm, per_lane, 100.0, model=loading)

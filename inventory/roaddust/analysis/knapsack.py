@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roaddust.arrays import FloatArray, IntArray
+from roaddust.core.arrays import FloatArray, IntArray
 
 # A choice counts as the best when no other can beat it by this share: 1 g in 10 t.
 TOLERANCE = 1e-7

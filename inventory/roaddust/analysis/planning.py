@@ -1,5 +1,6 @@
 """The streets and measures that save most within a budget."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -8,18 +9,17 @@ import pandas as pd
 
 from roaddust.analysis.knapsack import TOLERANCE, choose
 from roaddust.analysis.ranking import by_street, describe_streets
-from roaddust.arrays import BoolArray, FloatArray
+from roaddust.core.arrays import BoolArray, FloatArray
+from roaddust.core.limits import MAX_CELLS
+from roaddust.core.progress import stage
+from roaddust.emissions.inputs import Inputs
 from roaddust.errors import InputError, some, suggest
 from roaddust.exposure.nearness import main_nearness
-from roaddust.inputs import Inputs
-from roaddust.limits import MAX_CELLS
 from roaddust.measures.select import fingerprint
 from roaddust.measures.trials import Trials
 from roaddust.notes import Notes
-from roaddust.progress import stage
-from roaddust.scenario import Scenario
-from roaddust.settings.measures import Measure
-from roaddust.settings.plan import Cost
+from roaddust.scenario.measures import Measure
+from roaddust.scenario.plan import Cost, PlanSettings
 
 _MOST_COMBINATIONS = 500
 
@@ -29,17 +29,17 @@ class Programme:
     streets: pd.DataFrame  # those treated, largest saving first; the index is the `street` number
     measures: list[Measure]  # ready for a scenario, each with its streets
     spending: list[dict[str, str | float]]  # on each of those measures
+    optimal: bool
 
 
-def offered_measures(scenario: Scenario) -> list[tuple[Measure, Cost]]:
+def offered_measures(settings: PlanSettings, defined: Sequence[Measure]) -> list[tuple[Measure, Cost]]:
     """Return the measures that a plan may use, with their prices. A budget in km prices each at 1 a km."""
-    settings = scenario.plan
     if not (settings.budget or settings.budget_km):
         raise InputError(
             "The plan has no budget.",
             "Give --budget-km, or --budget with --cost; or budget_km, or budget with costs, under [plan].",
         )
-    known = {str(measure.name).lower(): measure for measure in scenario.ranking.measures}
+    known = {str(measure.name).lower(): measure for measure in defined}
     for name in (*(settings.measures or ()), *settings.costs):
         if name.lower() not in known:
             raise InputError(
@@ -60,15 +60,14 @@ def offered_measures(scenario: Scenario) -> list[tuple[Measure, Cost]]:
     return [(measure, costs[name]) for name, measure in known.items() if name in wanted]
 
 
-def draw_up(inputs: Inputs, notes: Notes) -> Programme:
+def draw_up(inputs: Inputs, settings: PlanSettings, notes: Notes) -> Programme:
     """Model every combination of measures on every street, and choose the best set of them."""
-    settings = inputs.scenario.plan
-    measures, prices = zip(*offered_measures(inputs.scenario), strict=True)
+    measures, prices = zip(*offered_measures(settings, inputs.ranking.measures), strict=True)
     trials = Trials.prepare(inputs, measures, notes)
     streets = describe_streets(trials.inputs, trials.segments).sort_index()
     uses = _combinations(measures, len(streets))
     with stage("Trying the measures"):
-        saved_kg, value = _try_all(trials, uses, notes)
+        saved_kg, value = _try_all(trials, uses, settings.by, notes)
     km = np.column_stack([_measure_up(trials, chosen, Cost(per_km=1)) for chosen in trials.selections])
     cost = np.column_stack(
         [_measure_up(trials, *pair) for pair in zip(trials.selections, prices, strict=True)]
@@ -77,7 +76,9 @@ def draw_up(inputs: Inputs, notes: Notes) -> Programme:
         budget = settings.budget_km or settings.budget or 0.0
         options, most_value = choose(cost @ uses.T, np.where(_pointless(uses, value), -np.inf, value), budget)
     rows, used = np.arange(len(streets)), uses[options]
-    _review(trials, used, value[rows, options].sum(), most_value, cost[value[:, _alone(uses)] > 0], notes)
+    optimal = _review(
+        trials, used, value[rows, options].sum(), most_value, cost[value[:, _alone(uses)] > 0], notes
+    )
 
     names = np.array([" + ".join(str(measures[i].name) for i in np.flatnonzero(use)) for use in uses])
     table = streets[["name", "road_class", "length_km"]].assign(
@@ -102,6 +103,7 @@ def draw_up(inputs: Inputs, notes: Notes) -> Programme:
             }
             for index in chosen
         ],
+        optimal,
     )
 
 
@@ -124,10 +126,10 @@ def _alone(uses: BoolArray) -> np.ndarray:
     return uses.argmax(axis=0)
 
 
-def _try_all(trials: Trials, uses: BoolArray, notes: Notes) -> tuple[FloatArray, FloatArray]:
+def _try_all(trials: Trials, uses: BoolArray, by: str, notes: Notes) -> tuple[FloatArray, FloatArray]:
     """Return the mass saved and the value of that, each as (streets, combinations)."""
     segments, weight = trials.segments, np.ones(len(trials.segments))
-    if trials.inputs.scenario.plan.by == "exposure":
+    if by == "exposure":
         weight = main_nearness(trials.inputs, segments, notes, needed_by="plan.by")
     masses, values = [], []
     for use in uses:
@@ -158,7 +160,8 @@ def _measure_up(trials: Trials, chosen: BoolArray, price: Cost) -> FloatArray:
 
 def _review(
     trials: Trials, used: BoolArray, value: float, most_value: float, useful_costs: FloatArray, notes: Notes
-) -> None:
+) -> bool:
+    """Refuse an empty plan, and return whether this one is proven the best."""
     if not len(useful_costs):
         reasons = " ".join(trials.why_nothing(index) for index in range(used.shape[1]))
         raise InputError(f"There is nothing to plan. {reasons}", "Offer other measures.")
@@ -168,14 +171,14 @@ def _review(
             "Streets are treated whole. Raise the budget, or check that it and the costs share a unit.",
         )
     gap = max(most_value / value - 1, 0.0)
-    notes.record("optimal", bool(gap <= TOLERANCE))
     if gap > TOLERANCE:
         notes.warn(f"The search was cut short; a better plan could save up to {100 * gap:.2g} % more.")
+    return bool(gap <= TOLERANCE)
 
 
 def _on_streets(measure: Measure, streets: pd.Index, inputs: Inputs) -> Measure:
     """Name the streets by number, since ids may repeat or be missing and names need not be unique."""
     keys = measure.model_dump(exclude_defaults=True, exclude={"top", "top_by"})
     keys |= {"street_ids": streets.tolist(), "network_fingerprint": fingerprint(inputs.network)}
-    keys["step"] = 1 + max((earlier.step for earlier in inputs.scenario.measures), default=-1)
+    keys["step"] = 1 + max((earlier.step for earlier in inputs.measures), default=-1)
     return type(measure).model_validate(keys)

@@ -1,20 +1,32 @@
 """Streets, worst first: by mass, by mass per km and by exposure, with what each measure would save."""
 
+from typing import TypedDict
+
 import numpy as np
 import pandas as pd
 
-from roaddust.arrays import FloatArray, sum_by
+from roaddust.core.arrays import FloatArray, sum_by
+from roaddust.emissions.inputs import Inputs
+from roaddust.emissions.inventory import Inventory
 from roaddust.exposure.nearness import exposure_sources, nearness
-from roaddust.inputs import Inputs
-from roaddust.inventory import Inventory
 from roaddust.measures.trials import Trials
-from roaddust.network.defaults import DEFAULT
-from roaddust.network.estimate import ESTIMATED
+from roaddust.network.segments import DEFAULT
 from roaddust.notes import Notes
+from roaddust.traffic.estimate import ESTIMATED
 
 
-def rank_streets(inventory: Inventory, notes: Notes) -> pd.DataFrame:
-    """Sum modelled segments by street, in order of mass. The index is the segments' `street` number."""
+class StandardMeasure(TypedDict):
+    name: str
+    action: str
+    column: str
+    saved_kg: float
+
+
+def rank_streets(inventory: Inventory, notes: Notes) -> tuple[pd.DataFrame, list[StandardMeasure]]:
+    """Sum modelled segments by street, in order of mass. The index is the segments' `street` number.
+
+    Returns what each of the ranking's measures saves on all streets too.
+    """
     inputs, segments = inventory.inputs, inventory.segments
     streets = describe_streets(inputs, segments)
     ranks = {"rank": _places(streets["pm10_kg"]), "rank_per_km": _places(streets["pm10_kg_per_km"])}
@@ -23,10 +35,11 @@ def rank_streets(inventory: Inventory, notes: Notes) -> pd.DataFrame:
         weighted_kg = segments["pm10_kg"].to_numpy() * nearness(inputs, segments, key, notes)
         added[column] = by_street(segments, weighted_kg)
         ranks[f"rank_{column}"] = _places(added[column].reindex(streets.index))
-    added |= _savings(inventory, notes)
+    savings, measures = _savings(inventory, notes)
+    added |= savings
     position = ["segments", "lon", "lat"]
     ranking = streets.drop(columns=position).assign(**ranks, **added).join(streets[position])
-    return ranking[["rank", *ranking.columns.drop("rank")]].sort_values("rank")
+    return ranking[["rank", *ranking.columns.drop("rank")]].sort_values("rank"), measures
 
 
 def describe_streets(inputs: Inputs, segments: pd.DataFrame) -> pd.DataFrame:
@@ -72,22 +85,18 @@ def _places(values: pd.Series) -> pd.Series:
     return values.rank(method="first", ascending=False).astype(int)
 
 
-def _savings(inventory: Inventory, notes: Notes) -> dict[str, pd.Series]:
-    measures = inventory.inputs.scenario.ranking.measures
+def _savings(inventory: Inventory, notes: Notes) -> tuple[dict[str, pd.Series], list[StandardMeasure]]:
+    measures = inventory.inputs.ranking.measures
     trials = Trials.prepare(inventory.inputs, measures, notes, modelled=inventory.segments)
     savings, records = {}, []
     for index, measure in enumerate(measures):
         column, saved_kg = f"saving_{measure.name}_kg", trials.saved_kg([index])
         savings[column] = by_street(trials.segments, saved_kg)
         records.append(
-            {
-                "name": measure.name,
-                "action": measure.action,
-                "column": column,
-                "saved_kg": float(saved_kg.sum()),
-            }
+            StandardMeasure(
+                name=str(measure.name), action=measure.action, column=column, saved_kg=float(saved_kg.sum())
+            )
         )
         if not saved_kg.any():
             notes.remark(f"In the ranking: {trials.why_nothing(index)}")
-    notes.record("standard_measures", records)
-    return savings
+    return savings, records

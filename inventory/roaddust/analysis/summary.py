@@ -1,32 +1,102 @@
 """The figures of summary.json."""
 
-import hashlib
-from collections.abc import Iterable
-from pathlib import Path
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Literal, NotRequired, TypedDict
 
 import numpy as np
 import pandas as pd
 
-from roaddust.arrays import sum_by
-from roaddust.flags import MEANINGS
-from roaddust.inputs import Inputs
-from roaddust.inventory import Inventory
+from roaddust.analysis.alternatives import OtherTotals
+from roaddust.analysis.ranking import StandardMeasure
+from roaddust.analysis.uncertainty import Interval
+from roaddust.core.arrays import sum_by
+from roaddust.core.paths import hash_files
+from roaddust.emissions.flags import MEANINGS
+from roaddust.emissions.inputs import AppliedMeasure, Inputs
+from roaddust.emissions.inventory import Inventory
 from roaddust.models.wear import EDITION
 from roaddust.models.wetness import is_wet
-from roaddust.network.defaults import SOURCE_COLUMNS
+from roaddust.network.account import Account
+from roaddust.network.segments import SOURCE_COLUMNS
 from roaddust.notes import Notes
+from roaddust.scenario import Scenario
+from roaddust.scenario.weather import WeatherSettings
 from roaddust.version import FORMAT_VERSION, __version__
 
-_SHAPEFILE_PARTS = (".dbf", ".prj", ".cpg", ".shx")
+
+class Part(TypedDict):
+    segments: int
+    length_km: float
+    pm10_share: float
 
 
-def summarise(inventory: Inventory, other_totals: dict[str, Any], notes: Notes) -> dict[str, Any]:
+class TopStreet(TypedDict):
+    name: str
+    pm10_kg: float
+    share: float
+    length_km: float
+
+
+class RainSummary(TypedDict):
+    weather: Literal["none", "given", "synthetic"]
+    weather_zones: NotRequired[int]
+    wet_hours: int
+    precipitation_mm: float
+    missing_weather_hours: int
+
+
+class Extras(TypedDict, total=False):
+    wear_pm10_kg: dict[str, float]
+    measures: list[AppliedMeasure]
+
+
+class Totals(OtherTotals, RainSummary, Account, Extras):
+    """What is known of any inventory, ranked or not."""
+
+    format_version: int
+    version: str
+    name: str
+    model: str
+    pm10_kg: float
+    pm25_kg: float
+    pm10_on_grid_kg: float
+    pm10_off_grid_kg: float
+    segments: int
+    length_km: float
+    unpaved_km: float
+    vkt: float
+    vkt_per_day: float
+    mean_ef_mg_vkt: float
+    start: str
+    end: str
+    hours: int
+    timezone: str
+    grid: dict[str, Any]
+    sources: dict[str, dict[str, Part]]
+    flags: dict[str, Part]
+    warnings: list[str]
+    remarks: list[str]
+    credits: list[str]
+    scenario: dict[str, Any]
+    inputs: dict[str, str]
+
+
+class Summary(Totals):
+    """A run's summary.json. docs/outputs.md gives the meaning of each key."""
+
+    uncertainty: Interval
+    top_streets: list[TopStreet]
+    standard_measures: list[StandardMeasure]
+
+
+def summarise(inventory: Inventory, scenario: Scenario, other_totals: OtherTotals, notes: Notes) -> Totals:
     """Gather totals, what they rest on, and what is needed to repeat the run."""
     inputs, segments, dust = inventory.inputs, inventory.segments, inventory.dust
-    scenario = inputs.scenario
     total_kg, vkt = float(segments["pm10_kg"].sum()), float(segments["vkt"].sum())
-    summary = {
+    _warn(inventory, notes)
+    if inventory.wear:
+        notes.credit(f"Wear factors: {EDITION}")
+    return {
         "format_version": FORMAT_VERSION,
         "version": __version__,
         "name": scenario.name,
@@ -46,24 +116,27 @@ def summarise(inventory: Inventory, other_totals: dict[str, Any], notes: Notes) 
         "end": f"{inputs.period.end.isoformat()}Z",
         "hours": inputs.period.hours,
         "timezone": inputs.clock.timezone,
-        **describe_rain(inputs),
+        **describe_rain(inputs, scenario.weather),
         "grid": inputs.grid.describe(),
         "sources": {name: _by_source(segments, column) for name, column in SOURCE_COLUMNS.items()},
         "flags": {name: _part(segments, marked) for name, marked in inventory.flags.items()},
-    }
-    if inventory.wear:
-        notes.credit(f"Wear factors: {EDITION}")
-        summary["wear_pm10_kg"] = {name: float(segments[f"{name}_pm10_kg"].sum()) for name in inventory.wear}
-    _warn(summary, inputs, notes)
-    return {
-        **summary,
-        **notes.facts,
+        **inputs.network.account,
+        **_extras(inventory),
         "warnings": notes.warnings,
         "remarks": notes.remarks,
         "credits": notes.credits,
         "scenario": scenario.model_dump(mode="json", exclude_none=True, by_alias=True),
         "inputs": hash_files(notes.inputs),
     }
+
+
+def _extras(inventory: Inventory) -> Extras:
+    summary, inputs, segments = Extras(), inventory.inputs, inventory.segments
+    if inventory.wear:
+        summary["wear_pm10_kg"] = {name: float(segments[f"{name}_pm10_kg"].sum()) for name in inventory.wear}
+    if inputs.applied:
+        summary["measures"] = list(inputs.applied)
+    return summary
 
 
 def mean_rain_mm(inputs: Inputs) -> np.ndarray:
@@ -79,9 +152,9 @@ def _zone_shares(inputs: Inputs) -> np.ndarray:
     return length_m / length_m.sum()
 
 
-def describe_rain(inputs: Inputs) -> dict[str, Any]:
+def describe_rain(inputs: Inputs, settings: WeatherSettings | None) -> RainSummary:
     """Return the summary's figures on weather."""
-    rain, settings = inputs.rain, inputs.scenario.weather
+    rain = inputs.rain
     if rain is None or settings is None:
         return {"weather": "none", "wet_hours": 0, "precipitation_mm": 0.0, "missing_weather_hours": 0}
     wet = is_wet(rain.mm[:, rain.lead_hours :], threshold_mm=settings.threshold_mm)
@@ -94,11 +167,11 @@ def describe_rain(inputs: Inputs) -> dict[str, Any]:
     }
 
 
-def _by_source(segments: pd.DataFrame, column: str) -> dict[str, dict[str, float]]:
+def _by_source(segments: pd.DataFrame, column: str) -> dict[str, Part]:
     return {str(source): _part(segments, segments[column] == source) for source in segments[column].unique()}
 
 
-def _part(segments: pd.DataFrame, marked: pd.Series) -> dict[str, float]:
+def _part(segments: pd.DataFrame, marked: pd.Series) -> Part:
     chosen, kg = np.flatnonzero(marked.to_numpy(bool)), segments["pm10_kg"].to_numpy()
     return {
         "segments": len(chosen),
@@ -107,16 +180,13 @@ def _part(segments: pd.DataFrame, marked: pd.Series) -> dict[str, float]:
     }
 
 
-def _warn(summary: dict[str, Any], inputs: Inputs, notes: Notes) -> None:
-    model, segments = inputs.scenario.model, inputs.network.segments
-    if summary["pm10_off_grid_kg"] > 1e-9 * summary["pm10_kg"]:
-        share = summary["pm10_off_grid_kg"] / summary["pm10_kg"]
+def _warn(inventory: Inventory, notes: Notes) -> None:
+    model, segments = inventory.inputs.model, inventory.segments
+    if (share := inventory.dust.off_grid_kg() / (segments["pm10_kg"].sum() or 1)) > 1e-9:
         notes.warn(f"{share:.1%} of the PM10 falls outside the grid and is not in the gridded files.")
-    if summary["unpaved_km"]:
-        notes.warn(
-            f"{summary['unpaved_km']:,.2f} km of road is {MEANINGS['unpaved']}: the model covers paved roads."
-        )
-    if not summary["vkt"]:
+    if unpaved_km := segments["length_m"][inventory.flags["unpaved"]].sum() / 1000:
+        notes.warn(f"{unpaved_km:,.2f} km of road is {MEANINGS['unpaved']}: the model covers paved roads.")
+    if not segments["vkt"].any():
         notes.warn("No road has any traffic, so nothing is emitted. Check the aadt column.")
     if model.method == "mf10" and (held := (~segments["speed_kmh"].between(*model.speed_range_kmh)).sum()):
         low, high = model.speed_range_kmh
@@ -130,16 +200,7 @@ def _warn(summary: dict[str, Any], inputs: Inputs, notes: Notes) -> None:
             notes.remark("The mean vehicle weight is estimated from the fleet; model.weight_tons sets it.")
 
 
-def hash_files(paths: Iterable[Path]) -> dict[str, str]:
-    """Return the checksum of each file, with the parts of a shapefile or a folder."""
-    hashes = {}
-    for path in paths:
-        parts = sorted(path.rglob("*")) if path.is_dir() else [path]
-        if path.suffix.lower() == ".shp":
-            parts += [
-                path.with_suffix(case(end)) for end in _SHAPEFILE_PARTS for case in (str.lower, str.upper)
-            ]
-        for part in filter(Path.is_file, parts):
-            with part.open("rb") as file:
-                hashes[str(part)] = f"sha256:{hashlib.file_digest(file, 'sha256').hexdigest()}"
-    return hashes
+def file_tags(summary: Mapping[str, Any]) -> dict[str, str]:
+    """Return the few facts that a layer or a raster carries about its run."""
+    keys = ("name", "model", "start", "end", "weather", "version")
+    return {key: summary[key] for key in keys} | {"credits": "; ".join(summary["credits"])}

@@ -4,16 +4,16 @@ from collections.abc import Collection
 
 import numpy as np
 
-from roaddust import wording
 from roaddust.analysis.summary import describe_rain
+from roaddust.core import wording
+from roaddust.emissions.inputs import Inputs
 from roaddust.grid.clip import OFF_GRID, Pieces
-from roaddust.inputs import Inputs
-from roaddust.network.defaults import SOURCE_COLUMNS
-from roaddust.notes import Notes
+from roaddust.network.segments import SOURCE_COLUMNS
+from roaddust.scenario.weather import WeatherSettings
 
 
 def describe_coverage(
-    inputs: Inputs, pieces: Pieces, notes: Notes, *, leave_out: Collection[str]
+    inputs: Inputs, pieces: Pieces, weather: WeatherSettings | None, *, leave_out: Collection[str]
 ) -> dict[str, str]:
     """Describe the inputs, but for the tables that were not read as the scenario means them."""
     segments, grid = inputs.network.segments, inputs.grid
@@ -24,10 +24,10 @@ def describe_coverage(
             shares = length_m.groupby(segments[SOURCE_COLUMNS[key]], observed=True).sum() / length_m.sum()
             parts = (f"{source} {wording.percent(share)}" for source, share in shares.nlargest(9).items())
             lines[label] = f"{', '.join(parts)} of the length"
-    if counts := notes.facts.get("counts"):
+    if counts := inputs.network.account.get("counts"):
         lines["counts"] = f"{counts['matched']:,} of {counts['read']:,} on a road"
     if not {"weather", "period"} & set(leave_out):
-        rain = describe_rain(inputs)
+        rain = describe_rain(inputs, weather)
         missing = f", {rain['missing_weather_hours']:,} hours missing" if inputs.rain else ""
         lines["period"] = f"{inputs.period}, {wording.count(inputs.period.hours, 'hour')}"
         lines["weather"] = wording.weather(rain) + missing

@@ -1,17 +1,17 @@
 """Try the parts of a scenario's network one by one."""
 
 from roaddust.checking.faults import Faults, changed
-from roaddust.features import read_features
+from roaddust.layers import read_features
 from roaddust.network.attach import attach_layer, attach_signals
-from roaddust.network.columns import find_columns, try_column
-from roaddust.network.counts.read import read_vehicles
-from roaddust.network.quantities import Origin
-from roaddust.network.read import is_layer, read_roads
+from roaddust.network.read.columns import find_columns, try_column
+from roaddust.network.read.quantities import Origin
+from roaddust.network.read.source import is_layer, read_roads
 from roaddust.notes import Notes
-from roaddust.settings.columns import FLOWS, Columns
-from roaddust.settings.counts import CountsSettings
-from roaddust.settings.network import NetworkSettings
+from roaddust.scenario.columns import FLOWS, Columns
+from roaddust.scenario.counts import CountsSettings
+from roaddust.scenario.network import NetworkSettings
 from roaddust.tables import match_column
+from roaddust.traffic.counts.read import read_vehicles
 
 
 def sound_network(settings: NetworkSettings, faults: Faults) -> NetworkSettings | None:

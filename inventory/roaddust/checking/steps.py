@@ -5,33 +5,34 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from roaddust.calibration import read_calibration
 from roaddust.checking.coverage import describe_coverage
 from roaddust.checking.faults import Faults, changed
 from roaddust.checking.keys import valid_part
 from roaddust.checking.roads import read_count_file, sound_network
-from roaddust.emission import model_dust
+from roaddust.core.paths import list_files
+from roaddust.emissions.inputs import Inputs
+from roaddust.emissions.inventory import check_overlap
+from roaddust.emissions.model import model_dust
 from roaddust.errors import InputError
 from roaddust.export.formats import check_format, review_formats
 from roaddust.exposure.nearness import exposure_sources, nearness
 from roaddust.grid.build import build_grid, planned_grid
 from roaddust.grid.clip import clip_lines
-from roaddust.hourly.clock import Clock, find_clock
-from roaddust.hourly.profiles import assign_profiles
-from roaddust.hourly.weather import load_rain
-from roaddust.hourly.weather.grids import is_grid
-from roaddust.inputs import Inputs, read_inputs, read_weather
-from roaddust.inventory import check_overlap
 from roaddust.measures.apply import apply_measures
-from roaddust.network.build import build_network
-from roaddust.network.download import read_download
-from roaddust.network.table import Network
+from roaddust.network.network import Network
+from roaddust.network.read.download import read_download
 from roaddust.notes import Notes
-from roaddust.paths import list_files
+from roaddust.pipeline import build_network, read_inputs
 from roaddust.scenario import Scenario, ScenarioSource
-from roaddust.settings.grid import GridSettings
-from roaddust.settings.period import PeriodSettings
-from roaddust.settings.traffic import TrafficSettings
+from roaddust.scenario.calibration import read_calibration
+from roaddust.scenario.grid import GridSettings
+from roaddust.scenario.period import PeriodSettings
+from roaddust.scenario.traffic import TrafficSettings
+from roaddust.traffic.calendar import Clock, find_clock
+from roaddust.traffic.profiles import assign_profiles
+from roaddust.weather import load_rain
+from roaddust.weather.gridded.files import is_grid
+from roaddust.weather.wetness import read_weather
 
 
 @dataclass(frozen=True)
@@ -56,13 +57,14 @@ def check(source: ScenarioSource) -> Check:
     if has_network:
         inputs = Faults().attempt("", read_inputs, scenario, notes)
     if inputs is None and (sound := _sound_part(scenario, faults, has_network=has_network)):
-        inputs = faults.attempt("network", read_inputs, sound, notes)
+        scenario, inputs = sound, faults.attempt("network", read_inputs, sound, notes)
     if inputs is None:
         return Check(faults.errors, {}, Notes(), complete=False)
     pieces = clip_lines(inputs.network.lines, inputs.grid)
     faults.attempt("grid", check_overlap, pieces, inputs)
-    _try_the_rest(inputs, faults, notes)
-    coverage = describe_coverage(inputs, pieces, notes, leave_out=faults.tables)
+    notes.facts.update(inputs.network.account)
+    _try_the_rest(inputs, scenario, faults, notes)
+    coverage = describe_coverage(inputs, pieces, scenario.weather, leave_out=faults.tables)
     return Check(faults.errors, coverage, Notes() if faults.errors else notes, complete=True)
 
 
@@ -84,12 +86,16 @@ def _sound_part(scenario: Scenario, faults: Faults, *, has_network: bool) -> Sce
 
 
 def _with_sound_hours(scenario: Scenario, network: Network, faults: Faults) -> Scenario:
-    clock = faults.attempt("traffic", find_clock, scenario, *network.lines.centre, Notes())
+    clock = faults.attempt(
+        "traffic", find_clock, network.lines.centre, scenario.period.timezone, scenario.traffic, Notes()
+    )
     clock = clock or Clock(scenario.period.timezone or "UTC")
     faults.attempt("traffic", assign_profiles, scenario.traffic, network.segments, clock, Notes())
     if "traffic" in faults.tables:
         scenario = changed(scenario, traffic=TrafficSettings(default_aadt=scenario.traffic.default_aadt))
-    if not faults.passes("weather", read_weather, scenario, network, clock, Notes()):
+    if not faults.passes(
+        "weather", read_weather, network, scenario.weather, scenario.period, clock.timezone, Notes()
+    ):
         scenario = changed(scenario, weather=None, period=PeriodSettings())
     return scenario
 
@@ -107,16 +113,17 @@ def _try_without_roads(scenario: Scenario, faults: Faults) -> None:
         )
 
 
-def _try_the_rest(inputs: Inputs, faults: Faults, notes: Notes) -> None:
-    scenario = inputs.scenario
+def _try_the_rest(inputs: Inputs, scenario: Scenario, faults: Faults, notes: Notes) -> None:
     if not faults.tables & {"grid", "weather", "period", "output"}:
-        faults.attempt("output", review_formats, inputs, notes)
+        faults.attempt("output", review_formats, inputs, scenario.output, notes)
     if keys := exposure_sources(inputs):
         segments = model_dust(inputs)[0]
         for key in keys:
             faults.attempt("ranking", nearness, inputs, segments, key, notes)
     sound: set[int] = set()
-    if not Faults().passes("", apply_measures, inputs, notes):
+    if not Faults().passes("", apply_measures, inputs, scenario.measures, notes):
         for number in range(1, len(scenario.measures) + 1):
-            if faults.passes("measures", apply_measures, inputs, Notes(), only=sound | {number}):
+            if faults.passes(
+                "measures", apply_measures, inputs, scenario.measures, Notes(), only=sound | {number}
+            ):
                 sound.add(number)

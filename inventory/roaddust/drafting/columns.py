@@ -5,19 +5,19 @@ from typing import Any
 
 import pandas as pd
 
-from roaddust.drafting.flows import guess_flows
 from roaddust.drafting.numbers import Numbers
-from roaddust.drafting.text import NEEDED, Entry, guess
+from roaddust.drafting.toml_text import NEEDED, Entry, guess
+from roaddust.drafting.traffic_columns import guess_flows
 from roaddust.drafting.vocabulary import has_pattern, ranked, vocabulary
 from roaddust.errors import InputError, some
-from roaddust.features import as_text
+from roaddust.layers import as_text
 from roaddust.network.classes import ROAD_CLASSES
-from roaddust.network.columns import try_column
-from roaddust.network.quantities import Origin
-from roaddust.network.words import parse_class
+from roaddust.network.read.categories import parse_class
+from roaddust.network.read.columns import try_column
+from roaddust.network.read.quantities import Origin
 from roaddust.notes import Notes
-from roaddust.settings.columns import Column, Columns
-from roaddust.surfaces import parse_surface
+from roaddust.scenario.columns import Column, Columns
+from roaddust.scenario.surfaces import parse_surface
 from roaddust.tables import match_column
 
 # What most values of a column must lie within, and what a reader should make sure of.

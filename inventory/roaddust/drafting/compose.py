@@ -10,12 +10,12 @@ import geopandas as gpd
 import shapely
 
 from roaddust.drafting.files import Source, list_sources
-from roaddust.drafting.hours import hour_blocks
 from roaddust.drafting.layers import layer_blocks, network_blocks
-from roaddust.drafting.text import GUESS, NEEDED, Block, Entry, guess, render
+from roaddust.drafting.toml_text import GUESS, NEEDED, Block, Entry, guess, render
+from roaddust.drafting.weather import hour_blocks
 from roaddust.errors import InputError
-from roaddust.hourly.clock import timezone_at
-from roaddust.settings.output import OutputSettings
+from roaddust.scenario.output import OutputSettings
+from roaddust.traffic.calendar import timezone_at
 
 _HEADING = [
     f"Drafted by `roaddust init`. Confirm each {GUESS} and settle each {NEEDED}; then try `roaddust check`.",

@@ -11,19 +11,19 @@ import pandas as pd
 import pyogrio
 import shapely
 
-from roaddust.drafting.text import Entry, guess, needed
+from roaddust.drafting.toml_text import Entry, guess, needed
 from roaddust.drafting.vocabulary import says
 from roaddust.errors import InputError
-from roaddust.features import read_attributes, read_features
-from roaddust.features.request import Request
-from roaddust.features.tabular import geometry_from_columns
 from roaddust.grid.files import read_grid
-from roaddust.hourly.clock import Clock
-from roaddust.hourly.profiles.read import read_profiles
-from roaddust.hourly.weather import describe_weather
-from roaddust.network.read import is_layer
+from roaddust.layers import read_attributes, read_features
+from roaddust.layers.request import Request
+from roaddust.layers.tabular import geometry_from_columns
+from roaddust.network.read.source import is_layer
 from roaddust.notes import Notes
-from roaddust.settings.traffic import ProfileFile
+from roaddust.scenario.traffic import ProfileFile
+from roaddust.traffic.calendar import Clock
+from roaddust.traffic.profiles.read import read_profiles
+from roaddust.weather import describe_weather
 
 Kind = Literal[
     "streets", "lines", "points", "polygons", "table", "weather", "profile", "grid", "population", ""

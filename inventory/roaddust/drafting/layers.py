@@ -7,13 +7,13 @@ import shapely
 
 from roaddust.drafting.columns import columns_of, guess_columns, problem_with
 from roaddust.drafting.files import Source
-from roaddust.drafting.text import GUESS, Block, Entry, guess
+from roaddust.drafting.toml_text import GUESS, Block, Entry, guess
 from roaddust.drafting.vocabulary import ranked, says
 from roaddust.errors import some
-from roaddust.features import as_text
-from roaddust.network.layer import single_lines
-from roaddust.network.repeats import label_repeated_lines
-from roaddust.settings.columns import FLOWS
+from roaddust.layers import as_text
+from roaddust.network.read.layer import single_lines
+from roaddust.network.read.repeats import label_repeated_lines
+from roaddust.scenario.columns import FLOWS
 
 _DESCRIBE_THE_ROAD = ("id", "name", "road_class", "oneway", "tunnel", "bridge", "roundabout")
 _SAMPLE = 200

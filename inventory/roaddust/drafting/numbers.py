@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from roaddust.arrays import FloatArray
+from roaddust.core.arrays import FloatArray
 from roaddust.tables.numbers import distinct_cells, read_cell
 
 _MOST_WORDS = 3  # that may stand for no value

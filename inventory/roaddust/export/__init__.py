@@ -1,1 +1,1 @@
-"""One writer for each format: `write(findings, folder)`."""
+"""The files of results. `formats` lists the writers, and `folder` puts their files in place."""

@@ -8,11 +8,11 @@ from typing import Any
 import pandas as pd
 
 from roaddust.analysis.comparison import Saving
-from roaddust.export.difference import draw_difference, write_layer
+from roaddust.core.progress import stage
 from roaddust.export.folder import publishing
-from roaddust.export.spreadsheet import write_csv
-from roaddust.export.summary import write_summary
-from roaddust.progress import stage
+from roaddust.export.gis.geopackage import write_layer
+from roaddust.export.tables import write_csv, write_summary
+from roaddust.report.saving_map import draw_difference
 
 
 def write_comparison(
@@ -35,6 +35,6 @@ def write_comparison(
             draw_difference(
                 saving, summary, draft.folder / f"difference_{plain}.png", base_name=summary["name"]
             )
-            write_layer(saving, draft.folder / "difference.gpkg", layer=f"difference_{plain}")
+            write_layer(saving.segments, draft.folder / "difference.gpkg", layer=f"difference_{plain}")
         write_summary(summary, draft.folder)
     return draft.published

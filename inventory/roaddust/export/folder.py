@@ -20,8 +20,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from roaddust.core.wording import round_figure
 from roaddust.errors import InputError
-from roaddust.wording import round_figure
 
 MANIFEST = ".roaddust-files"
 _WORK = ".roaddust-work"

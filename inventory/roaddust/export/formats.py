@@ -4,22 +4,41 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-from roaddust.analysis.findings import Findings
+from roaddust.analysis.analyse import Analysis
+from roaddust.core.progress import stage
+from roaddust.emissions.inputs import Inputs
 from roaddust.export.folder import check_space, publishing
 from roaddust.export.jobs import is_distributed
 from roaddust.export.size import expected_bytes
-from roaddust.inputs import Inputs
 from roaddust.notes import Notes
-from roaddust.progress import stage
 from roaddust.scenario import Scenario
-from roaddust.settings.base import Section
+from roaddust.scenario.base import Section
+from roaddust.scenario.output import OutputSettings
 
+# Each format's module, and its function of the analysis and the folder. The module may also have
+# `check(scenario)` and `review(inputs, output, notes)`.
+_WRITERS = {
+    "netcdf": ("export.gridded.netcdf", "write"),
+    "zarr": ("export.gridded.zarr", "write"),
+    "geotiff": ("export.gis.geotiff", "write"),
+    "segments": ("export.gis.geopackage", "write_segments"),
+    "unmatched_counts": ("export.gis.geopackage", "write_unmatched_counts"),
+    "cmaq": ("export.regional.cmaq", "write"),
+    "chimere": ("export.regional.chimere", "write"),
+    "wrfchem": ("export.regional.wrfchem", "write"),
+    "monarch": ("export.regional.monarch", "write"),
+    "rline": ("export.street.rline", "write"),
+    "ranking": ("export.tables", "write_ranking"),
+    "summary": ("export.tables", "write_run_summary"),
+    "report": ("report.page", "write_report"),
+    "map": ("report.emission_map", "write_map"),
+}
 _ALWAYS = ("unmatched_counts", "map", "summary")
 
 
 def writer(name: str) -> ModuleType:
     """Return the module of a format. It is imported only now, with the libraries that it needs."""
-    return import_module(f"roaddust.export.{name}")
+    return import_module(f"roaddust.{_WRITERS[name][0]}")
 
 
 def check_formats(scenario: Scenario) -> None:
@@ -33,24 +52,23 @@ def check_format(name: str, scenario: Scenario) -> None:
         check(scenario)
 
 
-def review_formats(inputs: Inputs, notes: Notes) -> None:
+def review_formats(inputs: Inputs, output: OutputSettings, notes: Notes) -> None:
     """Let each format check the grid and the period, and note what it will assume, before the model runs."""
-    output = inputs.scenario.output
     for name, table in output:
         if isinstance(table, Section) and table != type(table)() and name not in output.formats:
             notes.warn(f"[output.{name}] has no effect, because output.formats does not list {name}.")
     for name in output.formats:
         if review := getattr(writer(name), "review", None):
-            review(inputs, notes)
+            review(inputs, output, notes)
 
 
-def write_findings(findings: Findings, folder: Path) -> list[Path]:
+def write_formats(analysis: Analysis, folder: Path) -> list[Path]:
     """Write every format that the scenario asks for, and return the files."""
-    listed = findings.inventory.inputs.scenario.output.formats
+    listed = analysis.scenario.output.formats
     formats = dict.fromkeys([*listed, *(["zarr"] if is_distributed() else []), *_ALWAYS])
-    check_space(folder, expected_bytes(findings.inventory, formats))
-    with publishing(folder, inputs=[Path(name) for name in findings.summary["inputs"]]) as draft:
+    check_space(folder, expected_bytes(analysis.inventory, analysis.scenario.output, formats))
+    with publishing(folder, inputs=[Path(name) for name in analysis.summary["inputs"]]) as draft:
         for name in formats:
             with stage(f"Writing {name}"):
-                writer(name).write(findings, draft.folder)
+                getattr(writer(name), _WRITERS[name][1])(analysis, draft.folder)
     return draft.published

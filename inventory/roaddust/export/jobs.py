@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
-from roaddust.progress import track
+from roaddust.core.progress import track
 
 # A job writes one part of a format into a folder. It can be pickled, and run again if it was cut short.
 Job = Callable[[Path], object]

@@ -1,22 +1,21 @@
 """The files of `roaddust plan`."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import tomli_w
 
-from roaddust import wording
 from roaddust.analysis.comparison import Saving
-from roaddust.export.difference import describe_saving, draw_difference, write_layer
+from roaddust.core import wording
+from roaddust.core.progress import stage
 from roaddust.export.folder import publishing
-from roaddust.export.spreadsheet import write_csv
-from roaddust.export.summary import write_summary
-from roaddust.progress import stage
+from roaddust.export.gis.geopackage import write_layer
+from roaddust.export.tables import write_csv, write_summary
+from roaddust.report.saving_map import describe_saving, draw_difference
 from roaddust.scenario import Scenario
-from roaddust.settings.measures import Measure
+from roaddust.scenario.measures import Measure
 
 
 def write_plan(
@@ -34,7 +33,7 @@ def write_plan(
         write_csv(streets.assign(street_id=streets.index), draft.folder / "plan.csv")
         draw_difference(saving, summary, draft.folder / "difference.png", base_name=base.name)
         treated = saving.segments.assign(measures=saving.segments["street"].map(streets["measures"]))
-        write_layer(replace(saving, segments=treated), draft.folder / "difference.gpkg", layer="difference")
+        write_layer(treated, draft.folder / "difference.gpkg", layer="difference")
         write_summary(summary, draft.folder)
     return draft.published
 

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from roaddust.arrays import FloatArray, expand, sum_by
-from roaddust.emission import dust_density
+from roaddust.core.arrays import FloatArray, expand, sum_by
+from roaddust.emissions.inputs import Inputs
+from roaddust.emissions.model import dust_density
 from roaddust.errors import InputError
 from roaddust.exposure.people import People, Reach, people_in_features
 from roaddust.grid.clip import OFF_GRID, Pieces
 from roaddust.grid.weights import piece_shares
-from roaddust.inputs import Inputs
 from roaddust.notes import Notes
-from roaddust.settings.ranking import Population, Receptors
+from roaddust.scenario.ranking import Population, Receptors
 
 _RASTERS = (".tif", ".tiff", ".asc", ".img", ".vrt", ".nc", ".bil", ".grd")
 _STEPS_ALONG, _STEPS_ACROSS = 10, 5  # in one radius: along the roads, and over a cell or polygon
@@ -23,7 +23,7 @@ _POINTS_PER_QUERY = 20_000
 
 def exposure_sources(inputs: Inputs) -> dict[str, Receptors]:
     """Return the files of people by their key, with the one that defines `exposure` first."""
-    settings = inputs.scenario.ranking
+    settings = inputs.ranking
     given = {"population": settings.population, "receptors": settings.receptors}
     return {key: source for key, source in given.items() if source}
 
@@ -41,7 +41,7 @@ def main_nearness(inputs: Inputs, segments: pd.DataFrame, notes: Notes, *, neede
 
 def nearness(inputs: Inputs, segments: pd.DataFrame, key: str, notes: Notes) -> FloatArray:
     """Return the people near the places where each modelled segment emits, weighted by that emission."""
-    lines, radius_m = inputs.network.lines, inputs.scenario.ranking.radius_m
+    lines, radius_m = inputs.network.lines, inputs.ranking.radius_m
     pieces = _even_pieces(lines.length_m, radius_m / _STEPS_ALONG)
     middles = lines.interpolate(pieces.line, (pieces.from_m + pieces.to_m) / 2, *lines.metric_xy)
     roads = KDTree(np.column_stack(middles), balanced_tree=False)

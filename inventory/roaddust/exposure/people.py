@@ -9,12 +9,12 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from roaddust.arrays import FloatArray, expand, sum_by
+from roaddust.core.arrays import FloatArray, expand, sum_by
+from roaddust.core.lines import Geometries
 from roaddust.errors import InputError, some
-from roaddust.features import column_numbers, read_features
-from roaddust.lines import Geometries
+from roaddust.layers import column_numbers, read_features
 from roaddust.notes import Notes
-from roaddust.settings.ranking import Population, Receptors
+from roaddust.scenario.ranking import Population, Receptors
 from roaddust.tables import match_column
 
 POINTS_PER_BATCH = 200_000

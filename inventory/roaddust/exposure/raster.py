@@ -9,12 +9,12 @@ from pyproj import CRS
 from rasterio.errors import NotGeoreferencedWarning, RasterioIOError
 from rasterio.windows import Window
 
-from roaddust.arrays import FloatArray
-from roaddust.crs import parse_crs, transform
+from roaddust.core.arrays import FloatArray
+from roaddust.core.crs import parse_crs, transform
 from roaddust.errors import InputError
 from roaddust.exposure.people import People, Reach, batches
 from roaddust.notes import Notes
-from roaddust.settings.ranking import Population
+from roaddust.scenario.ranking import Population
 
 _CELLS_PER_STRIP = 2_000_000
 _KEY = "ranking.population"

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from roaddust.arrays import FloatArray
+from roaddust.core.arrays import FloatArray
 
 CONFIDENCE = 0.95
 _MOST_PERSISTENCE = 0.9

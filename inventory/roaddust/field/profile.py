@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
-from roaddust.arrays import FloatArray
+from roaddust.core.arrays import FloatArray
 from roaddust.errors import InputError
 from roaddust.field.estimates import Estimate, r_squared
 from roaddust.models import deposition

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from roaddust.arrays import BoolArray, FloatArray
+from roaddust.core.arrays import BoolArray, FloatArray
 from roaddust.errors import InputError
 from roaddust.field.estimates import Estimate, r_squared
 from roaddust.models.loading import (

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from roaddust.arrays import FloatArray
+from roaddust.core.arrays import FloatArray
 from roaddust.field.estimates import Estimate, relative_se_of_mean
 from roaddust.models.emission_factor import ef_ap42
 from roaddust.models.speed import speed_factor

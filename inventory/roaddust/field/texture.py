@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from roaddust.arrays import FloatArray
+from roaddust.core.arrays import FloatArray
 from roaddust.field.estimates import Estimate, relative_se_of_mean
 from roaddust.models.texture import corrected_aggregate_mode, mtd_from_sand_patch
 

@@ -5,14 +5,14 @@ import math
 import numpy as np
 from pyproj import CRS
 
-from roaddust.arrays import FloatArray
-from roaddust.crs import WGS84, parse_crs, utm_crs, wrap_lon
+from roaddust.core.arrays import FloatArray
+from roaddust.core.crs import WGS84, parse_crs, utm_crs, wrap_lon
+from roaddust.core.lines import Lines
 from roaddust.errors import InputError
 from roaddust.grid.definition import Grid, span
 from roaddust.grid.files import read_grid
-from roaddust.lines import Lines
 from roaddust.notes import Notes
-from roaddust.settings.grid import GridSettings
+from roaddust.scenario.grid import GridSettings
 
 _ROUND_CELLS_M = (50, 100, 200, 250, 500, 1_000, 2_000, 5_000, 10_000, 20_000, 50_000)
 _CELLS_ACROSS = 200  # at most, when the size is chosen for the user

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roaddust.arrays import FloatArray, IntArray, expand, starts_of_runs
+from roaddust.core.arrays import FloatArray, IntArray, expand, starts_of_runs
+from roaddust.core.lines import Lines
 from roaddust.grid.definition import Grid
-from roaddust.lines import Lines
 
 OFF_GRID = -1
 _ON_EDGE = 1e-9  # of a cell: rounding must not push a line that lies on an edge to the wrong side

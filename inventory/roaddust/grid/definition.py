@@ -8,11 +8,11 @@ from typing import Any, ClassVar, Literal, NamedTuple
 import numpy as np
 from pyproj import CRS
 
-from roaddust.arrays import FloatArray, IntArray
-from roaddust.crs import WGS84, transform, wrap_lon
+from roaddust.core.arrays import FloatArray, IntArray
+from roaddust.core.crs import WGS84, transform, wrap_lon
+from roaddust.core.limits import MAX_CELLS
+from roaddust.core.lines import Lines
 from roaddust.errors import InputError
-from roaddust.limits import MAX_CELLS
-from roaddust.lines import Lines
 
 _CURVED_AREA_M2 = 4e6  # cells larger than this are not flat enough for their corners to give their area
 

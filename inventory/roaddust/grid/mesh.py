@@ -6,11 +6,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from roaddust.arrays import FloatArray
+from roaddust.core.arrays import FloatArray
+from roaddust.core.lines import Lines
 from roaddust.errors import InputError
 from roaddust.grid.definition import Grid, Source
 from roaddust.grid.sphere import sphere_crs, to_lonlat, to_vectors
-from roaddust.lines import Lines
 
 _SEEDS_ACROSS = 64
 _MOST_STEPS = 30

@@ -4,7 +4,7 @@ import numpy as np
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from roaddust.arrays import FloatArray
+from roaddust.core.arrays import FloatArray
 from roaddust.errors import InputError
 
 RADIUS_M = 6_370_000.0

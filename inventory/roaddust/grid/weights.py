@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from roaddust.arrays import FloatArray, IntArray, sum_by
+from roaddust.core.arrays import FloatArray, IntArray, sum_by
 from roaddust.grid.clip import OFF_GRID, Pieces
 
 

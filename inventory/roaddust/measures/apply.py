@@ -1,28 +1,28 @@
 """Apply a scenario's measures, and record what each one selected."""
 
 from collections.abc import Container
+from dataclasses import replace
 from itertools import groupby
-from typing import Any
 
-from roaddust.arrays import BoolArray
+from roaddust.core.arrays import BoolArray
+from roaddust.core.progress import stage
+from roaddust.emissions.inputs import AppliedMeasure, Inputs
 from roaddust.errors import InputError
-from roaddust.inputs import Inputs
 from roaddust.measures.changes import treat
 from roaddust.measures.explain import explain
 from roaddust.measures.select import select
 from roaddust.notes import Notes
-from roaddust.progress import stage
-from roaddust.settings.measures import Measure
+from roaddust.scenario.measures import Measure
 
 
-def apply_measures(inputs: Inputs, notes: Notes, *, only: Container[int] | None = None) -> Inputs:
-    """Return new inputs, as the scenario's measures leave them, or `only` those of some numbers."""
-    numbered = [
-        pair for pair in enumerate(inputs.scenario.measures, start=1) if only is None or pair[0] in only
-    ]
+def apply_measures(
+    inputs: Inputs, measures: tuple[Measure, ...], notes: Notes, *, only: Container[int] | None = None
+) -> Inputs:
+    """Return new inputs, as the measures leave them, or `only` those of some numbers."""
+    numbered = [pair for pair in enumerate(measures, start=1) if only is None or pair[0] in only]
     if not numbered:
         return inputs
-    records = []
+    inputs, records = replace(inputs, measures=measures), []
     with stage("Applying measures"):
         for _, together in groupby(numbered, key=lambda pair: pair[1].step):
             step = dict(together)
@@ -30,13 +30,12 @@ def apply_measures(inputs: Inputs, notes: Notes, *, only: Container[int] | None 
             for (number, measure), chosen in zip(step.items(), selections, strict=True):
                 inputs, record = _apply(inputs, number, measure, chosen, notes)
                 records.append(record)
-    notes.record("measures", records)
-    return inputs
+    return replace(inputs, applied=tuple(records))
 
 
 def _apply(
     inputs: Inputs, number: int, measure: Measure, chosen: BoolArray, notes: Notes
-) -> tuple[Inputs, dict[str, Any]]:
+) -> tuple[Inputs, AppliedMeasure]:
     label = _label(number, measure)
     if not chosen.any():
         raise InputError(
@@ -49,7 +48,7 @@ def _apply(
     for is_warning, text in explanations:
         (notes.warn if is_warning else notes.remark)(f"{label} {text}")
     selected = inputs.network.segments.loc[chosen, ["street", "length_m"]]
-    record = {
+    record: AppliedMeasure = {
         "number": number,
         "name": measure.name or measure.kind,
         "kind": measure.kind,

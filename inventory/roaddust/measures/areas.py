@@ -4,12 +4,12 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from roaddust.crs import WGS84
+from roaddust.core.crs import WGS84
+from roaddust.core.lines import Lines
 from roaddust.errors import InputError
-from roaddust.features import read_features
-from roaddust.lines import Lines
+from roaddust.layers import read_features
 from roaddust.notes import Notes
-from roaddust.settings.selection import Selection
+from roaddust.scenario.selection import Selection
 
 _ARC_STEPS = 32  # in a quarter circle: the polygon is within 0.03 % of the radius
 

@@ -5,15 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from roaddust.arrays import BoolArray
+from roaddust.core.arrays import BoolArray
 from roaddust.errors import InputError, some, suggest
-from roaddust.features.selection import word
-from roaddust.settings.features import Value
-from roaddust.settings.selection import Between
-from roaddust.surfaces import parse_surface
+from roaddust.layers.selection import word
+from roaddust.network.segments import WORKING_COLUMNS
+from roaddust.scenario.layers import Value
+from roaddust.scenario.selection import Between
+from roaddust.scenario.surfaces import parse_surface
 from roaddust.tables import match_column
 
-_HIDDEN = ("geometry", "axis_m", "profile", "zone", "schedule", "hotspot_factor")
+_HIDDEN = ("geometry", "hotspot_factor", *WORKING_COLUMNS)
 _SWITCHES = {"yes": "true", "1": "true", "no": "false", "0": "false"}
 
 

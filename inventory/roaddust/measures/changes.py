@@ -5,44 +5,44 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from roaddust.arrays import BoolArray, FloatArray
-from roaddust.emission import vehicle_shares
-from roaddust.inputs import Inputs
+from roaddust.core.arrays import BoolArray, FloatArray
+from roaddust.emissions.inputs import Inputs
 from roaddust.measures.schedules import with_schedules
 from roaddust.models.fleet import CLASSES
 from roaddust.models.loading import predict_held_mf10
 from roaddust.models.speed import mean_speed_from_limit
-from roaddust.network.defaults import assign, surface_textures
-from roaddust.settings.measures import DatedMeasure, Measure, ResurfaceMeasure, SpeedMeasure, TrafficMeasure
+from roaddust.network.defaults import surface_textures
+from roaddust.network.segments import set_input, with_columns
+from roaddust.scenario.measures import DatedMeasure, Measure, ResurfaceMeasure, SpeedMeasure, TrafficMeasure
+from roaddust.traffic.fleet import vehicle_shares
 
 FROM_MEASURE = "measure"
 
 
 def treat(inputs: Inputs, number: int, chosen: BoolArray) -> Inputs:
     """Apply the scenario's measure of this number, counted from 1, and enter it in the `measures` column."""
-    measure = inputs.scenario.measures[number - 1]
+    measure = inputs.measures[number - 1]
     before = inputs.network.segments
-    segments = before.copy(deep=False)
-    segments["measures"] = _entered(before, number, chosen)
+    segments = with_columns(before, measures=_entered(before, number, chosen))
     if isinstance(measure, DatedMeasure):
         return with_schedules(inputs.with_segments(segments))
     if isinstance(measure, SpeedMeasure):
-        _slow_down(segments, measure, chosen)
+        segments = _slow_down(segments, measure, chosen)
     elif isinstance(measure, ResurfaceMeasure):
-        _resurface(segments, measure, chosen, inputs)
+        segments = _resurface(segments, measure, chosen, inputs)
     else:
-        _change_traffic(segments, measure, chosen, inputs)
+        segments = _change_traffic(segments, measure, chosen, inputs)
     if before["mf10_mg_m2"].notna().any():
         # A measured loading keeps its level, and moves by the ratio that the model predicts.
-        segments["mf10_mg_m2"] = before["mf10_mg_m2"] * _loading(segments, inputs) / _loading(before, inputs)
+        moved = before["mf10_mg_m2"] * _loading(segments, inputs) / _loading(before, inputs)
+        segments = with_columns(segments, mf10_mg_m2=moved)
     return inputs.with_segments(segments)
 
 
 def treat_further(inputs: Inputs, measure: Measure, chosen: BoolArray) -> Inputs:
     """Apply a measure that the scenario does not have."""
-    measures = (*inputs.scenario.measures, measure)
-    scenario = inputs.scenario.model_copy(update={"measures": measures})
-    return treat(replace(inputs, scenario=scenario), len(measures), chosen)
+    measures = (*inputs.measures, measure)
+    return treat(replace(inputs, measures=measures), len(measures), chosen)
 
 
 def _entered(segments: pd.DataFrame, number: int, chosen: BoolArray) -> pd.Categorical:
@@ -55,41 +55,48 @@ def _entered(segments: pd.DataFrame, number: int, chosen: BoolArray) -> pd.Categ
     return pd.Categorical.from_codes(codes, labels)
 
 
-def _slow_down(segments: pd.DataFrame, measure: SpeedMeasure, chosen: BoolArray) -> None:
+def _slow_down(segments: pd.DataFrame, measure: SpeedMeasure, chosen: BoolArray) -> pd.DataFrame:
     cap_kmh = measure.max_speed_kmh
     if measure.limit_kmh:
         cap_kmh = float(mean_speed_from_limit(measure.limit_kmh))
         # Where that limit is in force already, a new sign slows nobody down.
         chosen = chosen & ~(segments["speed_limit_kmh"] <= measure.limit_kmh).to_numpy()
-        segments["speed_limit_kmh"] = np.where(chosen, measure.limit_kmh, segments["speed_limit_kmh"])
+        segments = with_columns(
+            segments, speed_limit_kmh=np.where(chosen, measure.limit_kmh, segments["speed_limit_kmh"])
+        )
     faster = chosen & (segments["speed_kmh"] > cap_kmh)
-    assign(segments, "speed_kmh", np.float64(cap_kmh), where=faster, source=FROM_MEASURE)
+    return set_input(segments, "speed_kmh", np.float64(cap_kmh), where=faster, source=FROM_MEASURE)
 
 
-def _resurface(segments: pd.DataFrame, measure: ResurfaceMeasure, chosen: BoolArray, inputs: Inputs) -> None:
-    cam_mm = measure.mtd_mm or surface_textures(inputs.scenario.model)[str(measure.surface)]
-    assign(segments, "cam_mm", cam_mm, where=chosen, source=FROM_MEASURE)
-    segments["surface"] = segments["surface"].astype("string").mask(chosen, measure.surface or pd.NA)
-    segments["mtd_mm"] = segments["mtd_mm"].mask(chosen, measure.mtd_mm or np.nan)
-    segments["mpd_mm"] = segments["mpd_mm"].mask(chosen)
+def _resurface(
+    segments: pd.DataFrame, measure: ResurfaceMeasure, chosen: BoolArray, inputs: Inputs
+) -> pd.DataFrame:
+    cam_mm = measure.mtd_mm or surface_textures(inputs.model)[str(measure.surface)]
+    return with_columns(
+        set_input(segments, "cam_mm", cam_mm, where=chosen, source=FROM_MEASURE),
+        surface=segments["surface"].astype("string").mask(chosen, measure.surface or pd.NA),
+        mtd_mm=segments["mtd_mm"].mask(chosen, measure.mtd_mm or np.nan),
+        mpd_mm=segments["mpd_mm"].mask(chosen),
+    )
 
 
 def _change_traffic(
     segments: pd.DataFrame, measure: TrafficMeasure, chosen: BoolArray, inputs: Inputs
-) -> None:
+) -> pd.DataFrame:
     if measure.factor is not None:
         # The source stays: a share of a guess is still a guess.
-        segments["aadt"] = segments["aadt"] * np.where(chosen, measure.factor, 1.0)
+        segments = with_columns(segments, aadt=segments["aadt"] * np.where(chosen, measure.factor, 1.0))
     if measure.aadt is not None:
-        assign(segments, "aadt", measure.aadt, where=chosen, source=FROM_MEASURE)
+        segments = set_input(segments, "aadt", measure.aadt, where=chosen, source=FROM_MEASURE)
     if measure.heavy_share is None:
-        return
+        return segments
     # The other classes fill the rest, in the proportions that they had.
-    light_before = 1 - vehicle_shares(inputs)[:, CLASSES.index("heavy")]
+    light_before = 1 - vehicle_shares(inputs.network.segments, inputs.fleet)[:, CLASSES.index("heavy")]
     scale = np.where(chosen, (1 - measure.heavy_share) / np.maximum(light_before, 1e-9), 1.0)
-    for column in ("van_share", "motorbike_share"):
-        segments[column] = segments[column] * scale
-    segments["heavy_share"] = segments["heavy_share"].mask(chosen, measure.heavy_share)
+    light = {name: segments[name] * scale for name in ("van_share", "motorbike_share")}
+    return with_columns(
+        segments, **light, heavy_share=segments["heavy_share"].mask(chosen, measure.heavy_share)
+    )
 
 
 def _loading(segments: pd.DataFrame, inputs: Inputs) -> FloatArray:

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from roaddust.arrays import BoolArray
-from roaddust.inputs import Inputs
+from roaddust.core.arrays import BoolArray
+from roaddust.emissions.inputs import Inputs
 from roaddust.measures.schedules import in_force, removed_share
 from roaddust.models.loading import CAM_RANGE_MM
-from roaddust.network.defaults import DEFAULT
-from roaddust.settings.measures import CleaningMeasure, HotspotMeasure, Measure
+from roaddust.network.segments import DEFAULT
+from roaddust.scenario.measures import CleaningMeasure, HotspotMeasure, Measure
 
 
 def explain(measure: Measure, before: Inputs, after: Inputs, chosen: BoolArray) -> Iterator[tuple[bool, str]]:
     """Yield sentences to follow the measure's name, each with whether it is a warning."""
-    method, segments = before.scenario.model.method, before.network.segments
+    method, segments = before.model.method, before.network.segments
     if isinstance(measure, CleaningMeasure):
         if removed_share(measure, before.period, before.clock.timezone).max() < 1e-6:
             yield True, f"changes nothing: no wash takes effect in {before.period}."
@@ -41,7 +41,7 @@ def explain(measure: Measure, before: Inputs, after: Inputs, chosen: BoolArray) 
 
 def _explain_speed(before: Inputs, after: Inputs, chosen: BoolArray) -> Iterator[tuple[bool, str]]:
     old, new = (inputs.network.segments["speed_kmh"].to_numpy() for inputs in (before, after))
-    low, high = before.scenario.model.speed_range_kmh
+    low, high = before.model.speed_range_kmh
     slowed = new < old
     if not slowed.any():
         yield True, "saves nothing: the selected roads already have that limit, or are that slow."

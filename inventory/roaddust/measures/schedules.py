@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from roaddust.arrays import FloatArray
-from roaddust.hourly.period import HOUR, Period
-from roaddust.inputs import Inputs
-from roaddust.settings.measures import WEEKDAYS, CleaningMeasure, DatedMeasure, HotspotMeasure
+from roaddust.core.arrays import FloatArray
+from roaddust.core.periods import HOUR, Period
+from roaddust.emissions.inputs import Inputs
+from roaddust.scenario.measures import WEEKDAYS, CleaningMeasure, DatedMeasure, HotspotMeasure
 
 
 def with_schedules(inputs: Inputs) -> Inputs:
@@ -19,7 +19,7 @@ def with_schedules(inputs: Inputs) -> Inputs:
     Where they overlap, the strongest hot spot and the deepest wash of each hour count: two building
     sites do not square the dust, and a street that two measures list is washed once.
     """
-    segments, measures = inputs.network.segments, inputs.scenario.measures
+    segments, measures = inputs.network.segments, inputs.measures
     removed = {
         number: removed_share(measure, inputs.period, inputs.clock.timezone)
         for number, measure in enumerate(measures, start=1)

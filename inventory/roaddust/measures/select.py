@@ -7,19 +7,19 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from roaddust.arrays import BoolArray
-from roaddust.emission import model_dust
+from roaddust.core.arrays import BoolArray
+from roaddust.emissions.inputs import Inputs
+from roaddust.emissions.model import model_dust
 from roaddust.errors import InputError
 from roaddust.exposure.nearness import main_nearness
-from roaddust.inputs import Inputs
 from roaddust.measures.areas import read_area
 from roaddust.measures.attributes import among, describe_absent, find_attribute, in_range
 from roaddust.network.classes import ROAD_CLASSES
-from roaddust.network.table import Network
+from roaddust.network.network import Network
 from roaddust.notes import Notes
-from roaddust.settings.measures import Measure
-from roaddust.settings.selection import Between
-from roaddust.surfaces import UNPAVED
+from roaddust.scenario.measures import Measure
+from roaddust.scenario.selection import Between
+from roaddust.scenario.surfaces import UNPAVED
 
 
 def select(inputs: Inputs, measures: Mapping[str, Measure], notes: Notes) -> tuple[Inputs, list[BoolArray]]:

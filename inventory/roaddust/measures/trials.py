@@ -6,15 +6,15 @@ from typing import Self
 
 import pandas as pd
 
-from roaddust.arrays import BoolArray, FloatArray
-from roaddust.emission import model_dust, model_dust_kg
-from roaddust.inputs import Inputs
+from roaddust.core.arrays import BoolArray, FloatArray
+from roaddust.emissions.inputs import Inputs
+from roaddust.emissions.model import model_dust, model_dust_kg
 from roaddust.measures.changes import treat_further
 from roaddust.measures.explain import explain
 from roaddust.measures.select import select
 from roaddust.notes import Notes
-from roaddust.settings.measures import Measure
-from roaddust.settings.ranking import STANDARD_MEASURES
+from roaddust.scenario.measures import Measure
+from roaddust.scenario.ranking import STANDARD_MEASURES
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from roaddust.arrays import FloatArray
+from roaddust.core.arrays import FloatArray
 from roaddust.models.fleet import RESUSPENSION_WEIGHTS, complete_shares
 
 CANISTER_AREA_M2 = 0.0034  # Amato et al. 2017, Table 2

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from roaddust.arrays import FloatArray
+from roaddust.core.arrays import FloatArray
 
 CLASSES = ("car", "van", "heavy", "motorbike")
 # Barcelona's fleet, and the factors of its vehicles at one site (Amato et al. 2012, Table 2).

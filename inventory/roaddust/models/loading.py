@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from roaddust.arrays import FloatArray
+from roaddust.core.arrays import FloatArray
 
 CAM_RANGE_MM = (0.36, 1.54)  # the textures measured in Table 1
 DIST_RANGE_M = (5.0, 340.0)

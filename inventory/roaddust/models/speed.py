@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from roaddust.arrays import FloatArray
+from roaddust.core.arrays import FloatArray
 
 MEASURED_RANGE_KMH = (36.0, 57.0)
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from roaddust.arrays import FloatArray
+from roaddust.core.arrays import FloatArray
 
 DEFAULT_CAM_MM = 0.86  # the median texture depth of Padoan et al. 2018, Table 1
 # Assumptions: no paper gives texture by surface.

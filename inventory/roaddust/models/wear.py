@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from roaddust.arrays import FloatArray
+from roaddust.core.arrays import FloatArray
 
 EDITION = "EMEP/EEA air pollutant emission inventory guidebook 2019, Tier 2"
 # The PM10 and PM2.5 fractions of total suspended particles.

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from roaddust.arrays import BoolArray, FloatArray
+from roaddust.core.arrays import BoolArray, FloatArray
 
 WET_THRESHOLD_MM = 0.254
 RECOVERY_PER_HOUR = 0.0872  # Barcelona

@@ -1,4 +1,4 @@
-"""From a scenario to its network."""
+"""From the files of a [network] table to segments that know their junctions."""
 
 from functools import partial
 
@@ -6,44 +6,37 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from roaddust.crs import WGS84
+from roaddust.core.crs import WGS84
+from roaddust.core.lines import Lines
+from roaddust.core.progress import stage
+from roaddust.core.threads import together
 from roaddust.errors import InputError
-from roaddust.lines import Lines
-from roaddust.network import defaults
-from roaddust.network.braking import measure_braking
-from roaddust.network.read import read_roads
-from roaddust.network.streets import label_streets
-from roaddust.network.table import Network
-from roaddust.network.topology import build_topology
-from roaddust.network.traffic import complete_traffic
+from roaddust.network.graph.braking import measure_braking
+from roaddust.network.graph.streets import label_streets
+from roaddust.network.graph.topology import Topology, build_topology
+from roaddust.network.network import Network
+from roaddust.network.read.source import read_roads
+from roaddust.network.segments import complete_columns, with_columns
 from roaddust.notes import Notes
-from roaddust.progress import stage
-from roaddust.scenario import Scenario
-from roaddust.threads import together
+from roaddust.scenario.network import NetworkSettings
 
 
-def build_network(scenario: Scenario, notes: Notes) -> Network:
-    """Read the roads and give each segment its traffic, lanes, speed, texture and braking points."""
+def read_network(settings: NetworkSettings, notes: Notes) -> tuple[Network, Topology]:
+    """Read the roads, and find their streets and braking zones. The topology holds until rows change."""
     with stage("Reading roads"):
-        roads = read_roads(scenario.network, notes)
-        segments, lines = _measure(roads.table, str(scenario.network.path), notes)
-        has_directions = "oneway" in segments
-        defaults.complete_columns(segments, source=roads.source)
+        roads = read_roads(settings, notes)
+        segments, lines = _measure(roads.table, str(settings.path), notes)
+        segments = complete_columns(segments, source=roads.source)
     with stage("Finding junctions"):
         topology = build_topology(lines, join_within_m=roads.join_within_m, controls=roads.controls)
-        axis, segments["street"] = together(
+        axis, street = together(
             partial(measure_braking, topology, segments),
             partial(label_streets, topology, segments["name"]),
             size=len(segments),
         )
-        braking, segments["axis_m"] = axis
-    with stage("Filling in traffic, speed and texture"):
-        unmatched = complete_traffic(scenario, segments, topology, notes, has_directions=has_directions)
-        defaults.fill_lanes(segments)
-        defaults.fill_speed(segments)
-        defaults.fill_texture(segments, scenario.model)
-    network = Network(segments, lines, braking, unmatched)
-    return _within(network, scenario.network.bbox, notes) if scenario.network.bbox else network
+    braking, axis_m = axis
+    segments = with_columns(segments, street=street, axis_m=axis_m)
+    return Network(segments, lines, braking, roads.account, "oneway" in roads.table), topology
 
 
 def _measure(table: gpd.GeoDataFrame, source: str, notes: Notes) -> tuple[gpd.GeoDataFrame, Lines]:
@@ -69,7 +62,10 @@ def _measure(table: gpd.GeoDataFrame, source: str, notes: Notes) -> tuple[gpd.Ge
     return segments, lines
 
 
-def _within(network: Network, bbox: tuple[float, float, float, float], notes: Notes) -> Network:
+def clip_network(network: Network, bbox: tuple[float, float, float, float] | None, notes: Notes) -> Network:
+    """Keep what lies in a box of degrees."""
+    if bbox is None:
+        return network
     network, inside = network.split_at(gpd.GeoSeries([shapely.box(*bbox)], crs=WGS84))
     if not inside.any():
         lon, lat = network.lines.centre

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from roaddust.arrays import FloatArray
+from roaddust.core.arrays import FloatArray
 
 
 class RoadClass(NamedTuple):
@@ -46,3 +46,9 @@ def class_values(road_class: pd.Series, field: str) -> FloatArray:
     codes, names = pd.factorize(road_class, use_na_sentinel=False)
     rows = [ROAD_CLASSES.get(name, ROAD_CLASSES[UNKNOWN]) for name in names]
     return np.array([getattr(row, field) for row in rows], dtype=float)[codes]
+
+
+def by_direction(segments: pd.DataFrame, field: str) -> FloatArray:
+    """Look up the class's `aadt` or `lanes` for one-way or two-way roads, as each segment is."""
+    one_way, two_way = (class_values(segments["road_class"], f"{field}_{n}_way") for n in ("one", "two"))
+    return np.where(segments["oneway"], one_way, two_way)

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from roaddust.arrays import FloatArray
+from roaddust.core.arrays import FloatArray
 from roaddust.errors import InputError
 from roaddust.tables.names import name_key
 from roaddust.tables.numbers import NO_VALUE, distinct_cells, locate, tidy

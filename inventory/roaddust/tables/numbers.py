@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from roaddust.arrays import FloatArray
+from roaddust.core.arrays import FloatArray
 from roaddust.errors import InputError, some
 from roaddust.notes import Notes
 

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from roaddust.arrays import BoolArray, FloatArray
+from roaddust.core.arrays import BoolArray, FloatArray
 from roaddust.errors import InputError, some
 from roaddust.notes import Notes
 from roaddust.tables import header

@@ -2,9 +2,10 @@
 
 from roaddust.analysis.uncertainty.intervals import (
     TOP,
+    Interval,
     Intervals,
     emission_intervals,
     savings_intervals,
 )
 
-__all__ = ["TOP", "Intervals", "emission_intervals", "savings_intervals"]
+__all__ = ["TOP", "Interval", "Intervals", "emission_intervals", "savings_intervals"]

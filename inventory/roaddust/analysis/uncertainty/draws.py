@@ -10,8 +10,8 @@ from scipy.sparse import csr_array
 from scipy.special import ndtri
 
 from roaddust.analysis.uncertainty.parts import LOADING, MODEL, TRAFFIC, Parts
-from roaddust.arrays import FloatArray, IntArray, sum_by
-from roaddust.settings.uncertainty import UncertaintySettings
+from roaddust.core.arrays import FloatArray, IntArray, sum_by
+from roaddust.scenario.uncertainty import UncertaintySettings
 
 Table = NDArray[np.float32]  # a column for each draw
 QUANTILES = (0.05, 0.95)

@@ -1,50 +1,65 @@
 """Intervals on emissions and on savings, in total and by street."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import NotRequired, TypedDict
 
 import numpy as np
 import pandas as pd
 
 from roaddust.analysis.uncertainty.draws import QUANTILES, Draws, Table, approximate_bounds
 from roaddust.analysis.uncertainty.parts import Parts, find_parts
-from roaddust.arrays import FloatArray, sum_by
-from roaddust.inventory import Inventory
+from roaddust.core.arrays import FloatArray, sum_by
+from roaddust.emissions.inventory import Inventory
+from roaddust.scenario.uncertainty import UncertaintySettings
 
 TOP = 20
+
+
+class Interval(TypedDict):
+    """The interval of a total, and how it was made."""
+
+    low_kg: float
+    median_kg: float
+    high_kg: float
+    covers: list[str]
+    draws: int
+    seed: int
+    pooled_streets: int
+    low_share: NotRequired[float]
+    high_share: NotRequired[float]
 
 
 @dataclass(frozen=True, eq=False)
 class Intervals:
     """The 5 and 95 % points of a mass."""
 
-    total: dict[str, Any]  # ready for JSON: low_kg, median_kg, high_kg, and how they were made
+    total: Interval
     streets: pd.DataFrame  # low_kg and high_kg; the index is the segments' `street` number
 
 
-def emission_intervals(inventory: Inventory) -> Intervals:
+def emission_intervals(inventory: Inventory, settings: UncertaintySettings) -> Intervals:
     """Return intervals on the PM10. `streets` also has each street's `top_chance` of being in the top 20."""
     classes, size = _classes_and_streets(inventory)
-    parts = find_parts(inventory, classes)
+    parts = find_parts(inventory, classes, settings)
     kg = sum_by(parts.street, parts.kg, size)
-    draws = Draws.make(inventory.inputs.scenario.uncertainty, weight=kg, classes=len(classes))
+    draws = Draws.make(settings, weight=kg, classes=len(classes))
     by_street, total = draws.apply(parts)
     streets = _street_bounds(parts, draws, by_street, size).assign(top_chance=0.0)
     if len(by_street):
         last = max(len(by_street) - TOP, 0)
         entry_kg = np.partition(by_street.T, last, axis=1)[:, last]
         streets.loc[draws.streets, "top_chance"] = (by_street >= entry_kg).mean(axis=1)
-    return Intervals(_describe(total, inventory, draws, kg), streets)
+    return Intervals(_describe(total, inventory, draws, kg, settings), streets)
 
 
-def savings_intervals(base: Inventory, other: Inventory) -> Intervals:
+def savings_intervals(base: Inventory, other: Inventory, settings: UncertaintySettings) -> Intervals:
     """Return intervals on the PM10 of `base` less that of `other`, which has the same street numbers.
 
     Both meet the same errors in each draw, so what they share cancels. `total` also has `low_share` and
     `high_share`, the saving as a fraction of the base.
     """
     classes, size = _classes_and_streets(base, other)
-    before, after = find_parts(base, classes), find_parts(other, classes)
+    before, after = find_parts(base, classes, settings), find_parts(other, classes, settings)
     base_kg = sum_by(before.street, before.kg, size)
     saved_kg = base_kg - sum_by(after.street, after.kg, size)
     changed = np.abs(saved_kg) > 1e-9 * base_kg
@@ -55,13 +70,17 @@ def savings_intervals(base: Inventory, other: Inventory) -> Intervals:
         after.take(changed[after.street]),
     )
     weight = np.where(changed, np.abs(saved_kg) + base_kg.max(), base_kg)
-    draws = Draws.make(base.inputs.scenario.uncertainty, weight=weight, classes=len(classes))
+    draws = Draws.make(settings, weight=weight, classes=len(classes))
     (streets_before, total_before), (streets_after, total_after) = draws.apply(before), draws.apply(after)
     saved, whole = total_before - total_after, total_before + draws.apply(same)[1]
     low, high = np.quantile(saved / np.where(whole > 0, whole, np.inf), QUANTILES).tolist()
     difference = before.join(replace(after, kg=-after.kg))
     return Intervals(
-        {**_describe(saved, base, draws, np.where(changed, weight, 0)), "low_share": low, "high_share": high},
+        {
+            **_describe(saved, base, draws, np.where(changed, weight, 0), settings),
+            "low_share": low,
+            "high_share": high,
+        },
         _street_bounds(difference, draws, streets_before - streets_after, size),
     )
 
@@ -80,17 +99,18 @@ def _street_bounds(parts: Parts, draws: Draws, by_street: Table, size: int) -> p
     return pd.DataFrame({"low_kg": bounds[0], "high_kg": bounds[1]}).rename_axis("street")
 
 
-def _describe(total: FloatArray, inventory: Inventory, draws: Draws, weight: FloatArray) -> dict[str, Any]:
-    scenario = inventory.inputs.scenario
+def _describe(
+    total: FloatArray, inventory: Inventory, draws: Draws, weight: FloatArray, settings: UncertaintySettings
+) -> Interval:
     low, median, high = np.quantile(total, [QUANTILES[0], 0.5, QUANTILES[1]]).tolist()
     return {
         "low_kg": low,
         "median_kg": median,
         "high_kg": high,
         "covers": ["traffic", "loading", "speed_exponent"]
-        if scenario.model.method == "mf10"
+        if inventory.inputs.model.method == "mf10"
         else ["traffic"],
-        "draws": scenario.uncertainty.draws,
-        "seed": scenario.uncertainty.seed,
+        "draws": settings.draws,
+        "seed": settings.seed,
         "pooled_streets": int(np.count_nonzero(weight) - np.count_nonzero(weight[draws.streets])),
     }

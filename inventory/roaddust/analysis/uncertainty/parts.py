@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from roaddust.arrays import BoolArray, FloatArray, IntArray, sum_by
-from roaddust.emission import FROM_MODEL
-from roaddust.inventory import Inventory
+from roaddust.core.arrays import BoolArray, FloatArray, IntArray, sum_by
+from roaddust.emissions.inventory import Inventory
+from roaddust.emissions.model import FROM_MODEL
 from roaddust.models.loading import CAM_RANGE_MM, DIST_RANGE_M, MIN_TRAFFIC_PER_LANE
 from roaddust.models.speed import speed_factor
+from roaddust.scenario.uncertainty import UncertaintySettings
 
 # The rows of `Parts.effects`: the loading's four parameters and the speed exponent, which all roads share;
 # a road's own departure from its loading; and its traffic.
@@ -48,22 +49,24 @@ class Parts:
         return Parts(self.street[member], self.road_class[member], kg, effects)
 
 
-def find_parts(inventory: Inventory, classes: pd.Index) -> Parts:
+def find_parts(inventory: Inventory, classes: pd.Index, settings: UncertaintySettings) -> Parts:
     """Describe the errors of every road that emits. Road classes are numbered as in `classes`."""
     segments = inventory.segments
     codes, names = pd.factorize(segments["road_class"])
     kg = segments["pm10_kg"].to_numpy()
-    parts = Parts(segments["street"].to_numpy(), classes.get_indexer(names)[codes], kg, _effects(inventory))
+    parts = Parts(
+        segments["street"].to_numpy(), classes.get_indexer(names)[codes], kg, _effects(inventory, settings)
+    )
     return (parts if kg.all() else parts.take(kg > 0)).merged()
 
 
-def _effects(inventory: Inventory) -> FloatArray:
-    segments, loading, scenario = inventory.segments, inventory.inputs.loading, inventory.inputs.scenario
+def _effects(inventory: Inventory, settings: UncertaintySettings) -> FloatArray:
+    segments, loading, model = inventory.segments, inventory.inputs.loading, inventory.inputs.model
     effects = np.zeros((TRAFFIC + 1, len(segments)))
     effects[TRAFFIC] = segments["aadt_log_sd"]
-    if scenario.model.method != "mf10":  # the other methods come without an error of their own
+    if model.method != "mf10":  # the other methods come without an error of their own
         return effects
-    b = scenario.model.ef_coefficients.b
+    b = model.ef_coefficients.b
     predicted = (segments["mf10_source"] == FROM_MODEL).to_numpy()
     per_lane = segments["traffic_per_lane"].to_numpy()
     terms = [
@@ -73,9 +76,9 @@ def _effects(inventory: Inventory) -> FloatArray:
         np.log(np.clip(segments["dist_m"].to_numpy(), *DIST_RANGE_M)),
     ]
     effects[:4] = b * _square_root(np.array(loading.covariance)) @ np.array(terms) * predicted
-    held_kmh = np.clip(segments["speed_kmh"].to_numpy(), *scenario.model.speed_range_kmh)
+    held_kmh = np.clip(segments["speed_kmh"].to_numpy(), *model.speed_range_kmh)
     effects[4] = np.log(speed_factor(held_kmh, exponent=SPEED_EXPONENT_SE))
-    effects[LOADING] = b * np.where(predicted, loading.residual_sd, scenario.uncertainty.measured_log_sd)
+    effects[LOADING] = b * np.where(predicted, loading.residual_sd, settings.measured_log_sd)
     # More traffic sweeps the road cleaner, which takes back some of its error.
     effects[TRAFFIC] *= 1 + b * loading.traffic_exponent * (predicted & (per_lane > MIN_TRAFFIC_PER_LANE))
     return effects

@@ -9,9 +9,9 @@ import pandas as pd
 from roaddust.errors import InputError, some
 from roaddust.field.reading import series
 from roaddust.field.reading.sheet import Quantity, Reading, Sheet, check_option, open_sheet
-from roaddust.hourly.weather.series import DAY_S
 from roaddust.notes import Notes
 from roaddust.tables import match_column
+from roaddust.weather.series import DAY_S
 
 _KERB = "kerb kerbside curb curbside roadside street obs traffic"
 _BACKGROUND = "background bg reference ref urban_background"

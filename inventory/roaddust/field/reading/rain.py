@@ -9,12 +9,12 @@ import pandas as pd
 from pydantic import BaseModel, ValidationError
 
 from roaddust.errors import InputError
-from roaddust.hourly.clock import timezone_at
-from roaddust.hourly.factors import wetness_table
-from roaddust.hourly.weather import load_rain
 from roaddust.notes import Notes
-from roaddust.settings.period import PeriodSettings
-from roaddust.settings.weather import WeatherSettings
+from roaddust.scenario.period import PeriodSettings
+from roaddust.scenario.weather import WeatherSettings
+from roaddust.traffic.calendar import timezone_at
+from roaddust.weather import load_rain
+from roaddust.weather.wetness import wetness_table
 
 PUBLISHED_HOLD_HOURS = (0, 24, 72)  # the Barcelona freeway, Milan and Utrecht
 _Settings = TypeVar("_Settings", bound=BaseModel)

@@ -5,8 +5,8 @@ import pandas as pd
 
 from roaddust.errors import InputError
 from roaddust.field.reading.sheet import Quantity, Sheet
-from roaddust.hourly.weather.layouts import find_time
-from roaddust.hourly.weather.series import DAY_S, to_seconds, usual_step
+from roaddust.weather.series import DAY_S, to_seconds, usual_step
+from roaddust.weather.stations.layouts import find_time
 
 TIME = Quantity("time", "date datetime timestamp hour day month year")
 LEAST_COVER = 0.75  # of a day or a window, for its mean to count

@@ -9,14 +9,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from roaddust.core.units import M_PER_FT
 from roaddust.errors import InputError, some, suggest
-from roaddust.hourly.weather.station_table import keep_rows
 from roaddust.notes import Notes
 from roaddust.tables import Table, find_column, name_key, read_table, split_unit
 from roaddust.tables.numbers import UNITS, locate, tidy
+from roaddust.weather.stations.table import keep_rows
 
 LENGTH_MM = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
-LENGTH_M = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048}
+LENGTH_M = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": M_PER_FT}
 DAILY_TRAFFIC = {"veh/day": 1.0, "vehicles/day": 1.0, "vehicles per day": 1.0, "veh day-1": 1.0}
 
 

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from roaddust.arrays import FloatArray
+from roaddust.core.arrays import FloatArray
+from roaddust.core.units import KMH_PER_MPH
 from roaddust.errors import InputError, some, suggest
 from roaddust.field.profile import Exposure
 from roaddust.field.reading.sheet import (
@@ -37,7 +38,9 @@ COUNT = Quantity("count", "stones frequency n", above=-1, most=1e6)
 SILT = Quantity("silt", "silt_loading sl mean_silt_loading", {"g/m2": 1, "mg/m2": 0.001}, most=1000)
 _TONS = {"tons": 1, "ton": 1, "t": 1, "tonnes": 1, "kg": 0.001}
 WEIGHT = Quantity("weight", "vehicle_weight mean_vehicle_weight mean_weight w", _TONS, most=100)
-SPEED = Quantity("speed", "fleet_speed vehicle_fleet_speed mean_speed", {"km/h": 1, "mph": 1.609344}, 0, 150)
+SPEED = Quantity(
+    "speed", "fleet_speed vehicle_fleet_speed mean_speed", {"km/h": 1, "mph": KMH_PER_MPH}, 0, 150
+)
 
 HEIGHT = Quantity("height", "z altura altezza hohe", LENGTH_M, above=-1e-9, most=10)
 MASS = Quantity("mass", "m dust deposited_mass masa massa masse", {"mg": 1, "g": 1000, "ug": 0.001})

@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from roaddust.arrays import BoolArray
+from roaddust.core.arrays import BoolArray
 from roaddust.errors import InputError, some
 from roaddust.field.reading import series
 from roaddust.field.reading.sheet import Quantity, Reading, Sheet, open_sheet
-from roaddust.hourly.weather.series import DAY_S, HOUR_S
 from roaddust.notes import Notes
 from roaddust.tables import find_column, name_key, parse_times
 from roaddust.tables.numbers import locate
+from roaddust.weather.series import DAY_S, HOUR_S
 
 _STREET = series.concentration("street", "pm10_street street_pm10 kerb pm10_kerb kerbside treated")
 _REFERENCE = series.concentration("reference", "ref pm10_reference reference_pm10 control background")
@@ -60,7 +60,7 @@ def read_trial(path: Path, reading: Reading, notes: Notes, *, design: Design, st
     hour = (values.index - values.index.normalize()) / pd.Timedelta(hours=1)
     wanted = (hour >= first) & (hour < last) & ~_among(values.index.normalize(), design.excluded, sheet)
     if design.weekdays:
-        wanted &= values.index.dayofweek < 5
+        wanted &= values.index.day_of_week < 5
     # Only steps with every station count: a gap at a dirty reference would pass for a change in the street.
     days = series.daily_means(values[wanted], steps_a_day=(last - first) * HOUR_S / step_s)
     if lost := values.index[wanted].normalize().nunique() - len(days):

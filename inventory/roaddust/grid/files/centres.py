@@ -3,7 +3,7 @@
 import numpy as np
 from pyproj import CRS
 
-from roaddust.arrays import FloatArray
+from roaddust.core.arrays import FloatArray
 from roaddust.errors import InputError
 from roaddust.grid.definition import Grid, Source
 from roaddust.grid.mesh import build_mesh

@@ -8,8 +8,8 @@ import numpy as np
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from roaddust.arrays import FloatArray
-from roaddust.crs import WGS84, transform
+from roaddust.core.arrays import FloatArray
+from roaddust.core.crs import WGS84, transform
 from roaddust.errors import InputError
 from roaddust.grid.definition import Grid, Source
 from roaddust.grid.files.centres import check_centres, grid_from_axes, grid_from_centres

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from roaddust.arrays import FloatArray
+from roaddust.core.arrays import FloatArray
 from roaddust.errors import InputError
 from roaddust.grid.definition import Grid, Source
 from roaddust.grid.files.centres import check_centres, check_degrees, grid_from_centres

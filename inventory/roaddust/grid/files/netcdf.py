@@ -9,7 +9,7 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from roaddust.arrays import FloatArray
+from roaddust.core.arrays import FloatArray
 from roaddust.errors import InputError
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import rasterio
 from rasterio.errors import RasterioError
 
-from roaddust.crs import parse_crs
+from roaddust.core.crs import parse_crs
 from roaddust.errors import InputError
 from roaddust.grid.definition import Grid, Source
 

@@ -9,7 +9,7 @@ import netCDF4
 import numpy as np
 from pyproj import CRS
 
-from roaddust.crs import WGS84, transform, wrap_lon
+from roaddust.core.crs import WGS84, transform, wrap_lon
 from roaddust.errors import InputError
 from roaddust.grid.definition import Grid, Source
 from roaddust.grid.files.centres import check_centres

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from roaddust.arrays import BoolArray, FloatArray, IntArray
-from roaddust.lines import Lines
+from roaddust.core.arrays import BoolArray, FloatArray, IntArray
+from roaddust.core.lines import Lines
 from roaddust.network.attach.stretches import CELL_M, Cells
 from roaddust.network.classes import class_values
-from roaddust.network.courses import name_codes
+from roaddust.network.graph.through_roads import name_codes
 
 _PROBE_M = 0.35 * CELL_M  # so that no cell is skipped
 _PARALLEL = np.cos(np.radians(35))

@@ -1,28 +1,30 @@
 """Read a layer to attach, find its roads by key or by position, and hand its values over."""
 
 from dataclasses import replace
+from typing import cast
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
-from roaddust.arrays import IntArray
+from roaddust.core.arrays import IntArray
+from roaddust.core.lines import Lines
 from roaddust.errors import InputError, some
-from roaddust.features import read_attributes, read_features
-from roaddust.features.selection import word
-from roaddust.lines import Lines
+from roaddust.layers import read_attributes, read_features
+from roaddust.layers.selection import word
+from roaddust.network.account import Account, Attached
 from roaddust.network.attach.along import match_lines
 from roaddust.network.attach.stretches import Cells, cut_where_labels_change
-from roaddust.network.columns import ADDITIVE, map_columns
-from roaddust.network.defaults import SOURCE_COLUMNS
-from roaddust.network.layer import face_traffic, single_lines
-from roaddust.network.quantities import Origin
-from roaddust.network.repeats import combine_rows, label_repeated_lines, merge_repeats
-from roaddust.network.roads import SWITCH_COLUMNS, Roads
-from roaddust.network.words import per_word
+from roaddust.network.read.categories import per_word
+from roaddust.network.read.columns import ADDITIVE, map_columns
+from roaddust.network.read.layer import face_traffic, single_lines
+from roaddust.network.read.quantities import Origin
+from roaddust.network.read.repeats import combine_rows, label_repeated_lines, merge_repeats
+from roaddust.network.read.roads import Roads
+from roaddust.network.segments import SOURCE_COLUMNS, SWITCH_COLUMNS
 from roaddust.notes import Notes
-from roaddust.settings.network import AttachSettings
+from roaddust.scenario.network import AttachSettings
 from roaddust.tables import find_column
 
 ATTACHED = "attached"
@@ -51,7 +53,13 @@ def attach_layer(roads: Roads, settings: AttachSettings, *, key: str, notes: Not
     table, found, unmatched = find(roads.table, layer, values, settings, origin)
     _report(len(layer), unmatched, len(found), settings, origin)
     table = _hand_over(table, found[given], overwrite=settings.replace, own_source=roads.source)
-    return replace(roads, table=face_traffic(table))
+    tally = Attached(file=origin.source, rows=len(layer), unmatched_rows=len(unmatched), segments=len(found))
+    account = (
+        roads.account
+        | cast(Account, origin.account)
+        | {"attached": [*roads.account.get("attached", []), tally]}
+    )
+    return replace(roads, table=face_traffic(table), account=account)
 
 
 def _by_key(
@@ -171,8 +179,6 @@ def _report(rows: int, unmatched: pd.Index, segments: int, settings: AttachSetti
             f"Nothing in {origin.source} lies on a road, or within {settings.within_m:g} m of one.",
             f"Check that it covers the same place, and {origin.key}.crs and within_m.",
         )
-    counts = {"file": origin.source, "rows": rows, "unmatched_rows": len(unmatched), "segments": segments}
-    origin.notes.record("attached", [*origin.notes.facts.get("attached", []), counts])
     origin.notes.remark(f"{origin.source} is attached to {segments:,} segments.")
     if len(unmatched):
         origin.notes.warn(

@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from roaddust.crs import WGS84
+from roaddust.core.crs import WGS84
+from roaddust.core.lines import Geometries, Lines
 from roaddust.errors import InputError, some
-from roaddust.features import read_features
-from roaddust.lines import Geometries, Lines
-from roaddust.network.roads import Roads
-from roaddust.network.topology import build_topology
+from roaddust.layers import read_features
+from roaddust.network.account import Signals
+from roaddust.network.graph.topology import build_topology
+from roaddust.network.read.roads import Roads
 from roaddust.notes import Notes
-from roaddust.settings.network import SignalSettings
+from roaddust.scenario.network import SignalSettings
 
 _KEY = "network.signals"
 _LEAST_M_PER_DEG = 110_000
@@ -39,12 +40,12 @@ def attach_signals(roads: Roads, settings: SignalSettings, notes: Notes) -> Road
     )
     along_m = lines.project(line, points[rest[near]])
     crossings = shapely.points(*lines.interpolate(line, along_m, *lines.metric_xy))
-    _report(geometry.index, np.delete(rest, near), len(controlled), len(crossings), settings, notes)
+    tally = _report(geometry.index, np.delete(rest, near), len(controlled), len(crossings), settings, notes)
     placed = np.concatenate([junctions[controlled], crossings])
     controls = gpd.GeoDataFrame({"all_arms": np.ones(len(placed), bool)}, geometry=placed, crs=geometry.crs)
     if roads.controls is not None:
         controls = pd.concat([roads.controls.to_crs(controls.crs), controls], ignore_index=True)
-    return replace(roads, controls=controls)
+    return replace(roads, controls=controls, account=roads.account | {"signals": tally})
 
 
 def _around(table: gpd.GeoDataFrame, points: gpd.GeoSeries, within_m: float) -> gpd.GeoDataFrame:
@@ -80,18 +81,17 @@ def _junctions(lines: Lines, join_within_m: float) -> Geometries:
 
 def _report(
     rows: pd.Index, lost: np.ndarray, junctions: int, crossings: int, settings: SignalSettings, notes: Notes
-) -> None:
+) -> Signals:
     name, reach = settings.path.name, f"{settings.within_m:g} m"
     if len(lost) == len(rows):
         raise InputError(
             f"No signal of {name} lies within {reach} of a road.",
             f"Check that it covers the same place, and {_KEY}.crs and within_m.",
         )
-    counts = {"points": len(rows), "junctions": junctions, "crossings": crossings, "unmatched": len(lost)}
-    notes.record("signals", counts)
     notes.remark(f"{name} puts signals on {junctions:,} junction nodes and {crossings:,} places between.")
     if len(lost):
         notes.warn(
             f"{len(lost):,} signals of {name} are over {reach} from any road and are left out "
             f"(row {some(rows[lost])})."
         )
+    return Signals(points=len(rows), junctions=junctions, crossings=crossings, unmatched=len(lost))

@@ -4,8 +4,8 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from roaddust.arrays import FloatArray, IntArray, expand, starts_of_runs
-from roaddust.lines import Lines
+from roaddust.core.arrays import FloatArray, IntArray, expand, starts_of_runs
+from roaddust.core.lines import Lines
 
 CELL_M = 10.0
 _FEWEST_CELLS = 3  # a shorter stretch is where two drawings disagree about a junction

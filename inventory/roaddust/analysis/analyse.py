@@ -1,0 +1,72 @@
+"""An inventory together with what has been concluded from it: all that a writer may need."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import pandas as pd
+
+from roaddust.analysis.alternatives import other_totals
+from roaddust.analysis.ranking import rank_streets
+from roaddust.analysis.summary import Summary, TopStreet, summarise
+from roaddust.analysis.uncertainty import TOP, Intervals, emission_intervals
+from roaddust.core.progress import stage
+from roaddust.core.threads import together
+from roaddust.emissions.inventory import Inventory
+from roaddust.network.segments import FIRST_COLUMNS, WORKING_COLUMNS
+from roaddust.notes import Notes
+from roaddust.scenario import Scenario
+
+_TOP_STREETS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    scenario: Scenario
+    inventory: Inventory
+    segments: gpd.GeoDataFrame
+    ranking: pd.DataFrame
+    summary: Summary
+
+
+@stage("Ranking and summing up")
+def analyse(inventory: Inventory, scenario: Scenario, notes: Notes) -> Analysis:
+    """Rank the streets, put intervals on them, and sum up."""
+    (ranking, measures), (intervals, totals) = together(
+        lambda: rank_streets(inventory, notes),
+        lambda: (emission_intervals(inventory, scenario.uncertainty), other_totals(inventory)),
+        size=len(inventory.segments),
+    )
+    ranking = _with_intervals(ranking, intervals, notes)
+    summary: Summary = {
+        **summarise(inventory, scenario, totals, notes),
+        "uncertainty": intervals.total,
+        "top_streets": ranking.head(_TOP_STREETS)[list(TopStreet.__annotations__)].to_dict("records"),
+        "standard_measures": measures,
+    }
+    return Analysis(scenario, inventory, _for_users(inventory.segments, ranking), ranking, summary)
+
+
+def _with_intervals(ranking: pd.DataFrame, intervals: Intervals, notes: Notes) -> pd.DataFrame:
+    if pooled := intervals.total["pooled_streets"]:
+        notes.remark(
+            f"The {pooled:,} smallest streets are pooled in the Monte Carlo: their intervals come from "
+            f"a formula, and their chance of being in the top {TOP} is taken as 0."
+        )
+    names = {"low_kg": "pm10_low_kg", "high_kg": "pm10_high_kg", "top_chance": f"top{TOP}_chance"}
+    after_kg = list(ranking).index("pm10_kg") + 1
+    for place, (column, name) in enumerate(names.items(), start=after_kg):
+        ranking.insert(place, name, intervals.streets[column].to_numpy()[ranking.index])
+    return ranking
+
+
+def _for_users(segments: gpd.GeoDataFrame, ranking: pd.DataFrame) -> gpd.GeoDataFrame:
+    segments = segments.assign(
+        pm10_kg_per_km=segments["pm10_kg"] / segments["length_m"] * 1000,
+        street_rank=ranking["rank"].reindex(segments["street"]).to_numpy(),
+    )
+    rest = [
+        name
+        for name in segments
+        if name not in (*FIRST_COLUMNS, *WORKING_COLUMNS) and segments[name].notna().any()
+    ]
+    return segments[[*FIRST_COLUMNS, *rest]]

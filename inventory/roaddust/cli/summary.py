@@ -1,0 +1,71 @@
+"""What the terminal shows at the end of a run."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from roaddust.cli.terminal import say, show_notes, show_table
+from roaddust.core import wording
+from roaddust.emissions.flags import MEANINGS
+from roaddust.network.segments import DEFAULT
+
+_WORST_STREETS = 5
+
+
+def show_summary(summary: Mapping[str, Any]) -> None:
+    """Print the notes, then the total, the worst streets and how much rests on defaults."""
+    show_notes(summary["remarks"], summary["warnings"])
+    say()
+    pm10, pm25 = wording.mass(summary["pm10_kg"]), wording.mass(summary["pm25_kg"])
+    say(f"{summary['name']}: {pm10} of PM10 ({pm25} of PM2.5)", style="bold")
+    _show_interval(summary)
+    say(f"  {wording.period(summary)}; {wording.weather(summary)}")
+    say(
+        f"  {summary['length_km']:,.1f} km of road in {summary['segments']:,} segments; "
+        f"{wording.round_figure(summary['vkt'])} vehicle-km at {summary['mean_ef_mg_vkt']:.1f} mg when dry"
+    )
+    totals = ", ".join(
+        f"{name} {wording.mass(kg)}" for name, kg in summary["pm10_kg_by_coefficients"].items()
+    )
+    say(f"  {summary['model']}; under each published set: {totals}")
+    for source, kg in summary.get("wear_pm10_kg", {}).items():
+        say(f"  besides, {source.removesuffix('_wear')} wear: {wording.mass(kg)} of PM10")
+    say()
+    show_table(
+        ["Worst streets", "PM10", "share", "km"],
+        (
+            [
+                street["name"],
+                wording.mass(street["pm10_kg"]),
+                f"{street['share']:.1%}",
+                f"{street['length_km']:.2f}",
+            ]
+            for street in summary["top_streets"][:_WORST_STREETS]
+        ),
+    )
+    say()
+    _show_sources(summary)
+
+
+def _show_interval(summary: Mapping[str, Any]) -> None:
+    interval = summary["uncertainty"]
+    span = wording.mass_range(interval["low_kg"], interval["high_kg"], like_kg=summary["pm10_kg"])
+    scope = (
+        "with these coefficients" if "loading" in interval["covers"] else "from the error of traffic alone"
+    )
+    say(f"  5-95 % interval: {span}, {scope}")
+
+
+def _show_sources(summary: Mapping[str, Any]) -> None:
+    say("Share of the PM10 that rests on defaults, and on other sources", style="bold")
+    for key, label in wording.MAIN_INPUTS.items():
+        shares = {DEFAULT: 0.0} | {
+            source: part["pm10_share"] for source, part in summary["sources"][key].items()
+        }
+        say(f"  {label:8} " + ", ".join(f"{source} {share:.0%}" for source, share in shares.items()))
+    flagged = {
+        name: part["pm10_share"] for name, part in summary["flags"].items() if part["pm10_share"] >= 0.005
+    }
+    if flagged:
+        say("Share of the PM10 on flagged segments", style="bold")
+    for name, share in flagged.items():
+        say(f"  {share:4.0%}  {MEANINGS[name]}")

@@ -1,0 +1,1 @@
+"""What every stage uses: arrays, lines, coordinate systems, periods, units, threads and limits."""

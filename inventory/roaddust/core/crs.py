@@ -1,0 +1,87 @@
+"""Coordinate systems, and true distances on the earth whatever the system."""
+
+from functools import lru_cache
+
+import numpy as np
+from pyproj import CRS, Transformer
+from pyproj.exceptions import CRSError, ProjError
+
+from roaddust.core.arrays import FloatArray
+from roaddust.core.threads import in_parts
+from roaddust.errors import InputError
+
+WGS84 = CRS.from_epsg(4326)
+_RADIUS_M, _ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669437999014
+
+
+def parse_crs(text: str | int, *, key: str) -> CRS:
+    """Read the coordinate system that a scenario gives under `key`."""
+    try:
+        crs = CRS.from_user_input(text).to_2d()
+    except CRSError:
+        crs = None
+    if crs is None or not (crs.is_projected or crs.is_geographic):
+        raise InputError(
+            f"{key} = '{text}' is not a known map coordinate system.",
+            'Give an EPSG code such as "EPSG:25831", a PROJ string or WKT.',
+        )
+    return crs
+
+
+@lru_cache(maxsize=64)
+def _transformer(source: CRS, target: CRS) -> Transformer:
+    try:
+        return Transformer.from_crs(source, target, always_xy=True)
+    except ProjError as error:
+        raise InputError(
+            f"Coordinates cannot be converted from '{source.name}' to '{target.name}'.",
+            'Set `crs` in the scenario to the true coordinate system, such as "EPSG:25831".',
+        ) from error
+
+
+def transform(x: FloatArray, y: FloatArray, source: CRS, target: CRS) -> tuple[FloatArray, FloatArray]:
+    """Convert coordinates, east before north."""
+    if source == target:
+        return x, y
+    if np.size(x) == 1:  # pyproj would take a one-element array for a scalar
+        east, north = _transformer(source, target).transform(x.item(), y.item())
+        return np.full(np.shape(x), east), np.full(np.shape(y), north)
+    transformer = _transformer(source, target)
+    if np.ndim(x) != 1:
+        return transformer.transform(x, y)
+    east, north = np.concatenate(
+        in_parts(lambda part: transformer.transform(x[part], y[part]), len(x)), axis=1
+    )
+    return east, north
+
+
+def wrap_lon(lon: FloatArray, *, centre: float = 0.0) -> FloatArray:
+    """Bring longitudes within 180 degrees of `centre`, leaving those already there exactly as they are."""
+    return lon - 360 * np.round((lon - centre) / 360)
+
+
+def middle(lon: FloatArray, lat: FloatArray) -> tuple[float, float]:
+    """Return the middle of the places' extent, also where it crosses the date line."""
+    near = wrap_lon(lon, centre=lon[0])
+    return float((near.min() + near.max()) / 2 + 180) % 360 - 180, float(lat.min() + lat.max()) / 2
+
+
+def utm_crs(lon: float, lat: float) -> CRS:
+    """Return the UTM zone of a place."""
+    return CRS.from_epsg((32601 if lat >= 0 else 32701) + int((lon + 180) // 6) % 60)
+
+
+def step_lengths_m(lon: FloatArray, lat: FloatArray) -> FloatArray:
+    """Measure from each point to the next on the ellipsoid. Meant for steps of a few kilometres at most."""
+    return np.concatenate(
+        in_parts(lambda part: _steps_m(*(at[part.start : part.stop + 1] for at in (lon, lat))), len(lon))
+    )
+
+
+def _steps_m(lon: FloatArray, lat: FloatArray) -> FloatArray:
+    phi = np.radians((lat[1:] + lat[:-1]) / 2)
+    sin_squared = np.sin(phi) ** 2
+    bulge = 1 - _ECCENTRICITY_SQUARED * sin_squared
+    east = wrap_lon(np.diff(lon)) * np.sqrt(1 - sin_squared)
+    north = np.diff(lat) * (1 - _ECCENTRICITY_SQUARED) / bulge
+    return np.radians(_RADIUS_M) * np.sqrt((east**2 + north**2) / bulge)

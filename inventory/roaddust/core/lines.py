@@ -1,0 +1,154 @@
+"""Many lines as flat arrays of vertices, with true distances along them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from pyproj import CRS
+
+from roaddust.core.arrays import BoolArray, FloatArray, IntArray, expand, starts_of_runs
+from roaddust.core.crs import WGS84, middle, step_lengths_m, transform, utm_crs
+
+Geometries = NDArray[Any]
+# A straight step bends in another projection; over this length it strays by centimetres.
+_LONGEST_STEP_M = 1000.0
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """The vertices of line strings, one line after another."""
+
+    crs: CRS
+    line: IntArray  # the line that each vertex belongs to
+    x: FloatArray
+    y: FloatArray
+    lon: FloatArray
+    lat: FloatArray
+    geometries: Geometries  # as given, in `crs`
+
+    @classmethod
+    def from_geometries(cls, geometries: Geometries, crs: CRS) -> Self:
+        """Take the vertices of non-empty LineStrings, adding some along long steps."""
+        xy, line = shapely.get_coordinates(geometries, return_index=True)
+        x, y = np.ascontiguousarray(xy.T)
+        lines = cls(crs, line, x, y, *transform(x, y, crs, WGS84), geometries)
+        if not lines.on_earth.all() or lines.step_m.max(initial=0) <= _LONGEST_STEP_M:
+            return lines
+        parts = np.maximum(np.ceil(lines.step_m / _LONGEST_STEP_M), 1).astype(np.int64)
+        vertex, part = expand(parts)
+        x, y = (_between(values, vertex, part / parts[vertex]) for values in (x, y))
+        return cls(crs, line[vertex], x, y, *transform(x, y, crs, WGS84), geometries)
+
+    def __len__(self) -> int:
+        return len(self.first)
+
+    @property
+    def on_earth(self) -> BoolArray:
+        """Mark the vertices whose coordinates are possible in their system."""
+        return (np.abs(self.lon) <= 360) & (np.abs(self.lat) <= 90)
+
+    @cached_property
+    def first(self) -> IntArray:
+        return np.flatnonzero(starts_of_runs(self.line))
+
+    @cached_property
+    def last(self) -> IntArray:
+        return np.append(self.first[1:], len(self.line)) - 1
+
+    @cached_property
+    def step_m(self) -> FloatArray:
+        """True distance from each vertex to the next of its line; 0 at a line's end."""
+        step = np.append(step_lengths_m(self.lon, self.lat), 0.0)
+        step[self.last] = 0
+        return step
+
+    @cached_property
+    def length_m(self) -> FloatArray:
+        return np.add.reduceat(self.step_m, self.first)
+
+    @cached_property
+    def _travelled_m(self) -> FloatArray:
+        return np.cumsum(self.step_m) - self.step_m
+
+    @cached_property
+    def along_m(self) -> FloatArray:
+        """True distance of each vertex from the start of its line."""
+        return self._travelled_m - self._travelled_m[self.first][self.line]
+
+    @cached_property
+    def centre(self) -> tuple[float, float]:
+        """Longitude and latitude of the middle of the extent."""
+        return middle(self.lon, self.lat)
+
+    @cached_property
+    def metric_crs(self) -> CRS:
+        """A system whose units are close to true metres here: the lines' own if it is one."""
+        sample = self.first[:: len(self) // 1000 + 1]
+        planar = np.hypot(self.x[sample + 1] - self.x[sample], self.y[sample + 1] - self.y[sample])
+        if self.crs.is_projected and np.allclose(planar, self.step_m[sample], rtol=0.005, atol=1e-6):
+            return self.crs
+        return utm_crs(*self.centre)
+
+    @cached_property
+    def metric_xy(self) -> tuple[FloatArray, FloatArray]:
+        return self.coordinates(self.metric_crs)
+
+    @cached_property
+    def metric_tree(self) -> shapely.STRtree:
+        """A spatial index of the lines in `metric_crs`."""
+        if self.metric_crs == self.crs:
+            return shapely.STRtree(self.geometries)
+        return shapely.STRtree(shapely.linestrings(*self.metric_xy, indices=self.line))
+
+    def coordinates(self, crs: CRS) -> tuple[FloatArray, FloatArray]:
+        """Return the vertices in another system.
+
+        The way leads through WGS 84, so that a local datum is shifted even when the target is a model's
+        sphere, which has no datum.
+        """
+        return (self.x, self.y) if crs == self.crs else transform(self.lon, self.lat, WGS84, crs)
+
+    def interpolate(self, line: IntArray, along_m: FloatArray, *values: FloatArray) -> list[FloatArray]:
+        """Interpolate arrays with a value per vertex, such as `lon` and `lat`, at places along lines."""
+        vertex, share = self._find_step(line, along_m)
+        return [_between(column, vertex, share) for column in values]
+
+    def project(self, line: IntArray, points: Geometries) -> FloatArray:
+        """Return how far along each line lies its nearest place to a point given in `metric_crs`."""
+        share = shapely.line_locate_point(self.metric_tree.geometries[line], points, normalized=True)
+        return np.nan_to_num(share) * self.length_m[line]
+
+    def cut(self, line: IntArray, from_m: FloatArray, to_m: FloatArray) -> Geometries:
+        """Return the stretches of lines between two distances along them, as LineStrings."""
+        (start, start_share), (end, end_share) = self._find_step(line, from_m), self._find_step(line, to_m)
+        piece, place = expand(end - start + 2)
+        vertex, share = start[piece] + place, np.where(place == 0, start_share[piece], 0.0)
+        closing = vertex > end[piece]
+        vertex[closing], share[closing] = end, end_share
+        x, y = _between(self.x, vertex, share), _between(self.y, vertex, share)
+        return shapely.linestrings(x, y, indices=piece)
+
+    def _find_step(self, line: IntArray, along_m: FloatArray) -> tuple[IntArray, FloatArray]:
+        travelled = self._travelled_m[self.first[line]] + along_m
+        vertex = np.searchsorted(self._travelled_m, travelled, side="right") - 1
+        vertex = np.clip(vertex, self.first[line], self.last[line] - 1)
+        share = (travelled - self._travelled_m[vertex]) / np.maximum(self.step_m[vertex], 1e-12)
+        return vertex, np.clip(share, 0, 1)
+
+
+def _between(values: FloatArray, vertex: IntArray, share: FloatArray) -> FloatArray:
+    following = values[np.minimum(vertex + 1, len(values) - 1)]
+    return values[vertex] + share * (following - values[vertex])
+
+
+def bearing_of(east: FloatArray, north: FloatArray) -> FloatArray:
+    """Return the direction of steps, in degrees clockwise from grid north."""
+    return np.degrees(np.arctan2(east, north)) % 360
+
+
+def turn_deg(bearing_deg: FloatArray, other_deg: FloatArray) -> FloatArray:
+    """Return the angle between two bearings, from 0 to 180."""
+    return np.abs((bearing_deg - other_deg + 180) % 360 - 180)

@@ -1,0 +1,1 @@
+"""The model on each segment, the hourly factors, and their product on the grid."""

@@ -1,0 +1,1 @@
+"""Hourly fluxes by the CF conventions: NetCDF, Zarr and xarray."""

@@ -1,0 +1,54 @@
+"""summary.json, and CSV files that a spreadsheet opens with their accents intact and their text as text."""
+
+import codecs
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow.csv
+
+from roaddust.analysis.analyse import Analysis
+from roaddust.core.arrays import FloatArray
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """Write a table without its index. Text that a spreadsheet would run as a formula gets an apostrophe."""
+    table = table.copy(deep=False)
+    for name in table.select_dtypes(exclude=["number", "bool", "datetime"]):
+        text = table[name].astype("string")
+        table[name] = text.mask(text.str.match(r"\s*[=+\-@]|[\t\r]", na=False), "'" + text)
+    for name in table.select_dtypes("float"):
+        table[name] = _rounded(table[name].to_numpy(float, na_value=np.nan))
+    with path.open("wb") as file:
+        file.write(codecs.BOM_UTF8)  # without it Excel assumes the local code page
+        file.write(table.head(0).to_csv(index=False, lineterminator="\n").encode())
+        rows = pyarrow.Table.from_pandas(table, preserve_index=False)
+        pyarrow.csv.write_csv(rows, file, pyarrow.csv.WriteOptions(include_header=False))
+
+
+def _rounded(values: FloatArray) -> FloatArray:
+    """Keep nine significant digits: enough for sums to agree, without the noise of the last bits."""
+    size = np.where(np.isfinite(values) & (values != 0), np.abs(values), 1)
+    scale = 10.0 ** np.clip(8 - np.floor(np.log10(size)), 0, 22)
+    return np.round(values * scale) / scale
+
+
+def write_ranking(analysis: Analysis, folder: Path) -> None:
+    summary = analysis.summary
+    ranking = analysis.ranking.assign(
+        street_id=analysis.ranking.index, model=summary["model"], weather=summary["weather"]
+    )
+    write_csv(ranking, folder / "ranking.csv")
+
+
+def write_run_summary(analysis: Analysis, folder: Path) -> None:
+    write_summary(analysis.summary, folder)
+
+
+def write_summary(summary: Mapping[str, Any], folder: Path) -> None:
+    # ASCII with escapes reads the same in every locale.
+    text = json.dumps(summary, indent=2, allow_nan=False)
+    (folder / "summary.json").write_text(text + "\n", encoding="ascii")

@@ -1,1 +1,0 @@
-"""Factors per hour: weather, wetness, traffic profiles and season."""

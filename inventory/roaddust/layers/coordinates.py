@@ -1,0 +1,77 @@
+"""Settle a layer's coordinate system, and check that its coordinates fit it."""
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from pyproj import CRS
+
+from roaddust.core.arrays import FloatArray
+from roaddust.core.crs import WGS84, parse_crs, transform, wrap_lon
+from roaddust.errors import InputError
+from roaddust.layers.request import Request
+
+_SAMPLE = 2_000
+_WIDEST_DEG = 12.0  # small numbers that spread further than a country are a drawing's, not degrees
+_BEYOND_AREA_DEG = 6.0  # countries stretch one zone over their neighbours
+
+
+def settle_crs(frame: gpd.GeoDataFrame, stated: str | int | None, request: Request) -> gpd.GeoDataFrame:
+    """Give the features the stated system, else their file's, else degrees if they can be nothing else."""
+    x, y = shapely.get_coordinates(frame.geometry.to_numpy()[:: len(frame) // _SAMPLE + 1]).T
+    like_degrees = bool((np.abs(x) <= 360).all() and (np.abs(y) <= 90).all())
+    like_degrees = like_degrees and float(np.ptp([wrap_lon(x, centre=x[0]), y], axis=1).max()) < _WIDEST_DEG
+    own = frame.crs.to_2d() if frame.crs else None
+    if own and (not (own.is_projected or own.is_geographic) or own.name.startswith("Undefined")):
+        own = None
+    mend = f'Set {request.key}.crs to the true one, as in crs = "EPSG:25831".'
+    if stated:
+        crs = parse_crs(stated, key=f"{request.key}.crs")
+        if own and not own.equals(crs, ignore_axis_order=True):
+            request.notes.remark(f"{request.name} is read in {crs.name}, as told, and not in {own.name}.")
+    elif own:
+        crs = own
+    elif like_degrees:
+        crs = WGS84
+        request.notes.warn(
+            f"{request.name} does not state its coordinate system and was read as longitude {x[0]:.3f}, "
+            f"latitude {y[0]:.3f}; set {request.key}.crs to confirm or change that."
+        )
+    else:
+        raise InputError(
+            f"{request.path} does not state its coordinate system (CRS).",
+            f"{mend} A shapefile states it in the .prj file beside it.",
+        )
+    if crs.is_projected and like_degrees and _is_tiny(x, y):
+        raise InputError(
+            f"{request.name} has coordinates such as ({x[0]:.7g}, {y[0]:.7g}), which look like degrees, "
+            f"but its coordinate system is {crs.name}.",
+            f'Set {request.key}.crs = "EPSG:4326" if they are longitude and latitude.',
+        )
+    _check_area(x, y, crs, mend, request)
+    return frame if crs is frame.crs else frame.set_crs(crs, allow_override=True)
+
+
+def _is_tiny(x: FloatArray, y: FloatArray) -> bool:
+    return bool(max(np.ptp(x), np.ptp(y)) < 3 and (x % 1).any() and (y % 1).any())
+
+
+def _check_area(x: FloatArray, y: FloatArray, crs: CRS, mend: str, request: Request) -> None:
+    lon, lat = transform(x, y, crs, WGS84)
+    possible = (np.abs(lon) <= 360) & (np.abs(lat) <= 90)
+    if not possible.all():
+        first = np.argmin(possible)
+        raise InputError(
+            f"{request.path} has the point ({x[first]:.10g}, {y[first]:.10g}), which is impossible in its "
+            f"coordinate system (CRS), {crs.name}.",
+            mend,
+        )
+    if not (area := crs.area_of_use):
+        return
+    half = ((area.east - area.west) % 360 or 360) / 2
+    sideways = np.abs(wrap_lon(lon - area.west - half)) - half
+    beyond = np.maximum(sideways, np.maximum(area.south - lat, lat - area.north))
+    if np.median(beyond) > _BEYOND_AREA_DEG:
+        request.notes.warn(
+            f"{request.name} lies at longitude {lon[0]:.1f}, latitude {lat[0]:.1f}, far from where its "
+            f"coordinate system, {crs.name}, is used. {mend}"
+        )

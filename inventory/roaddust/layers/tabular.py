@@ -1,0 +1,151 @@
+"""Features from a table: a column of WKT, or columns of x and y."""
+
+import re
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from roaddust.core.arrays import FloatArray
+from roaddust.core.crs import WGS84, parse_crs
+from roaddust.core.lines import Geometries
+from roaddust.errors import InputError, some
+from roaddust.layers.archive import is_mapinfo
+from roaddust.layers.request import Request
+from roaddust.tables import find_column, match_column, parse_numbers, read_table, split_unit
+from roaddust.tables.files import TABLE_SUFFIXES
+from roaddust.tables.numbers import NO_VALUE, locate
+
+LIKELY_DECIMAL = "likely_decimal"  # in a frame's attrs
+_LON = ("lon", "long", "lng", "longitude", "longitud", "longitudine", "laenge", "länge", "lengtegraad")
+_LAT = ("lat", "latitude", "latitud", "latitudine", "breite", "breedtegraad")
+_X = ("x", "easting", "east", "xcoord", "coordx", "point_x", "utm_x", "rechtswert")
+_Y = ("y", "northing", "north", "ycoord", "coordy", "point_y", "utm_y", "hochwert")
+_SRID = r"(?i)^SRID=(\d+);"
+_WKT = re.compile(r"(?i)(SRID=\d+;)?\s*(MULTI|GEOMETRYCOLL|POINT|LINESTRING|POLYGON)[A-Z ]*(\(|EMPTY)")
+_HEX_WKB = re.compile(r"(?i)0[01][0-9a-f]{40,}$")
+_GEOJSON = re.compile(r'(?s)\{.*"coordinates"')
+
+
+def is_table(path: Path) -> bool:
+    return path.suffix.lower() in (*TABLE_SUFFIXES, ".xls") and not is_mapinfo(path)
+
+
+def read_rows(request: Request) -> pd.DataFrame:
+    """Read a table's cells."""
+    named = [name for name in (request.x, request.y, request.wkt) if name]
+    table = read_table(
+        request.path,
+        notes=request.notes,
+        sheet=request.layer,
+        encoding=request.encoding,
+        decimal=request.decimal,
+        expect=named or ("wkt", "geometry", "geom", "the_geom", *_LON, *_LAT, *_X, *_Y),
+    )
+    table.frame.attrs[LIKELY_DECIMAL] = table.likely_decimal
+    return table.frame
+
+
+def geometry_from_columns(frame: pd.DataFrame, request: Request) -> gpd.GeoDataFrame:
+    """Build geometries from the columns that the request names, or else from the obvious ones."""
+    if bool(request.x) != bool(request.y) or (request.x and request.wkt):
+        raise InputError(
+            f"{request.key} does not say clearly where the positions are.", "Give both x and y, or wkt alone."
+        )
+    crs = None
+    if request.wkt:
+        column: str | None = find_column(frame.columns, request.wkt, source=request.name)
+    else:
+        column = None if request.x else _geometry_column(frame, request)
+    if column:
+        shapes, srid = _parse_shapes(frame[column], request)
+        crs = parse_crs(srid, key=f"{request.name}: SRID") if srid else None
+    else:
+        x, y = _position_columns(frame, request)
+        east, north = (_coordinates(frame, name, request) for name in (x, y))
+        # Spreadsheets write 0, 0 for a place that is not known.
+        known = ~np.isnan(east + north) & ((east != 0) | (north != 0))
+        shapes = shapely.points(east, north)
+        shapes[~known] = None
+        if match_column([split_unit(y)[0]], *_LAT) and (np.abs(north[known]) <= 90).all():
+            crs = WGS84
+    rest = pd.DataFrame(frame).drop(columns=[column, "geometry"], errors="ignore")
+    features = gpd.GeoDataFrame(rest, geometry=gpd.array.from_shapely(shapes, crs=crs))
+    features.attrs = frame.attrs
+    return features
+
+
+def _geometry_column(frame: pd.DataFrame, request: Request) -> str | None:
+    first = {name: frame[name].dropna().head(20) for name in frame}
+    found = [name for name, cells in first.items() if any(map(_spelling, cells))]
+    if len(found) > 1:
+        raise InputError(
+            f"{request.name} has several columns of geometries: {some(found)}.",
+            f"Set {request.key}.wkt to the one to use.",
+        )
+    return found[0] if found else None
+
+
+def _spelling(cell: object) -> str | None:
+    if isinstance(cell, bytes):
+        return "wkb"
+    spellings = (("wkt", _WKT), ("wkb", _HEX_WKB), ("geojson", _GEOJSON))
+    return next((name for name, start in spellings if isinstance(cell, str) and start.match(cell)), None)
+
+
+def _parse_shapes(cells: pd.Series, request: Request) -> tuple[Geometries, int | None]:
+    """Read WKT, WKB or GeoJSON geometries, and the EPSG code that PostGIS writes into them."""
+    spelling = next(filter(None, map(_spelling, cells)), "wkt")
+    text = cells.where(cells.map(lambda cell: isinstance(cell, bytes)), cells.map(str, na_action="ignore"))
+    text = text.astype(object).where(cells.notna() & ~cells.map(str).str.lower().isin(NO_VALUE), None)
+    srids: set[int] = set()
+    if spelling == "wkt":
+        srids = {int(code) for code in text.str.extract(_SRID)[0].dropna().unique()}
+        text = text.str.replace(_SRID, "", regex=True).str.replace("\xa0", " ")
+    parse = {"wkt": shapely.from_wkt, "wkb": shapely.from_wkb, "geojson": shapely.from_geojson}[spelling]
+    try:
+        shapes = parse(text.to_numpy(dtype=object, na_value=None), on_invalid="ignore")
+    except NotImplementedError:
+        raise InputError(
+            f"{request.name}, column '{cells.name}' holds curves.", "Save the layer as a GeoPackage."
+        ) from None
+    if (broken := shapely.is_missing(shapes) & text.notna().to_numpy()).any():
+        raise InputError(
+            f"{locate(cells, broken, request.name)} is not a whole geometry ({broken.sum():,} such rows).",
+            "Correct or empty it. Excel cuts cells at 32,767 letters; a GeoPackage has no such limit.",
+        )
+    srids = (srids | set(shapely.get_srid(shapes).tolist())) - {0, -1}
+    if len(srids) > 1:
+        raise InputError(
+            f"{request.name} mixes the coordinate systems {some(sorted(srids))}.", "Convert it to one."
+        )
+    return shapes, srids.pop() if srids else None
+
+
+def _position_columns(frame: pd.DataFrame, request: Request) -> tuple[str, str]:
+    if request.x and request.y:
+        return (
+            find_column(frame.columns, request.x, source=request.name),
+            find_column(frame.columns, request.y, source=request.name),
+        )
+    bare = {split_unit(str(name))[0]: name for name in frame}
+    for east, north in ((_LON, _LAT), (_X, _Y)):
+        if (x := match_column(bare, *east)) and (y := match_column(bare, *north)):
+            request.notes.remark(f"{request.name}: positions are from '{bare[x]}' and '{bare[y]}'.")
+            return bare[x], bare[y]
+    raise InputError(
+        f"{request.name} has no geometry, and no columns known to hold positions.",
+        f"Set {request.key}.wkt, or x and y, to some of: {some(frame.columns, most=40)}.",
+    )
+
+
+def _coordinates(frame: pd.DataFrame, column: str, request: Request) -> FloatArray:
+    return parse_numbers(
+        frame[column],
+        source=request.name,
+        notes=request.notes,
+        decimal=request.decimal,
+        likely_decimal=frame.attrs.get(LIKELY_DECIMAL),
+    )

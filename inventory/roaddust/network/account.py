@@ -1,0 +1,53 @@
+"""What became of the rows of the network's files, in figures. These are keys of the summary."""
+
+from typing import TypedDict
+
+
+class Repeats(TypedDict):
+    rows: int
+    merged_by: str
+
+
+class Attached(TypedDict):
+    file: str
+    rows: int
+    unmatched_rows: int
+    segments: int
+
+
+class Signals(TypedDict):
+    points: int
+    junctions: int
+    crossings: int
+    unmatched: int
+
+
+class CountTally(TypedDict):
+    read: int
+    matched: int
+    older_years: int
+    unmatched: int
+    unmatched_by_reason: dict[str, int]
+    matched_by_rule: dict[str, int]
+
+
+class CountFile(CountTally):
+    file: str
+    columns: dict[str, str]
+
+
+class Counts(CountTally):
+    files: list[CountFile]
+
+
+class Account(TypedDict, total=False):
+    """Each key is there only if the scenario has such an input."""
+
+    place: str
+    osm_ways_left_out: dict[str, int]
+    unreadable_tags: dict[str, int]
+    network_repeats: Repeats  # an attached layer's stand beside it, as `network.attach[1]_repeats`
+    attached: list[Attached]
+    signals: Signals
+    counts: Counts
+    traffic_validation: dict[str, float]

@@ -1,5 +1,0 @@
-"""Estimate missing traffic from the roads that have some, and test that on held-out streets."""
-
-from roaddust.network.estimate.apply import ESTIMATED, estimate_traffic
-
-__all__ = ["ESTIMATED", "estimate_traffic"]

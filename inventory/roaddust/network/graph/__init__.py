@@ -1,0 +1,1 @@
+"""How the roads connect: nodes, junctions, braking zones, streets and through roads."""

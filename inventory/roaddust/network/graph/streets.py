@@ -1,0 +1,39 @@
+"""Group segments into streets."""
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from roaddust.core.arrays import IntArray, label_connected
+from roaddust.network.graph.topology import Topology
+
+_GAP_M = 40.0  # the two carriageways of an avenue, or a street on both sides of a roundabout
+
+
+def label_streets(topology: Topology, names: pd.Series) -> IntArray:
+    """Number the streets: connected segments of one name, or an unnamed road between junctions."""
+    name = _name_codes(names)
+    line, node = topology.arm_line, topology.node
+    degree = np.bincount(node[topology.is_arm], minlength=topology.nodes)
+    joins = (name[line] >= 0) | (degree[node] <= 2)
+    line, node = line[joins], node[joins]
+    meeting, meetings = pd.factorize(node * (name.max() + 2) + name[line] + 1)
+    street = label_connected(line, len(name) + meeting, len(name) + len(meetings))[: len(name)]
+
+    parts = np.bincount(name[np.unique(street, return_index=True)[1]] + 1)
+    divided = np.flatnonzero((name >= 0) & (parts[name + 1] > 1))
+    lines = topology.lines
+    ends = np.concatenate([lines.first[divided], lines.last[divided]])
+    x, y = lines.metric_xy
+    # The third coordinate keeps different names out of each other's reach.
+    places = np.column_stack([x[ends], y[ends], name[lines.line[ends]] * 2 * _GAP_M])
+    pairs = KDTree(places, balanced_tree=False).query_pairs(_GAP_M, output_type="ndarray")
+    a, b = street[lines.line[ends]][pairs.T]
+    return pd.factorize(label_connected(a, b, street.max() + 1)[street])[0]
+
+
+def _name_codes(names: pd.Series) -> IntArray:
+    """Number the names, whatever their letter case and spacing; -1 stands for none."""
+    codes, distinct = pd.factorize(names)
+    plain = pd.Series(distinct, dtype="string").str.lower().str.replace(r"\s+", " ", regex=True).str.strip()
+    return np.append(pd.factorize(plain.replace("", None))[0], -1)[codes]

@@ -1,0 +1,1 @@
+"""The readers of roads. Each returns the same `Roads`."""

@@ -1,0 +1,150 @@
+"""Find the rows that describe the same road, and make one row of them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.spatial import KDTree
+
+from roaddust.core.arrays import BoolArray, FloatArray, IntArray, label_connected, starts_of_runs
+from roaddust.errors import InputError, some
+from roaddust.network.account import Repeats
+from roaddust.network.read.quantities import Origin
+from roaddust.network.segments import NUMBER_COLUMNS
+from roaddust.scenario.columns import SHARES
+
+SAME_WITHIN_M = 1.0
+_FEW = 0.05  # of the traffic: up to here, any way of merging gives about the same total
+_M_PER_DEG = 111_320.0
+
+
+def label_repeated_lines(table: gpd.GeoDataFrame) -> IntArray | None:
+    """Give one label to lines that lie on each other, in either direction. None if no two do.
+
+    Two one-way lines that point opposite ways are the two halves of a road, and no repeat.
+    """
+    lines = table.geometry.to_numpy()
+    xy, line = shapely.get_coordinates(lines, return_index=True)
+    first = np.flatnonzero(starts_of_runs(line))
+    metres = _metres_per_unit(table, xy)
+    start, end = xy[first] * metres, xy[np.append(first[1:], len(xy)) - 1] * metres
+    middle = (start + end) / 2
+    rows = np.flatnonzero(_has_neighbour(middle))
+    if not len(rows):
+        return None
+    group = _label_alike(shapely.transform(lines[rows], lambda xy: xy * metres), middle[rows])
+    leader = rows[np.unique(group, return_index=True)[1]][group]
+    if "oneway" in table:
+        all_oneway = np.bincount(group, weights=table["oneway"].to_numpy()[rows] != 1)[group] == 0
+        opposed = ((end - start)[rows] * (end - start)[leader]).sum(axis=1) < 0
+        _, firsts, group = np.unique(
+            2 * group + (all_oneway & opposed), return_index=True, return_inverse=True
+        )
+        leader = rows[firsts][group]
+    label = np.arange(len(table))
+    label[rows] = leader
+    return label if (leader != rows).any() else None
+
+
+def merge_repeats(table: Any, label: IntArray, how: str | None, origin: Origin, *, what: str) -> Any:
+    """Leave one row for each label. `what` says what the rows share, for messages."""
+    extra = pd.Index(label).duplicated()
+    if not extra.any():
+        return table
+    shared = pd.Index(label).duplicated(keep=False)
+    example = some(table.index[label == label[np.argmax(extra)]])
+    found = f"{extra.sum():,} rows of {origin.source} repeat the {what} of another (such as rows {example})"
+    if how:
+        origin.notes.remark(f'{found}; repeats = "{how}" makes one row of each set.')
+    else:
+        how = _choose_way(table, label, found, origin)
+    origin.account[f"{origin.key}_repeats"] = Repeats(rows=int(extra.sum()), merged_by=how)
+    rows, group = table[shared], label[shared]
+    if how == "latest":
+        rows, group = _latest(rows, group, origin)
+    merged = combine_rows(rows, group, add=["aadt"] if how == "sum" else [])
+    first = np.flatnonzero(shared & ~extra)
+    whole = pd.concat([table[~shared], merged.loc[label[first]].set_axis(table.index[first])])
+    return whole.iloc[np.argsort(np.append(np.flatnonzero(~shared), first))]
+
+
+def combine_rows(rows: Any, group: IntArray, *, add: Sequence[str]) -> Any:
+    """Make one row of each group, indexed by it. Numbers are added or averaged; text is the first given."""
+    plain = pd.DataFrame(rows).reset_index(drop=True)
+    merged = plain.drop(columns="geometry", errors="ignore").groupby(group).first()
+    traffic = plain["aadt"].fillna(0) + 1e-9 if "aadt" in plain else 1.0
+    for name in plain.columns.intersection(NUMBER_COLUMNS):
+        if name in add:
+            merged[name] = plain[name].groupby(group).sum(min_count=1)
+            continue
+        weight = plain[name].notna() * (traffic if name in (*SHARES, "speed_kmh") else 1.0)
+        merged[name] = (plain[name] * weight).groupby(group).sum() / weight.groupby(group).sum()
+    if "geometry" not in plain:
+        return merged
+    if "oneway" in plain:
+        merged["oneway"] = plain["oneway"].fillna(0).groupby(group).min()
+    return gpd.GeoDataFrame(merged, geometry=rows.geometry.array[np.unique(group, return_index=True)[1]])
+
+
+def _choose_way(table: pd.DataFrame, label: IntArray, found: str, origin: Origin) -> str:
+    """Merge unasked only where the choice hardly matters."""
+    aadt = table["aadt"].fillna(0) if "aadt" in table else pd.Series(0.0, index=table.index)
+    if "geometry" in table:
+        aadt = aadt * shapely.length(table["geometry"].to_numpy())
+    at_stake = aadt.sum() - aadt.groupby(label).max().sum()
+    if not at_stake > 1e-9 * aadt.sum():
+        origin.notes.warn(f"{found}; each set counts once, with the mean of its values.")
+        return "mean"
+    choice = (
+        f'Set {origin.key}.repeats to "sum" if they are directions or kinds of vehicle, or to "mean" or '
+        '"latest" if they are surveys or copies.'
+    )
+    share = at_stake / aadt.sum()
+    if share > _FEW:
+        raise InputError(f"{found}, and hold {share:.0%} of its traffic.", choice)
+    origin.notes.warn(f"{found}; their traffic, {share:.2%} of the total, is added up. {choice}")
+    return "sum"
+
+
+def _latest(rows: Any, group: IntArray, origin: Origin) -> tuple[Any, IntArray]:
+    """Keep the newest rows of each group. A survey without a traffic figure does not hide an older one."""
+    date = rows["date"].fillna(-1).reset_index(drop=True)
+    if "aadt" in rows:
+        date = date.mask(rows["aadt"].isna().to_numpy(), date - date.max() - 2)
+    newest = (date == date.groupby(group).transform("max")).to_numpy()
+    if ties := np.sum(np.unique(group[newest], return_counts=True)[1] > 1):
+        origin.notes.warn(f"{origin.source}: {ties:,} sets have several latest rows, which are averaged.")
+    return rows[newest], group[newest]
+
+
+def _metres_per_unit(table: gpd.GeoDataFrame, xy: FloatArray) -> FloatArray:
+    if table.crs.is_geographic:
+        return np.array([np.cos(np.radians(xy[0, 1])), 1]) * _M_PER_DEG
+    return np.full(2, table.crs.axis_info[0].unit_conversion_factor)
+
+
+def _has_neighbour(points: FloatArray) -> BoolArray:
+    """Mark all points that have another within reach, and a few more. Sorting is far quicker than a tree."""
+    x, y = np.floor(np.nan_to_num(points) / SAME_WITHIN_M).astype(np.int64).T
+    marked = np.zeros(len(points), dtype=bool)
+    for east, north in ((0, 0), (0, 1), (1, 0), (1, 1)):
+        cell = ((x + east) >> 1 << 32) + ((y + north) >> 1)
+        ordered = np.sort(cell)
+        if len(crowded := ordered[1:][ordered[1:] == ordered[:-1]]):
+            marked |= pd.Index(cell).isin(crowded)
+    return marked
+
+
+def _label_alike(lines: Any, middle: FloatArray) -> IntArray:
+    # Exact copies go first: a row for every hour would else make millions of pairs.
+    copy, _ = pd.factorize(shapely.to_wkb(shapely.normalize(lines)))
+    distinct = np.unique(copy, return_index=True)[1]
+    a, b = KDTree(middle[distinct]).query_pairs(SAME_WITHIN_M, output_type="ndarray").T
+    one, other = lines[distinct[a]], lines[distinct[b]]
+    # Short pieces in a row lie within a metre of each other too.
+    within_m = np.minimum(SAME_WITHIN_M, shapely.length(one) / 10)
+    alike = shapely.hausdorff_distance(one, other) <= within_m
+    return label_connected(a[alike], b[alike], len(distinct))[copy]

@@ -1,0 +1,70 @@
+"""Put the page together."""
+
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from plotly.offline import get_plotlyjs
+
+from roaddust.analysis.analyse import Analysis
+from roaddust.analysis.uncertainty import TOP
+from roaddust.core import wording
+from roaddust.report import assumptions, headline
+from roaddust.report.grid_map import describe_grid
+from roaddust.report.packing import Plane
+from roaddust.report.ranking_table import describe_table
+from roaddust.report.series import describe_series
+from roaddust.report.street_map import describe_streets
+
+_LISTED_STREETS = 10
+
+
+def write_report(analysis: Analysis, folder: Path) -> None:
+    # A file name that is not valid text must not stop the page.
+    (folder / "report.html").write_bytes(render_report(analysis).encode("utf-8", errors="replace"))
+
+
+def render_report(analysis: Analysis) -> str:
+    """Return the report as HTML. Users' text is escaped in the page, and reaches its scripts as JSON."""
+    inventory, summary = analysis.inventory, analysis.summary
+    plane = Plane.around(inventory.inputs.network.lines)
+    top_streets = analysis.ranking.head(_LISTED_STREETS).query("pm10_kg > 0")
+    data = {
+        "streets": describe_streets(analysis, plane, pinned=top_streets),
+        "grid": describe_grid(inventory, plane),
+        "series": describe_series(inventory),
+        "table": describe_table(analysis),
+    }
+    page = _environment().get_template("report.html.j2")
+    return page.render(
+        summary=summary,
+        scenario=analysis.scenario,
+        data=data,
+        dates=headline.dates(inventory.inputs.period),
+        facts=headline.key_facts(analysis),
+        totals=headline.total_bars(analysis),
+        savings=headline.standard_savings(analysis),
+        top=TOP,
+        top_streets=top_streets.to_dict("records"),
+        coverage=assumptions.coverage(analysis),
+        flags=assumptions.flags(analysis),
+        assumptions=assumptions.assumptions(analysis),
+        # Names alone: the page is passed on, and its readers need not see the author's folders.
+        files=[(Path(path).name, digest) for path, digest in summary["inputs"].items()],
+        plotly=get_plotlyjs(),
+    )
+
+
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.globals["wording"] = wording
+    environment.filters.update(
+        mass=wording.mass, figure=wording.round_figure, percent=wording.percent, counted=wording.count
+    )
+    return environment

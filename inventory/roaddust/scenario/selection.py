@@ -1,0 +1,82 @@
+"""The keys with which a measure selects its roads."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, NonNegativeInt, PositiveInt, model_validator
+
+from roaddust.scenario.base import AnyCase, Latitude, Longitude, OneOrMore, Section, as_list
+from roaddust.scenario.layers import FeatureSource, Value
+
+Criterion = Annotated[Literal["mass", "per_km", "exposure"], AnyCase]
+
+
+class Places(FeatureSource):
+    """A file of points, lines or polygons: its path alone, or a table that says how to read it."""
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _from_path(cls, data: Any, validate: Any) -> Any:
+        return validate(data if isinstance(data, dict | cls) else {"path": data})
+
+
+class Between(Section):
+    """A range of numbers, with both ends included."""
+
+    min: float | None = None
+    max: float | None = None
+
+    @model_validator(mode="after")
+    def _check_ends(self) -> Self:
+        if self.min is None and self.max is None:
+            raise ValueError("give min, max or both")
+        return self
+
+
+def _to_condition(value: Any) -> Any:
+    return Between.model_validate(value) if isinstance(value, dict | Between) else as_list(value)
+
+
+def _check_given(values: tuple[Any, ...]) -> tuple[Any, ...]:
+    if not values:
+        raise ValueError("the list is empty, so it selects nothing")
+    return values
+
+
+NotEmpty = AfterValidator(_check_given)
+Conditions = dict[str, Annotated[Between | tuple[Value, ...], BeforeValidator(_to_condition)]]
+
+
+class Selection(Section):
+    """A road is selected if it passes every key that is given; with none, all roads are."""
+
+    where: Conditions = Field(default_factory=dict)
+    exclude: Conditions = Field(default_factory=dict)
+    ids: Annotated[tuple[int | float | str, ...], OneOrMore, NotEmpty] | None = None
+    street_ids: Annotated[tuple[NonNegativeInt, ...], OneOrMore, NotEmpty] | None = None
+    network_fingerprint: str | None = None  # of the network in which `street_ids` were numbered
+    area: Places | None = None
+    point: tuple[Longitude, Latitude] | None = None
+    radius_m: float | None = Field(default=None, ge=0, le=50_000)
+    top: PositiveInt | None = None
+    top_by: Criterion = "mass"
+
+    @model_validator(mode="after")
+    def _check_selection(self) -> Self:
+        if self.area and self.point:
+            raise ValueError("area and point are both given. Keep one")
+        if self.radius_m is not None and not (self.area or self.point):
+            raise ValueError("radius_m needs something to lie around. Add area or point = [lon, lat]")
+        if self.point and not self.reach_m:
+            raise ValueError("a point selects the roads around it. Add radius_m")
+        if self.top_by != "mass" and self.top is None:
+            raise ValueError("top_by needs the number of streets. Add top")
+        return self
+
+    @property
+    def reach_m(self) -> float:
+        """How far around `area` or `point` roads are selected."""
+        return self.radius_m or 0.0
+
+    @property
+    def selects_all(self) -> bool:
+        return not any((self.where, self.exclude, self.ids, self.street_ids, self.area, self.point, self.top))

@@ -1,0 +1,1 @@
+"""How much traffic each segment has, of what vehicles, and when."""

@@ -1,0 +1,37 @@
+"""Give every segment its traffic: from counts, then by estimate, then from its class."""
+
+from collections.abc import Sequence
+
+from roaddust.core.progress import stage
+from roaddust.network.graph.through_roads import trace_through_roads
+from roaddust.network.graph.topology import Topology
+from roaddust.network.network import Network
+from roaddust.notes import Notes
+from roaddust.scenario.counts import CountsSettings
+from roaddust.scenario.traffic import TrafficSettings
+from roaddust.traffic.counts import apply_counts
+from roaddust.traffic.defaults import fill_traffic
+from roaddust.traffic.estimate import estimate_traffic
+
+_FEWEST_GIVEN = 5  # streets with traffic in the network's own column, to calibrate without counts
+
+
+@stage("Assigning traffic")
+def assign_traffic(
+    network: Network,
+    topology: Topology,
+    counts: Sequence[CountsSettings],
+    settings: TrafficSettings,
+    notes: Notes,
+) -> Network:
+    """Fill `aadt`, its source and its error."""
+    given = network.segments["aadt"]
+    estimates = settings.estimate and given.isna().any()
+    if counts or (estimates and (given > 0).sum() >= _FEWEST_GIVEN):
+        through = trace_through_roads(topology, network.segments)
+        if counts:
+            network = apply_counts(network, counts, through, notes, carry_m=settings.carry_m)
+        if estimates:
+            fewest = 1 if counts else _FEWEST_GIVEN
+            network = estimate_traffic(network, topology, through, settings, notes, fewest_streets=fewest)
+    return network.with_segments(fill_traffic(network.segments, settings.default_aadt, notes))

@@ -1,0 +1,42 @@
+"""The mix of vehicles on each segment."""
+
+import numpy as np
+import pandas as pd
+
+from roaddust.core.arrays import FloatArray, IntArray
+from roaddust.errors import InputError
+from roaddust.models.fleet import CLASSES, complete_shares
+from roaddust.notes import Notes
+from roaddust.scenario.traffic import Fleet
+
+
+def vehicle_shares(segments: pd.DataFrame, fleet: Fleet) -> FloatArray:
+    """Return each segment's shares of the vehicle classes: its own, then the scenario's fleet's."""
+    fleets, row = distinct_fleets(segments, fleet)
+    return fleets[row]
+
+
+def distinct_fleets(segments: pd.DataFrame, fleet: Fleet) -> tuple[FloatArray, IntArray]:
+    """Return rows of shares, and each segment's row. All without shares of their own take the first."""
+    usual = complete_shares([getattr(fleet, name) for name in CLASSES])
+    absent = np.full(len(segments), np.nan)
+    own = np.array([segments.get(f"{name}_share", absent) for name in CLASSES], dtype=float)
+    given = ~np.isnan(own).all(axis=0)
+    return np.vstack([usual, complete_shares(own.T[given], like=usual)]), np.cumsum(given) * given
+
+
+def check_fleet(segments: pd.DataFrame, fleet: Fleet, notes: Notes) -> None:
+    """Refuse shares that add up to more than 1, and count the segments that take the reference fleet."""
+    shares = segments[[f"{name}_share" for name in CLASSES[1:]]]
+    over = shares.fillna(0).to_numpy().sum(axis=1) > 1.005
+    if over.any():
+        raise InputError(
+            f"Vehicle shares add up to more than 1 on {over.sum():,} segments, "
+            f"such as id {segments['id'][over].iloc[0]}.",
+            "Shares are fractions. For percentages add scale = 0.01 under [network.columns].",
+        )
+    unknown = shares.isna().all(axis=1).sum()
+    if unknown and not fleet.model_fields_set:
+        notes.remark(
+            f"{unknown:,} segments have no vehicle mix and take Barcelona's, with 2.5 % heavy vehicles."
+        )

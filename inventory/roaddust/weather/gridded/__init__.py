@@ -1,0 +1,1 @@
+"""Weather from reanalyses and weather models."""

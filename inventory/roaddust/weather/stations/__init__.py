@@ -1,0 +1,1 @@
+"""Weather from the tables of stations."""

@@ -1,0 +1,157 @@
+"""Recognise a weather service's table, and the columns of any other."""
+
+import re
+import tomllib
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from roaddust.errors import InputError, some, suggest
+from roaddust.tables import Table, name_key, split_unit
+from roaddust.tables.dates import has_time_of_day, looks_like_time
+from roaddust.weather.units import match_unit
+
+
+@dataclass(frozen=True)
+class Layout:
+    """An entry of data/weather_layouts.toml, which explains the fields."""
+
+    name: str
+    title: str
+    columns: Sequence[str]
+    preamble: str | None = None
+    headerless: Sequence[str] = ()
+    precipitation: Sequence[str | list[str]] = ()
+    unit: str | None = None
+    inches_if_below_100: Sequence[str] = ()
+    timezone: str | None = None
+    stamp: str | None = None
+    step_minutes: float | None = None
+    traces: Sequence[float] = ()
+    flags: str = ""
+    where: dict[str, list[str]] = field(default_factory=dict)
+    credit: str | None = None
+
+
+@cache
+def _document() -> dict[str, Any]:
+    return tomllib.loads(
+        files("roaddust").joinpath("data", "weather_layouts.toml").read_text(encoding="utf-8")
+    )
+
+
+def layouts() -> dict[str, Layout]:
+    return {name: Layout(name, **keys) for name, keys in _document()["layouts"].items()}
+
+
+def words(role: str) -> list[str]:
+    return _document()["words"][role]
+
+
+def header_words() -> list[str]:
+    """Names that mark a row as the header of a weather table."""
+    known = [name for layout in layouts().values() for name in layout.columns]
+    roles = ("precipitation", "timestamp", "date", "hour", "year")
+    return known + [word for role in roles for word in words(role) if len(word) > 3]
+
+
+def recognise(table: Table, stated: str | None) -> Layout:
+    known = layouts()
+    if stated:
+        if stated not in known:
+            raise InputError(f"[weather] layout '{stated}' is not known.", suggest(stated, known))
+        return known[stated]
+    above = {name_key(cell) for row in table.preamble for cell in row}
+    return next(
+        layout
+        for layout in known.values()
+        if all(column_for(table, [name]) for name in layout.columns)
+        and (layout.preamble is None or name_key(layout.preamble) in above)
+    )
+
+
+def column_for(table: Table, names: Sequence[str]) -> str | None:
+    """Return the column with the earliest of the names, whatever unit or time zone follows it."""
+    bare = {
+        name_key(re.sub(r"(?i)[ _-](utc|gmt|local)$", "", split_unit(column)[0])): column
+        for column in reversed(table.columns)
+    }
+    return next((found for name in names if (found := table.match(name) or bare.get(name_key(name)))), None)
+
+
+def find_time(table: Table) -> list[str]:
+    """Return the columns that together give the time, or none."""
+    stamp, date, hour, year, month, day, minute = (
+        column_for(table, words(role))
+        for role in ("timestamp", "date", "hour", "year", "month", "day", "minute")
+    )
+    clock = [hour] if hour else []
+    # Elsewhere than right after the hour, 'min' is more likely a minimum.
+    if hour and minute and table.columns.index(minute) == table.columns.index(hour) + 1:
+        clock.append(minute)
+    if year and month and day and len(clock) == 2:
+        return [year, month, day, *clock]
+    dated = [name for name in (stamp, hour, date) if name and _holds_dates(table, name, numeric=True)]
+    if not dated and year and month and day:
+        return [year, month, day, *clock]
+    if not dated and len(dated := [name for name in table.columns if _holds_dates(table, name)]) != 1:
+        return []
+    return dated[:1] if dated[0] == hour or _holds_hours(table, dated[0]) else [dated[0], *clock[:1]]
+
+
+def _holds_dates(table: Table, column: str, *, numeric: bool = False) -> bool:
+    """A number such as 45078 counts as a date only if the column's name says so."""
+    pattern = r"\d[-/. ]\w+[-/. ]\d|\w{3} \d+, \d|年" + (r"|^\d{5}" if numeric else "")
+    cells = table.frame[column].iloc[:50].dropna().iloc[:5]
+    return any(looks_like_time(cell) and re.search(pattern, str(cell)) for cell in cells)
+
+
+def _holds_hours(table: Table, column: str) -> bool:
+    return any(map(has_time_of_day, table.frame[column].iloc[:50].dropna()))
+
+
+def stamp_in_name(column: str) -> str | None:
+    """Read a name such as interval_start."""
+    tokens = set(_split_name(column)[0])
+    return next((stamp for stamp in ("start", "end") if tokens & set(words(stamp))), None)
+
+
+def find_precipitation(table: Table, layout: Layout) -> list[str]:
+    """Return the columns whose sum is the precipitation, or none."""
+    for choice in layout.precipitation:
+        found = [column_for(table, [name]) for name in ([choice] if isinstance(choice, str) else choice)]
+        if all(found):
+            return [name for name in found if name]
+    ranks = {column: rank for column in table.columns if (rank := _rank_as_rain(column)) is not None}
+    best = [column for column in ranks if ranks[column] == min(ranks.values())]
+    if len(best) > 1:
+        raise InputError(
+            f"{table.source} has several columns that could be the precipitation: {some(best)}.",
+            "Name one with `precipitation` under [weather].",
+        )
+    return best
+
+
+def _rank_as_rain(column: str) -> int | None:
+    name, bracketed = split_unit(column)
+    tokens = [token for token in _split_name(name)[0] if token not in words("qualifiers")]
+    if len(tokens) != 1 or tokens[0] not in words("precipitation") or bracketed == "%":
+        return None
+    return words("precipitation").index(tokens[0])
+
+
+def unit_in_name(column: str) -> str:
+    """Return the unit that ends a name such as rain_mm or precip_in_per_hr, or ''."""
+    return _split_name(column)[1]
+
+
+def _split_name(name: str) -> tuple[list[str], str]:
+    tokens = [name_key(token) for token in re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", name) if token]
+    for n in range(1, len(tokens)):
+        rest = [token for token in tokens[n:] if token not in ("per", "of")]
+        for unit in ("/".join(rest), ".".join(rest[:2]) + "".join(rest[2:])):
+            if match_unit(unit):
+                return tokens[:n], unit
+    return tokens, ""

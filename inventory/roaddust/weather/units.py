@@ -1,0 +1,53 @@
+"""Units of precipitation, as amounts or as rates."""
+
+import re
+from dataclasses import dataclass
+
+from roaddust.core.arrays import FloatArray, IntArray
+from roaddust.errors import InputError
+from roaddust.tables.numbers import tidy
+
+_DEPTHS = (
+    (1.0, "mm|millimet(?:er|re)s?|(?:kg|l)(?:/m2|m-2)"),
+    (0.1, r"(?:0[.,]1|1/10|tenths?(?:of)?a?)mm|tenths"),
+    (10.0, "cm"),
+    (1000.0, "m|met(?:er|re)s?|mofwaterequivalent"),
+    (25.4, 'in|inch|inches|"'),
+    (0.254, r"(?:0[.,]01|1/100)in(?:ch|ches)?"),
+)
+_SECONDS = {"s": 1, "sec": 1, "min": 60, "h": 3600, "hr": 3600, "hour": 3600, "d": 86_400, "day": 86_400}
+_PER_TIME = re.compile(r"(?:/|per)([0-9]{0,2})([a-z]+)|([a-z]+)-1|(h|hr)")
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A depth of water, perhaps per some time."""
+
+    mm: float
+    per_s: float | None = None
+
+    def to_mm(self, values: FloatArray, span_s: IntArray) -> FloatArray:
+        """Convert rows of values, each of which covers its span."""
+        return values * self.mm * (1 if self.per_s is None else span_s[:, None] / self.per_s)
+
+
+def match_unit(text: str) -> Unit | None:
+    """Read 'mm', '0.1 mm', 'in/h', 'kg m-2 s-1' and their like."""
+    compact = re.sub(r"[\s*^]|\.(?![0-9])", "", tidy(text))
+    for mm, spellings in _DEPTHS:
+        found = re.fullmatch(f"(?:{spellings})({_PER_TIME.pattern})?", compact)
+        if found and not found[1]:
+            return Unit(mm)
+        if found and (seconds := _SECONDS.get(found[3] or found[4] or found[5])):
+            return Unit(mm, seconds * (int(found[2] or 1) or 1))
+    return None
+
+
+def read_unit(text: str, *, source: str) -> Unit:
+    unit = match_unit(text)
+    if unit is None:
+        raise InputError(
+            f"{source}: '{text}' is not a known unit of precipitation.",
+            'Set `unit` under [weather] to "mm", "0.1 mm", "cm", "m", "in", or a rate such as "mm/h".',
+        )
+    return unit
