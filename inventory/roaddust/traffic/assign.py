@@ -11,7 +11,7 @@ from roaddust.scenario.counts import CountsSettings
 from roaddust.scenario.traffic import TrafficSettings
 from roaddust.traffic.counts import apply_counts
 from roaddust.traffic.defaults import fill_traffic
-from roaddust.traffic.estimate import estimate_traffic
+from roaddust.traffic.estimate import estimate_traffic, predict_aadt
 
 _FEWEST_GIVEN = 5  # streets with traffic in the network's own column, to calibrate without counts
 
@@ -25,13 +25,15 @@ def assign_traffic(
     notes: Notes,
 ) -> Network:
     """Fill `aadt`, its source and its error."""
-    given = network.segments["aadt"]
-    estimates = settings.estimate and given.isna().any()
-    if counts or (estimates and (given > 0).sum() >= _FEWEST_GIVEN):
+    estimates = settings.estimate and network.segments["aadt"].isna().any()
+    fewest = 1 if counts else _FEWEST_GIVEN
+    if counts or estimates:
         through = trace_through_roads(topology, network.segments)
-        if counts:
-            network = apply_counts(network, counts, through, notes, carry_m=settings.carry_m)
-        if estimates:
-            fewest = 1 if counts else _FEWEST_GIVEN
-            network = estimate_traffic(network, topology, through, settings, notes, fewest_streets=fewest)
+        predicted = predict_aadt(network, topology)  # noqa: F841
+
+    if counts:
+        network = apply_counts(network, counts, through, notes, carry_m=settings.carry_m)
+
+    if estimates:
+        network = estimate_traffic(network, topology, through, settings, notes, fewest_streets=fewest)
     return network.with_segments(fill_traffic(network.segments, settings.default_aadt, notes))
