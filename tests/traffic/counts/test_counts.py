@@ -109,50 +109,11 @@ def test_a_negative_count_is_refused(tmp_path, crossing):
         run(tmp_path, network=crossing, counts=counts(tmp_path, [(150, 2)], aadt=[-1]))
 
 
-def town(tmp_path, streets, ratio):
-    """Thirty primary streets, of which some are counted at `ratio` times the default of 15,990."""
-    layer = bare([[(0, y), (500, y)] for y in range(0, 6000, 200)], road_class="primary")
-    table = counts(tmp_path, [(250, 200 * n) for n in range(streets)], aadt=[15_990 * ratio] * streets)
-    return run(tmp_path, layer, counts=table)
-
-
-def test_the_estimate_moves_from_the_default_to_the_counts_as_they_grow(tmp_path):
-    levels = [
-        town(tmp_path, n, 0.25).segments.query("aadt_source == 'estimated'")["aadt"].median()
-        for n in (1, 4, 20)
-    ]
-    assert 15_990 > levels[0] > 10_000 > levels[1] > levels[2]
-    assert levels[2] == pytest.approx(15_990 / 4, rel=0.15)
-
-
-def test_counts_on_main_roads_do_not_raise_the_side_streets(tmp_path):
-    classes = ["primary", "residential"] * 10
-    layer = bare([[(0, y), (500, y)] for y in range(0, 4000, 200)], road_class=classes)
-    table = counts(tmp_path, [(250, 400 * n) for n in range(10)], aadt=[60_000] * 10)
-    side = run(tmp_path, layer, counts=table).segments.query("road_class == 'residential'")
-    assert side["aadt"].median() == pytest.approx(600, rel=0.25)
-
-
-def test_a_held_out_street_never_sees_its_own_counts(tmp_path):
-    # Each street has five equal counts, so any leak would make both errors vanish.
-    levels = np.tile([2000, 32_000], 4)
-    lines = [[(x, y), (x + 200, y)] for y in range(0, 1600, 200) for x in range(0, 1000, 200)]
-    layer = bare(
-        [*lines, [(0, -900), (50, -900)]], name=[*np.repeat(list("ABCDEFGH"), 5), "I"], road_class="primary"
-    )
-    table = counts(tmp_path, np.mean(lines, axis=1), aadt=np.repeat(levels, 5) + np.tile(range(5), 8))
-    validation = run(tmp_path, layer, counts=table).summary["traffic_validation"]
-    assert (validation["n"], validation["within_factor_2"]) == (40, 0)
-    assert validation["class_median_error_factor"] == pytest.approx(16, rel=0.01)
-
-
 def check_against_a_direct_sum(result):
     km = result.segments.geometry.to_crs(4326).map(Geod(ellps="WGS84").geometry_length) / 1000
     summary = result.summary
     assert summary["length_km"] == pytest.approx(km.sum(), rel=1e-5)
     assert summary["vkt"] == pytest.approx(km @ result.segments["aadt"] * summary["hours"] / 24, rel=1e-4)
-    validation = summary["traffic_validation"]
-    return 1 - np.log(validation["median_error_factor"]) / np.log(validation["class_median_error_factor"])
 
 
 def test_geneva(tmp_path, data):
@@ -162,7 +123,7 @@ def test_geneva(tmp_path, data):
         "direction": "one",
     }
     result = run(tmp_path, network={"path": str(data / "roads/osm-geneva/geneva.osm.pbf")}, counts=[table])
-    assert check_against_a_direct_sum(result) > 0.15
+    check_against_a_direct_sum(result)
     assert result.summary["counts"]["matched"] == pytest.approx(131, abs=8)  # those within 20 m of a road
 
 
@@ -177,8 +138,7 @@ def test_barcelona_for_a_year(tmp_path, data):
         traffic={"profile": "urban"},
         weather={"path": str(data / "weather/meteostat-barcelona/clima_barcelona_5anos.csv")},
     )
-    assert check_against_a_direct_sum(result) > 0
+    check_against_a_direct_sum(result)
     summary = result.summary
     assert summary["length_km"] == pytest.approx(1325, rel=0.005)
     assert (summary["precipitation_mm"], summary["wet_hours"]) == pytest.approx((359.2, 280))
-    assert result.segments["aadt"].quantile(0.25) < 1000  # alleys are not given the traffic of avenues

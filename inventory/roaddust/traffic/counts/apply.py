@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from roaddust.core.arrays import FloatArray
 from roaddust.core.crs import WGS84
 from roaddust.errors import some
 from roaddust.network.account import CountFile, CountTally
@@ -14,6 +15,7 @@ from roaddust.network.network import Network
 from roaddust.network.segments import with_columns
 from roaddust.notes import Notes
 from roaddust.scenario.counts import CountsSettings
+from roaddust.scenario.traffic import Fleet
 from roaddust.traffic.counts import directions, reasons
 from roaddust.traffic.counts.carry import carry
 from roaddust.traffic.counts.match import match_counts
@@ -31,6 +33,8 @@ def apply_counts(
     notes: Notes,
     *,
     carry_m: float,
+    predicted: FloatArray | None = None,
+    fleet: Fleet | None = None,
 ) -> Network:
     """Set the traffic of counted segments and of those along the same roads."""
     segments, lines = network.segments, network.lines
