@@ -52,6 +52,7 @@ class Columns(Section):
 
     id: Column | None = None
     name: Column | None = None
+    ref: Column | None = None
     road_class: Column | None = None
     oneway: Column | None = None
     tunnel: Column | None = None

@@ -1,5 +1,6 @@
 """Turn a layer's columns into the model's inputs, as a scenario's [columns] table says."""
 
+import contextlib
 import re
 
 import numpy as np
@@ -48,6 +49,19 @@ def map_columns(frame: pd.DataFrame, settings: Mapped, origin: Origin) -> pd.Dat
         name = find_column(frame.columns, wanted, source=origin.source)
         table[wanted] = keepable(frame[name], wanted, f"{origin.key}.keep")
     return table
+
+
+def map_readable_columns(frame: pd.DataFrame, settings: Mapped, origin: Origin) -> pd.DataFrame:
+    """Like `map_columns`, but if any value is at fault, return only the ids and words that can be read."""
+    try:
+        table = map_columns(frame, settings, origin)
+    except InputError:
+        table = pd.DataFrame(index=frame.index)
+        for key, spec in find_columns(frame, settings.columns, origin).items():
+            if key not in UNIT_FACTORS:
+                with contextlib.suppress(InputError):
+                    table[key] = _read_words(frame, key, spec, origin)
+    return table if "id" in table else table.assign(id=table.index)
 
 
 def try_column(frame: pd.DataFrame, key: str, spec: Column, origin: Origin) -> None:

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from roaddust.errors import some
+from roaddust.errors import InputError, some
 from roaddust.layers import read_features
 from roaddust.network.account import Account
 from roaddust.network.classes import ROAD_CLASSES
 from roaddust.network.read.categories import NOT_ROADS
-from roaddust.network.read.columns import keepable, map_columns
+from roaddust.network.read.columns import keepable, map_columns, map_readable_columns
 from roaddust.network.read.quantities import Origin
 from roaddust.network.read.repeats import label_repeated_lines, merge_repeats
 from roaddust.network.read.roads import Roads
@@ -50,7 +50,29 @@ def read_layer(path: Path, settings: NetworkSettings, notes: Notes) -> Roads:
     if len(lines) and (label := label_repeated_lines(lines)) is not None:
         lines = merge_repeats(lines, label, settings.repeats, origin, what="line")
     lines = lines.drop(columns="date", errors="ignore").reset_index(drop=True)
-    return Roads(lines, "column", _JOIN_WITHIN_M, account=cast(Account, origin.account))
+    excluded = _excluded(path, settings, layer) if settings.where else None
+    return Roads(lines, "column", _JOIN_WITHIN_M, account=cast(Account, origin.account), excluded=excluded)
+
+
+def _excluded(path: Path, settings: NetworkSettings, kept: gpd.GeoDataFrame) -> gpd.GeoDataFrame | None:
+    """Read the roads that `where` removed. Their faults stop nothing: those may be why it removed them."""
+    origin = Origin(path.name, "network", Notes(), settings.decimal)
+    try:
+        whole = settings.reading | {"where": None}
+        layer = read_features(path, notes=origin.notes, key="network", kind="line", **whole)
+    except InputError:
+        return None
+    # Another year's row of a kept line is no other road.
+    shapes, kept_shapes = (
+        shapely.to_wkb(shapely.normalize(one.geometry.to_numpy())) for one in (layer, kept)
+    )
+    layer = layer[~pd.Index(shapes).isin(kept_shapes) & ~pd.Index(shapes).duplicated()]
+    if layer.empty:
+        return None
+    lines = single_lines(map_readable_columns(layer, settings, origin), layer.geometry)
+    if "road_class" in lines:
+        lines = _only_roads(lines, origin)
+    return lines.reset_index(drop=True) if len(lines) else None
 
 
 def single_lines(table: pd.DataFrame, geometry: gpd.GeoSeries) -> gpd.GeoDataFrame:

@@ -123,6 +123,7 @@ def interpret_tags(tags: pd.DataFrame, notes: Notes) -> tuple[pd.DataFrame, dict
     table = pd.DataFrame(
         {
             "name": _first_known(tags["name"].to_numpy(), tags["ref"].to_numpy()),
+            "ref": tags["ref"].to_numpy(),
             "road_class": np.where(reader.has("highway", "road"), UNKNOWN, tags["highway"]),
             "direction": direction,
             "lanes": _lanes(reader, two_way=direction == 0),

@@ -13,7 +13,8 @@ class Roads:
 
     `table` has one LineString a row, an `id`, and any column of the stage `read`, empty where the file is
     silent. A one-way line points the way that traffic goes. `controls` are points on the lines where
-    traffic stops; `all_arms` tells a signal from a sign that leaves the main road alone.
+    traffic stops; `all_arms` tells a signal from a sign that leaves the main road alone. `excluded` are the
+    roads that `network.where` removed, in the same system, with as many of those columns as could be read.
     """
 
     table: gpd.GeoDataFrame
@@ -21,3 +22,4 @@ class Roads:
     join_within_m: float  # 0 where lines meet only in shared vertices
     controls: gpd.GeoDataFrame | None = None
     account: Account = field(default_factory=lambda: Account())
+    excluded: gpd.GeoDataFrame | None = None

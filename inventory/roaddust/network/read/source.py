@@ -67,4 +67,5 @@ def _read_streets(path: Path | None, settings: NetworkSettings, notes: Notes) ->
         return roads
     chosen = select_rows(roads.table, settings.where, key="network.where", source="the streets", notes=notes)
     notes.remark(f"network.where keeps {chosen.sum():,} of {len(chosen):,} streets.")
-    return replace(roads, table=roads.table[chosen].reset_index(drop=True))
+    table, excluded = (roads.table[rows].reset_index(drop=True) for rows in (chosen, ~chosen))
+    return replace(roads, table=table, excluded=excluded if len(excluded) else None)
