@@ -86,7 +86,7 @@ def test_a_folder_of_files_becomes_a_scenario_that_runs(tmp_path):
     document, done = drafted(tmp_path, folder)
     assert document["network"]["path"] == "dades/r.gpkg"
     assert "notes.txt: not used" in done.out
-    assert 'aadt = "TMJA"  # GUESS' in (tmp_path / "city.toml").read_text("utf-8")
+    assert 'aadt = "TMJA"  # LIKELY' in (tmp_path / "city.toml").read_text("utf-8")
     result = roaddust.run(tmp_path / "city.toml")
     assert result.segments["name"].tolist() == ["Rue A", "Rue B", "Rue C"]
     assert result.segments["aadt"].tolist() == [12_000, 4_000, 2_500]
@@ -117,7 +117,7 @@ def test_a_missing_crs_is_asked_for_and_never_guessed(tmp_path):
     parallel(IMD=BUSY).to_crs(25831).to_file(tmp_path / "r.shp")
     (tmp_path / "r.prj").unlink()
     document, done = drafted(tmp_path, *tmp_path.glob("r.*"))
-    assert ("crs" not in document["network"], document["network"]["columns"]) == (True, {"aadt": "IMD"})
+    assert (document["network"]["crs"], document["network"]["columns"]) == ("NEEDED", {"aadt": "IMD"})
     assert "NEEDED" in done.out
     assert cli("run", tmp_path / "city.toml", "--out", tmp_path / "out").status == 2
 

@@ -9,8 +9,9 @@ from pathlib import Path
 import geopandas as gpd
 import shapely
 
-from roaddust.drafting.files import Source, list_sources
+from roaddust.drafting.files import list_sources
 from roaddust.drafting.layers import layer_blocks, network_blocks
+from roaddust.drafting.source import Source
 from roaddust.drafting.toml_text import GUESS, NEEDED, Block, Entry, guess, render
 from roaddust.drafting.weather import hour_blocks
 from roaddust.errors import InputError
@@ -71,7 +72,7 @@ def draft_scenario(
     text = render(
         [Block("", remarks=[*_HEADING, *unused]), Block("", [Entry("name", name)]), *blocks], folder
     )
-    marked = [line for line in text.splitlines()[1:] if f"# {GUESS}" in line or f"# {NEEDED}" in line]
+    marked = [line for line in text.splitlines()[1:] if f"# {GUESS}" in line or NEEDED in line]
     return Draft(text, roles, marked)
 
 

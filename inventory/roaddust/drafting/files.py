@@ -2,15 +2,14 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
 
 import geopandas as gpd
 import pandas as pd
 import pyogrio
 import shapely
 
+from roaddust.drafting.source import Kind, Source
 from roaddust.drafting.toml_text import Entry, guess, needed
 from roaddust.drafting.vocabulary import says
 from roaddust.errors import InputError
@@ -25,25 +24,9 @@ from roaddust.traffic.calendar import Clock
 from roaddust.traffic.profiles.read import read_profiles
 from roaddust.weather import describe_weather
 
-Kind = Literal[
-    "streets", "lines", "points", "polygons", "table", "weather", "profile", "grid", "population", ""
-]
-
 _BESIDE_A_SHAPEFILE = (".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".shp.xml")
 _LAYERS = (".shp", ".gpkg", ".geojson", ".json", ".fgb", ".gml", ".kml", ".gdb", ".parquet", ".geoparquet")
 _BY_DIMENSION: tuple[Kind, ...] = ("points", "lines", "polygons")
-
-
-@dataclass
-class Source:
-    """A file, with the keys that are needed to read it."""
-
-    path: Path
-    kind: Kind
-    frame: pd.DataFrame = field(default_factory=pd.DataFrame)
-    entries: list[Entry] = field(default_factory=list)
-    problem: str = ""
-    layout: str = ""  # of weather
 
 
 def list_sources(paths: Iterable[Path]) -> list[Source]:
@@ -98,7 +81,7 @@ def _as_grid(path: Path) -> Source | None:
     except InputError as error:
         if "griddesc" not in path.name.lower():
             return None
-        return Source(path, "grid", entries=[needed("name", "...", f"{error.cause} {error.mend}")])
+        return Source(path, "grid", entries=[needed("name", f"{error.cause} {error.mend}")])
     return Source(path, "grid")
 
 
@@ -122,7 +105,7 @@ def _as_features(path: Path) -> Source:
         if not isinstance(frame, gpd.GeoDataFrame) or (frame.geometry.isna() | frame.is_empty).all():
             return Source(path, "table", frame, problem=error.cause)
         frame = frame[frame.geometry.notna()].set_crs(None, allow_override=True)
-        entries.append(needed("crs", "EPSG:25831", error.cause))
+        entries.append(needed("crs", f'{error.cause} Give its code, as in "EPSG:25831".'))
     return Source(path, _kind_of(frame), frame, entries)
 
 

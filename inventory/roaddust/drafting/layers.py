@@ -6,7 +6,7 @@ import pandas as pd
 import shapely
 
 from roaddust.drafting.columns import columns_of, guess_columns, problem_with
-from roaddust.drafting.files import Source
+from roaddust.drafting.source import Source
 from roaddust.drafting.toml_text import GUESS, Block, Entry, guess
 from roaddust.drafting.vocabulary import ranked, says
 from roaddust.errors import some

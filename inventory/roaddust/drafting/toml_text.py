@@ -4,27 +4,60 @@ import datetime as dt
 import json
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-GUESS, NEEDED = "GUESS", "NEEDED"
+import pandas as pd
+
+from roaddust.layers import as_text
+from roaddust.scenario.marks import LIKELY, NEEDED
+
+__all__ = ["GUESS", "LIKELY", "NEEDED", "Block", "Choice", "Entry", "likely", "needed", "render", "sure"]
+GUESS = LIKELY
+
+
+class Choice(NamedTuple):
+    """A possible answer. With the value None, the answer is to leave the whole table out."""
+
+    value: Any
+    shows: str = ""  # sample values, or what this answer would mean
 
 
 class Entry(NamedTuple):
+    """A key of a draft. Make it with `sure`, `likely` or `needed`."""
+
     key: str
     value: Any
     comment: str = ""
     active: bool = True  # else it is written as a comment, ready to be switched on
+    mark: str = ""
+    choices: tuple[Choice, ...] = ()
 
 
-def guess(key: str, value: Any, doubt: str = "") -> Entry:
-    return Entry(key, value, f"{GUESS}: {doubt}" if doubt else GUESS)
+def sure(key: str, value: Any, note: str = "") -> Entry:
+    """The evidence leaves one reading."""
+    return Entry(key, value, note)
 
 
-def needed(key: str, example: Any, what: str) -> Entry:
-    return Entry(key, example, f"{NEEDED}: {what}", active=False)
+def likely(key: str, value: Any, reason: str = "") -> Entry:
+    """The evidence favours one reading. A run repeats the reason until the user deletes the mark."""
+    return Entry(key, value, reason, mark=LIKELY)
+
+
+def needed(key: str, question: str, choices: Iterable[Choice] = ()) -> Entry:
+    """The evidence does not decide. A run refuses to start until the user has."""
+    return Entry(key, NEEDED, question, mark=NEEDED, choices=tuple(choices))
+
+
+guess = likely
+
+
+def samples(cells: pd.Series, most: int = 3) -> str:
+    """Show a few of a column's values, taken from all along it."""
+    values = as_text(cells).dropna().drop_duplicates()
+    return ", ".join(text[:30] for text in values.iloc[:: max(len(values) // most, 1)].head(most))
 
 
 @dataclass
@@ -42,12 +75,24 @@ def render(blocks: list[Block], folder: Path) -> str:
     texts = []
     for block in blocks:
         lines = [(block.header, block.active)] if block.header else []
-        for key, value, comment, active in block.entries:
-            line = f"{_key(key)} = {_value(value, folder)}" + (f"  # {_plain(comment)}" if comment else "")
-            lines.append((line, active and block.active))
+        for entry in block.entries:
+            lines.append((show_entry(entry, folder), entry.active and block.active))
+            lines += [(f"  {show_choice(choice, folder)}", False) for choice in entry.choices]
         lines += [(_plain(remark), False) for remark in block.remarks]
         texts.append("".join(f"{'' if active else '# '}{line}\n" for line, active in lines))
     return "\n".join(texts)
+
+
+def show_entry(entry: Entry, folder: Path) -> str:
+    comment = ": ".join(filter(None, (LIKELY * (entry.mark == LIKELY), entry.comment)))
+    return f"{_key(entry.key)} = {_value(entry.value, folder)}" + (
+        f"  # {_plain(comment)}" if comment else ""
+    )
+
+
+def show_choice(choice: Choice, folder: Path) -> str:
+    answer = "delete this table" if choice.value is None else _value(choice.value, folder)
+    return _plain(f"{answer}   ({choice.shows})" if choice.shows else answer)
 
 
 def _key(key: str) -> str:

@@ -27,7 +27,10 @@ class CountColumn(Section):
 class CountsSettings(FeatureSource):
     aadt: CountColumn = CountColumn(column="aadt")
     direction: Annotated[Literal["one", "both"] | None, AnyCase] = None  # both, with a warning
+    heavy_share: CountColumn | Literal[False] | None = None  # a fraction, or per cent
+    heavy_aadt: CountColumn | Literal[False] | None = None
     name: Sought = None
+    ref: Sought = None
     bearing: Sought = None
     id: Sought = None
     year: Sought = None

@@ -1,16 +1,20 @@
 """Read one file of counts into a table with fixed columns."""
 
+from collections.abc import Sequence
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from roaddust.core.arrays import FloatArray
+from roaddust.core.crs import WGS84
 from roaddust.core.limits import MAX_AADT
 from roaddust.core.lines import Lines, turn_deg
 from roaddust.errors import InputError, some
 from roaddust.layers import as_text, column_numbers, read_features
 from roaddust.notes import Notes
 from roaddust.scenario.counts import CountsSettings
+from roaddust.scenario.traffic import TrafficSettings
 from roaddust.tables import find_column, match_column
 from roaddust.traffic.counts import reasons
 from roaddust.traffic.counts.compass import DEGREES_SLACK, parse_bearings
@@ -19,6 +23,7 @@ from roaddust.traffic.counts.probes import place_probes, roads_near
 
 _SAMPLE = 300  # counts on which a column is tried
 _LIKELY = {
+    "ref": ("ref", "road_ref", "road_number", "route", "road_no", "road"),
     "id": ("count_point_id", "site_id", "station_id", "site", "station", "id"),
     "year": ("year", "count_year", "aadt_year", "any", "ano", "anno", "annee", "jahr", "jaar", "date"),
     "bearing": (
@@ -26,6 +31,19 @@ _LIKELY = {
         *("orientation", "fahrtrichtung", "richtung", "direction", "dir"),
     ),
 }
+
+
+def read_count_files(
+    sources: Sequence[CountsSettings],
+    road_names: pd.Series,
+    lines: Lines,
+    traffic: TrafficSettings,
+    notes: Notes,
+) -> tuple[gpd.GeoDataFrame, list[dict[str, str]]]:
+    """Return the counts of all files in degrees, with their file's number as `table`, and its columns."""
+    files = [read_counts(settings, road_names, lines, notes) for settings in sources]
+    tables = [table.to_crs(WGS84).assign(table=n) for n, (table, _) in enumerate(files)]
+    return pd.concat(tables, ignore_index=True), [columns for _, columns in files]
 
 
 def read_counts(
@@ -49,6 +67,7 @@ def read_counts(
             "row": layer.index,
             "id": text("id"),
             "name": text("name"),
+            "ref": text("ref"),
             "year": text("year").str.extract(r"((?:19|20)\d\d)")[0].astype(float),
             "aadt": read_vehicles(layer, settings, notes),
             "both": settings.direction != "one",
@@ -57,6 +76,7 @@ def read_counts(
         },
         geometry=layer.geometry,
     ).reset_index(drop=True)
+    counts["heavy_share"] = _heavy_share(layer, settings, counts["aadt"].to_numpy(), notes)
     counts["bearing_deg"], counts["slack_deg"] = parse_bearings(text("bearing"))
     unread = text("bearing")[counts["bearing_deg"].isna().to_numpy()].dropna()
     if len(unread):
@@ -89,6 +109,19 @@ def read_vehicles(layer: gpd.GeoDataFrame, settings: CountsSettings, notes: Note
     return aadt
 
 
+def _heavy_share(
+    layer: gpd.GeoDataFrame, settings: CountsSettings, aadt: FloatArray, notes: Notes
+) -> FloatArray:
+    for key in ("heavy_share", "heavy_aadt"):
+        spec = getattr(settings, key)
+        if column := spec.column if spec else spec is None and match_column(layer.columns, key):
+            values = column_numbers(layer, column, source=settings.path.name, notes=notes)
+            if key == "heavy_aadt":
+                return values / np.where(aadt > 0, aadt, np.nan)
+            return values / 100 if (values > 1).any() else values
+    return np.full(len(layer), np.nan)
+
+
 def _set_aside(counts: gpd.GeoDataFrame) -> pd.Series:
     """Mark the rows without a value, and those that a later year at the same site replaces."""
     year = counts["year"].where(counts["aadt"] > 0)
@@ -116,6 +149,7 @@ def _choose_columns(
         "name": lambda: _column_of_names(sample, near, road_names.iloc[near["segment"]]),
         "bearing": lambda: _column_of_bearings(sample, near),
         "id": lambda: match_column(names, *_LIKELY["id"]),
+        "ref": lambda: match_column(names, *_LIKELY["ref"]),
         "year": lambda: match_column(names, *_LIKELY["year"]),
     }
     found = {key: name for key, guess in guesses.items() if stated[key] is None and (name := guess())}

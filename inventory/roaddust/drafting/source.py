@@ -1,0 +1,25 @@
+"""A file given to `init`, and the kind of thing that it holds."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+import pandas as pd
+
+from roaddust.drafting.toml_text import Entry
+
+Kind = Literal[
+    "streets", "lines", "points", "polygons", "table", "weather", "profile", "grid", "population", ""
+]
+
+
+@dataclass
+class Source:
+    """A file, with the keys that are needed to read it."""
+
+    path: Path
+    kind: Kind
+    frame: pd.DataFrame = field(default_factory=pd.DataFrame)
+    entries: list[Entry] = field(default_factory=list)
+    problem: str = ""
+    layout: str = ""  # of weather
