@@ -1,10 +1,13 @@
+import json
+
 import geopandas as gpd
 import numpy as np
 import pytest
 import rasterio
 import shapely
 
-from helpers import LOCAL, roads, run
+import roaddust
+from helpers import LOCAL, roads, run, scenario_file
 from roaddust import InputError
 
 LINES = [[(0, 0), (1000, 0)], [(0, 1000), (200, 1000)], [(0, 2000), (500, 2000)]]
@@ -95,3 +98,29 @@ def test_each_street_has_its_saving_under_the_standard_measures(tmp_path):
     }
     for name, share in left.items():
         assert street[f"saving_{name}_kg"] == pytest.approx(street["pm10_kg"] * (1 - share), rel=1e-6)
+
+
+BOX = gpd.GeoSeries([shapely.box(300, -50, 550, 50)], crs=LOCAL)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"area": BOX.to_crs(25831)},
+        {"area": BOX.to_frame("shape")},
+        {"area": BOX[0]},
+        {"area": [BOX.to_crs(4326)[0]]},
+        {"area": {"geometry": BOX.to_crs(3035)[0], "crs": 3035}, "ids": np.array(["a", "b"])},
+    ],
+)
+def test_an_area_from_python_selects_as_a_file_does_and_its_summary_runs_again(tmp_path, keys):
+    scenario = roaddust.load_scenario(scenario_file(tmp_path, town())).updated({"measures": [CLOSED | keys]})
+    summary = json.loads(json.dumps(roaddust.run(scenario).summary))
+    assert summary["measures"][0]["length_km"] == pytest.approx(0.25, abs=1e-4)
+    assert roaddust.run(summary["scenario"]).summary["pm10_kg"] == summary["pm10_kg"]
+
+
+def test_steps_run_in_the_order_of_their_numbers(tmp_path):
+    later, first = CLOSED | {"top": 1, "step": 2}, CLOSED | {"ids": "a", "step": 1}
+    segments = run(tmp_path, town(), measures=[later, first]).segments
+    assert "".join(segments["id"][segments["pm10_kg"] == 0]) == "ab"

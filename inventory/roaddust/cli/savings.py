@@ -48,7 +48,10 @@ def show_plan(summary: Mapping[str, Any], streets: pd.DataFrame) -> None:
     spent = f"{summary['treated_km']:,.2f} of {settings.get('budget_km', 0):,g} km"
     if "cost" in summary:
         spent = f"{summary['cost']:,.0f} of {settings['budget']:,.0f} {settings['currency']}".strip()
-    say(f"The plan: {describe_saving(summary)} on {len(streets):,} street(s), for {spent}", style="bold")
+    say(
+        f"The plan: {describe_saving(summary)} on {wording.count(len(streets), 'street')}, for {spent}",
+        style="bold",
+    )
     say(f"  5 to 95 %: {_interval(summary)}; {_outside(summary)} is {_OUTSIDE}\n")
     show_table(
         ["Measure", "", "streets", "km"],

@@ -39,16 +39,16 @@ def write_plan(
 
 
 def _scenario_text(base: Scenario, planned: Scenario, names: pd.Series, summary: Mapping[str, Any]) -> str:
-    """Extend the base by its absolute path, so that the plan runs anywhere. A mapping is repeated."""
-    if base.files:
-        head, measures = {"extends": base.files[0].as_posix()}, planned.measures[len(base.measures) :]
+    """Extend the base by its absolute path, so that the plan runs anywhere. Any other is repeated."""
+    if base.own_file:
+        head, measures = {"extends": base.own_file.as_posix()}, planned.measures[len(base.measures) :]
     else:
         head = base.model_dump(
-            mode="json", by_alias=True, exclude_defaults=True, exclude={"name", "measures"}
+            mode="json", by_alias=True, exclude_unset=True, exclude_none=True, exclude={"name", "measures"}
         )
         measures = planned.measures
     comment = f"# Written by roaddust plan: {describe_saving(summary)}, {wording.period(summary)}.\n"
-    tables = (_measure_text(measure, names, own_step=not base.files) for measure in measures)
+    tables = (_measure_text(measure, names, own_step=not base.own_file) for measure in measures)
     return "\n".join([comment + tomli_w.dumps({"name": planned.name, **head}), *tables])
 
 

@@ -1,7 +1,7 @@
 """People from a raster, of which only the part around the roads is read."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import rasterio
@@ -9,6 +9,7 @@ from pyproj import CRS
 from rasterio.errors import NotGeoreferencedWarning, RasterioIOError
 from rasterio.windows import Window
 
+from roaddust.core import wording
 from roaddust.core.arrays import FloatArray
 from roaddust.core.crs import parse_crs, transform
 from roaddust.errors import InputError
@@ -68,7 +69,7 @@ def _crs(raster: rasterio.DatasetReader, source: Population) -> CRS:
 def _band(raster: rasterio.DatasetReader, source: Population) -> int:
     if (source.band or raster.count) != 1 and source.band not in raster.indexes:
         raise InputError(
-            f"{source.path.name} has {raster.count} band(s).",
+            f"{source.path.name} has {wording.count(raster.count, 'band')}.",
             f"Set {_KEY}.band to the one that counts people; the first is 1.",
         )
     return source.band or 1
@@ -78,7 +79,7 @@ def _strips(raster: rasterio.DatasetReader, crs: CRS, reach: Reach) -> list[Wind
     west, south, east, north = reach.bounds
     x, y = np.meshgrid(np.linspace(west, east, 21), np.linspace(south, north, 21))
     with np.errstate(invalid="ignore"):
-        places = np.array(~raster.transform * transform(x.ravel(), y.ravel(), reach.crs, crs))
+        places = _apply(~raster.transform, *transform(x.ravel(), y.ravel(), reach.crs, crs))
     places = places[:, np.isfinite(places).all(axis=0)]
     size = [raster.width, raster.height]
     left, top = np.clip(places.min(axis=1, initial=np.inf) - 1, 0, size).astype(int).tolist()
@@ -92,7 +93,7 @@ def _strips(raster: rasterio.DatasetReader, crs: CRS, reach: Reach) -> list[Wind
 def _to_metres(
     raster: rasterio.DatasetReader, crs: CRS, reach: Reach, column: np.ndarray, row: np.ndarray
 ) -> FloatArray:
-    x, y = raster.transform * (column.astype(float), row.astype(float))
+    x, y = _apply(raster.transform, column, row)
     return np.stack(transform(x, y, crs, reach.crs), axis=-1)
 
 
@@ -106,3 +107,8 @@ def _spread(corners: FloatArray, number: FloatArray, step_m: float, *, per_km2: 
     for batch in batches(np.full(len(number), parts**2)):
         x, y = (origin[batch] + u * across[batch] + v * down[batch]).reshape(-1, 2).T
         yield People(x, y, np.tile(number[batch], parts**2) / parts**2)
+
+
+def _apply(affine: Sequence[float], x: np.ndarray, y: np.ndarray) -> FloatArray:
+    """Apply an affine transform, whose own operator differs between versions of its library."""
+    return np.tensordot(np.reshape(affine[:6], (2, 3)), np.array([x, y, np.ones(x.shape)]), axes=1)

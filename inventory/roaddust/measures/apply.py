@@ -4,6 +4,7 @@ from collections.abc import Container
 from dataclasses import replace
 from itertools import groupby
 
+from roaddust.core import wording
 from roaddust.core.arrays import BoolArray
 from roaddust.core.progress import stage
 from roaddust.emissions.inputs import AppliedMeasure, Inputs
@@ -24,13 +25,13 @@ def apply_measures(
         return inputs
     inputs, records = replace(inputs, measures=measures), []
     with stage("Applying measures"):
-        for _, together in groupby(numbered, key=lambda pair: pair[1].step):
+        for _, together in groupby(sorted(numbered, key=_step), key=_step):
             step = dict(together)
             inputs, selections = select(inputs, {_label(*pair): pair[1] for pair in step.items()}, notes)
             for (number, measure), chosen in zip(step.items(), selections, strict=True):
                 inputs, record = _apply(inputs, number, measure, chosen, notes)
                 records.append(record)
-    return replace(inputs, applied=tuple(records))
+    return replace(inputs, applied=tuple(sorted(records, key=lambda record: record["number"])))
 
 
 def _apply(
@@ -58,10 +59,13 @@ def _apply(
         "length_km": float(selected["length_m"].sum()) / 1000,
         "notes": [f"It {text}" for _, text in explanations],
     }
-    notes.remark(
-        f"{label}: {measure.action}, on {record['length_km']:,.2f} km of {record['streets']:,} street(s)."
-    )
+    streets = wording.count(record["streets"], "street")
+    notes.remark(f"{label}: {measure.action}, on {record['length_km']:,.2f} km of {streets}.")
     return treated, record
+
+
+def _step(numbered: tuple[int, Measure]) -> int:
+    return numbered[1].step
 
 
 def _label(number: int, measure: Measure) -> str:

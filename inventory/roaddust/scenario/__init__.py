@@ -8,13 +8,15 @@ from typing import Annotated, Any
 
 from pydantic import PrivateAttr, ValidationError, field_validator
 
+from roaddust.core import wording
 from roaddust.core.paths import CACHE_FOLDER
 from roaddust.errors import InputError
-from roaddust.scenario.base import OneOrMore, Section
+from roaddust.scenario.base import OneOrMore, Section, given_keys
 from roaddust.scenario.counts import CountsSettings
-from roaddust.scenario.document import read_document, read_toml
+from roaddust.scenario.document import follow_extends, in_folder, read_document
 from roaddust.scenario.grid import GridSettings
 from roaddust.scenario.measures import Measures
+from roaddust.scenario.merge import merge, plain, set_key
 from roaddust.scenario.model import ModelSettings
 from roaddust.scenario.network import NetworkSettings
 from roaddust.scenario.output import OutputSettings
@@ -44,6 +46,7 @@ class Scenario(Section):
     output: OutputSettings = OutputSettings()
 
     _files: list[Path] = PrivateAttr(default_factory=list)
+    _is_its_file: bool = PrivateAttr(default=False)
 
     @field_validator("format_version")
     @classmethod
@@ -66,6 +69,35 @@ class Scenario(Section):
         return self._files
 
     @property
+    def own_file(self) -> Path | None:
+        """The file that gives exactly this scenario; there is none for a mapping, or after `updated`."""
+        return self._files[0] if self._is_its_file else None
+
+    def updated(self, keys: Mapping[str, Any]) -> "Scenario":
+        """Return a checked copy with other settings: `{"model": {"coefficients": "turin"}}`.
+
+        The keys are laid over the scenario as those of a file that extends it, so measures are added. None
+        removes a key. A key may be dotted: `"measures[1].factor"`. A path is looked for in the working
+        folder, then beside the scenario's file.
+        """
+        if not keys:
+            return self
+        document = given_keys(self)
+        for key, value in in_folder(given_keys(keys), self._folder_of).items():
+            if plain(key) == "measures" and value:
+                document = merge(document, {key: value})
+            else:
+                document = set_key(document, str(key), value)
+        _default_caches(document, self._files[-1].parent if self._files else Path.cwd())
+        scenario = _validated(document, f"The updated scenario '{self.name}'")
+        scenario._files = list(self._files)
+        return scenario
+
+    def _folder_of(self, text: str) -> Path:
+        folders = [Path.cwd(), *(file.parent for file in self._files[:1])]
+        return next((folder for folder in folders if os.path.lexists(folder / text)), folders[0])
+
+    @property
     def default_folder(self) -> Path:
         """Where results go unless told otherwise. Characters that Windows forbids become underscores."""
         return Path("outputs", re.sub(r'[<>:"|?*]', "_", self.name).rstrip(". "))
@@ -79,23 +111,21 @@ def load_scenario(source: ScenarioSource) -> Scenario:
     if isinstance(source, Scenario):
         return source
     document, files = read_keys(source)
-    try:
-        scenario = Scenario.model_validate(document)
-    except ValidationError as error:
-        raise _refusal(error, str(source) if files else "scenario") from None
-    scenario.files.extend(files)
+    from_file = not isinstance(source, Mapping)
+    scenario = _validated(document, str(source) if from_file else "The scenario")
+    scenario._files, scenario._is_its_file = files, from_file
     return scenario
 
 
 def read_keys(source: Mapping[str, Any] | str | os.PathLike[str]) -> tuple[dict[str, Any], list[Path]]:
     """Return a scenario's keys, not yet checked, and the files that they come from."""
-    document, files = (
-        (dict(source), []) if isinstance(source, Mapping) else read_document(Path(source).resolve())
-    )
-    if "name" not in map(str.lower, document):
-        document["name"] = "scenario" if isinstance(source, Mapping) else Path(source).stem
+    if isinstance(source, Mapping):
+        (document, files), name = follow_extends(dict(source)), "scenario"
+    else:
+        (document, files), name = read_document(Path(source).resolve()), Path(source).stem
+    if "name" not in map(plain, document):
+        document["name"] = name
     _default_caches(document, files[-1].parent if files else Path.cwd())
-    _number_steps(document, files)
     return document, files
 
 
@@ -112,10 +142,17 @@ def with_plan(scenario: Scenario, keys: Mapping[str, Any]) -> Scenario:
     return scenario.model_copy(update={"plan": plan})
 
 
+def _validated(document: dict[str, Any], title: str) -> Scenario:
+    try:
+        return Scenario.model_validate(document)
+    except ValidationError as error:
+        raise _refusal(error, title) from None
+
+
 def _refusal(error: ValidationError, title: str) -> InputError:
     problems = "".join(f"\n  - {describe_problem(problem)}" for problem in error.errors())
     return InputError(
-        f"{title} has {error.error_count()} problem(s):{problems}",
+        f"{title} has {wording.count(error.error_count(), 'problem')}:{problems}",
         "Mend these keys; docs/scenario.md lists them all.",
     )
 
@@ -127,25 +164,6 @@ def _default_caches(document: dict[str, Any], folder: Path) -> None:
         downloads = name.lower() in ("network", "weather") and keys & {"place", "bbox", "source"}
         if downloads and not keys & {"path", "cache"}:
             document[name] = {**table, "cache": folder / CACHE_FOLDER}
-
-
-def _number_steps(document: dict[str, Any], files: list[Path]) -> None:
-    """Make each file's measures a step, so that they select from the scenario which that file extends."""
-    if len(files) < 2:
-        return
-    groups = filter(None, (_measures_of(read_toml(file)) for file in reversed(files)))
-    steps = [step for step, group in enumerate(groups) for _ in group]
-    for table, step in zip(_measures_of(document), steps, strict=False):
-        if isinstance(table, dict):
-            table.setdefault("step", step)
-
-
-def _measures_of(document: dict[str, Any]) -> list[Any]:
-    measures: Any = next((value for key, value in document.items() if key.strip().lower() == "measures"), [])
-    if not isinstance(measures, list):
-        # It would replace the measures of the base instead of adding to them.
-        raise InputError("[measures] is written as a single table.", "Start each measure with [[measures]].")
-    return measures
 
 
 def describe_problem(problem: Mapping[str, Any]) -> str:

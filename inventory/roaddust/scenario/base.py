@@ -1,5 +1,6 @@
 """What all scenario tables share: strict keys, and paths relative to the file that states them."""
 
+from collections.abc import Mapping, Set
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -32,7 +33,15 @@ def resolve_path(value: Any) -> Any:
 
 
 def as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
+    """Make a list of one item or of several, which may come as an array, a series, a set or a range."""
+    if isinstance(value, Set):
+        value = sorted(value, key=str)
+    value = _from_numpy(value)
+    return [_from_numpy(item) for item in value] if isinstance(value, list | tuple | range) else [value]
+
+
+def _from_numpy(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _as_texts(value: Any) -> Any:
@@ -72,3 +81,14 @@ class Section(BaseModel):
         if unknown:
             raise ValueError(" ".join(unknown))
         return keys
+
+
+def given_keys(value: Any) -> Any:
+    """Turn tables back into the keys that were given for them, without the defaults."""
+    if isinstance(value, Section):
+        fields = type(value).model_fields
+        given = (name for name in fields if name in value.model_fields_set)
+        return {fields[name].alias or name: given_keys(getattr(value, name)) for name in given}
+    if isinstance(value, Mapping):
+        return {key: given_keys(item) for key, item in value.items()}
+    return [given_keys(item) for item in value] if isinstance(value, list | tuple) else value

@@ -6,6 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, NonNegativeInt, Pos
 
 from roaddust.scenario.base import AnyCase, Latitude, Longitude, OneOrMore, Section, as_list
 from roaddust.scenario.layers import FeatureSource, Value
+from roaddust.scenario.merge import plain
 
 Criterion = Annotated[Literal["mass", "per_km", "exposure"], AnyCase]
 
@@ -17,6 +18,35 @@ class Places(FeatureSource):
     @classmethod
     def _from_path(cls, data: Any, validate: Any) -> Any:
         return validate(data if isinstance(data, dict | cls) else {"path": data})
+
+
+class Shapes(Section):
+    """Geometries stated in the scenario itself, as WKT. Without `crs`, the place of the roads settles it."""
+
+    geometry: Annotated[tuple[str, ...], OneOrMore, Field(min_length=1)]
+    crs: str | int | None = None
+
+
+def _to_area(value: Any) -> Any:
+    """Take a file, a table, or from Python a GeoDataFrame, a GeoSeries or shapely geometries."""
+    if value is None or isinstance(value, Places | Shapes):
+        return value
+    if isinstance(value, dict):
+        is_inline = "geometry" in map(plain, value)
+        keys = {key: _as_wkt(item) if plain(key) == "geometry" else item for key, item in value.items()}
+        return (Shapes if is_inline else Places).model_validate(keys)
+    if hasattr(value, "crs"):
+        return Shapes(geometry=_as_wkt(value), crs=value.crs.to_string() if value.crs else None)
+    if any(hasattr(item, "wkt") for item in as_list(value)):
+        return Shapes(geometry=_as_wkt(value))
+    return Places.model_validate(value)
+
+
+def _as_wkt(shapes: Any) -> Any:
+    listed = as_list(getattr(shapes, "geometry", shapes))
+    if not (texts := [getattr(shape, "wkt", shape) for shape in listed if shape]):
+        raise ValueError("this holds no geometry, so it selects nothing")
+    return texts
 
 
 class Between(Section):
@@ -54,7 +84,7 @@ class Selection(Section):
     ids: Annotated[tuple[int | float | str, ...], OneOrMore, NotEmpty] | None = None
     street_ids: Annotated[tuple[NonNegativeInt, ...], OneOrMore, NotEmpty] | None = None
     network_fingerprint: str | None = None  # of the network in which `street_ids` were numbered
-    area: Places | None = None
+    area: Annotated[Places | Shapes | None, BeforeValidator(_to_area)] = None
     point: tuple[Longitude, Latitude] | None = None
     radius_m: float | None = Field(default=None, ge=0, le=50_000)
     top: PositiveInt | None = None
