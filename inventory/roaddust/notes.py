@@ -14,10 +14,17 @@ class Notes:
     facts: dict[str, Any] = field(default_factory=dict)  # for callers; the stages return their figures
     inputs: list[Path] = field(default_factory=list)
     credits: list[str] = field(default_factory=list)
+    moves: dict[str, float] = field(default_factory=dict)  # of the warnings that state it
 
-    def warn(self, text: str) -> None:
-        """Note something that may make the result wrong, in one sentence with its count."""
+    def warn(self, text: str, *, moves: float | None = None) -> None:
+        """Note something that may make the result wrong, in one sentence with its count.
+
+        `moves` is about the share of the total that is at stake, where that is known. Such a warning
+        ends a run only if it is among the weightiest; any other always does.
+        """
         _add(self.warnings, text)
+        if moves is not None:
+            self.moves[text] = float(moves)
 
     def remark(self, text: str) -> None:
         """Note a default or a reading of a file that needs no action."""

@@ -6,11 +6,13 @@ import geopandas as gpd
 import pandas as pd
 
 from roaddust.analysis.alternatives import other_totals
+from roaddust.analysis.priorities import find_priorities
 from roaddust.analysis.ranking import rank_streets
 from roaddust.analysis.summary import Summary, TopStreet, summarise
 from roaddust.analysis.uncertainty import TOP, Intervals, emission_intervals
 from roaddust.core.progress import stage
 from roaddust.core.threads import together
+from roaddust.core.wording import count
 from roaddust.emissions.inventory import Inventory
 from roaddust.network.segments import FIRST_COLUMNS, WORKING_COLUMNS
 from roaddust.notes import Notes
@@ -42,6 +44,8 @@ def analyse(inventory: Inventory, scenario: Scenario, notes: Notes) -> Analysis:
         "uncertainty": intervals.total,
         "top_streets": ranking.head(_TOP_STREETS)[list(TopStreet.__annotations__)].to_dict("records"),
         "standard_measures": measures,
+        "priorities": find_priorities(inventory, totals["pm10_kg_by_coefficients"], notes),
+        "alerts": [text for text in notes.warnings if text not in notes.moves],
     }
     return Analysis(scenario, inventory, _for_users(inventory.segments, ranking), ranking, summary)
 
@@ -49,7 +53,7 @@ def analyse(inventory: Inventory, scenario: Scenario, notes: Notes) -> Analysis:
 def _with_intervals(ranking: pd.DataFrame, intervals: Intervals, notes: Notes) -> pd.DataFrame:
     if pooled := intervals.total["pooled_streets"]:
         notes.remark(
-            f"The {pooled:,} smallest streets are pooled in the Monte Carlo: their intervals come from "
+            f"The Monte Carlo pools the smallest {count(pooled, 'street')}: their intervals come from "
             f"a formula, and their chance of being in the top {TOP} is taken as 0."
         )
     names = {"low_kg": "pm10_low_kg", "high_kg": "pm10_high_kg", "top_chance": f"top{TOP}_chance"}

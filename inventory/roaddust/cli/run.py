@@ -6,10 +6,13 @@ from typing import Annotated
 
 import typer
 
+from roaddust.cli.overrides import Overrides, load_overridden
+
 OutFolder = Annotated[
     Path | None,
     typer.Option("--out", metavar="DIR", help="Folder for the results; by default outputs/<name>."),
 ]
+Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Show every note, not only the weightiest.")]
 
 
 def run(
@@ -22,6 +25,8 @@ def run(
         int | None,
         typer.Option(metavar="N", min=1, help="Workers to wait for or, with no scheduler, to start here."),
     ] = None,
+    overrides: Overrides = None,
+    verbose: Verbose = False,
 ) -> None:
     """Compute a scenario's inventory and write its files."""
     from roaddust import pipeline
@@ -29,14 +34,13 @@ def run(
     from roaddust.cli.terminal import show_files, showing_progress
     from roaddust.cluster import on_cluster
     from roaddust.export.folder import check_writable
-    from roaddust.scenario import load_scenario
 
-    loaded = load_scenario(scenario)
+    loaded = load_overridden(scenario, overrides)
     folder = out or loaded.default_folder
     check_writable(folder)
     machines = on_cluster(scheduler, workers=workers) if scheduler or workers else nullcontext()
     with machines, showing_progress():
         result = pipeline.run(loaded)
         files = result.write(folder)
-    show_summary(result.summary)
+    show_summary(result.summary, verbose=verbose)
     show_files(folder, files)

@@ -11,16 +11,14 @@ from roaddust.network.segments import DEFAULT
 _WORST_STREETS = 5
 
 
-def show_summary(summary: Mapping[str, Any]) -> None:
-    """Print the notes, then the total, the worst streets and how much rests on defaults."""
-    show_notes(summary["remarks"], summary["warnings"])
-    say()
+def show_summary(summary: Mapping[str, Any], *, verbose: bool = False) -> None:
+    """Print the total, the worst streets, how much rests on defaults, and the notes that matter."""
     pm10, pm25 = wording.mass(summary["pm10_kg"]), wording.mass(summary["pm25_kg"])
     say(f"{summary['name']}: {pm10} of PM10 ({pm25} of PM2.5)", style="bold")
     _show_interval(summary)
     say(f"  {wording.period(summary)}; {wording.weather(summary)}")
     say(
-        f"  {summary['length_km']:,.1f} km of road in {summary['segments']:,} segments; "
+        f"  {summary['length_km']:,.1f} km of road in {wording.count(summary['segments'], 'segment')}; "
         f"{wording.round_figure(summary['vkt'])} vehicle-km at {summary['mean_ef_mg_vkt']:.1f} mg when dry"
     )
     totals = ", ".join(
@@ -44,6 +42,24 @@ def show_summary(summary: Mapping[str, Any]) -> None:
     )
     say()
     _show_sources(summary)
+    say()
+    _show_doubts(summary, verbose=verbose)
+
+
+def _show_doubts(summary: Mapping[str, Any], *, verbose: bool) -> None:
+    priorities = [priority["text"] for priority in summary["priorities"]]
+    if verbose:
+        show_notes(summary["remarks"], [text for text in summary["warnings"] if text not in priorities])
+    else:
+        show_notes([], summary["alerts"])
+    if priorities:
+        say("What moves the result most", style="bold")
+    for number, text in enumerate(priorities, start=1):
+        say(f"  {number}. {text}")
+    rest = {*summary["remarks"], *summary["warnings"]} - {*priorities, *summary["alerts"]}
+    if rest and not verbose:
+        where = "the report" if "report" in summary["scenario"]["output"]["formats"] else "summary.json"
+        say(f"See {wording.count(len(rest), 'more note')} in {where}, or with --verbose.", style="dim")
 
 
 def _show_interval(summary: Mapping[str, Any]) -> None:

@@ -1,6 +1,7 @@
 """Figures as people read them, the same in the terminal, on maps and in reports."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,8 +12,9 @@ def round_figure(value: float, digits: int = 3) -> str:
     """Write a number to a few significant digits, without an exponent: 1234.5 gives 1,230."""
     if value == 0 or not math.isfinite(value):
         return f"{value:g}"
+    value = float(f"{value:.{digits}g}")  # first, so that 9.996 does not become 10.00
     decimals = digits - 1 - math.floor(math.log10(abs(value)))
-    return f"{round(value, decimals):,.{max(decimals, 0)}f}"
+    return f"{value:,.{max(decimals, 0)}f}"
 
 
 def mass_unit(kg: float) -> tuple[str, float]:
@@ -37,7 +39,7 @@ def weather(summary: Mapping[str, Any]) -> str:
     if summary["weather"] == "none":
         return "no weather given: every hour dry"
     kind = "synthetic rain" if summary["weather"] == "synthetic" else "rain"
-    return f"{summary['precipitation_mm']:,.1f} mm of {kind}, {summary['wet_hours']:,} wet hours"
+    return f"{summary['precipitation_mm']:,.1f} mm of {kind}, {count(summary['wet_hours'], 'wet hour')}"
 
 
 def mass_range(low_kg: float, high_kg: float, *, like_kg: float | None = None) -> str:
@@ -53,6 +55,16 @@ def percent(share: float) -> str:
     return ">99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"
 
 
-def count(number: int, noun: str) -> str:
-    """Write a number of things: 1 street, 2 streets."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+def count(number: int, noun: str, plural: str | None = None) -> str:
+    """Write a number of things: 1 street, 2 streets, 3 classes."""
+    if number == 1:
+        return f"1 {noun}"
+    if plural is None:
+        plural = re.sub(r"(?<=[^aeiou])y$", "ie", re.sub(r"(s|x|ch|sh)$", r"\1e", noun)) + "s"
+    return f"{number:,} {plural}"
+
+
+def file_size(size_bytes: float) -> str:
+    """Write an expected size to two digits: 520 MB, 1.3 GB."""
+    unit, size = ("GB", 1e9) if size_bytes >= 995e6 else ("MB", 1e6)
+    return f"{round_figure(size_bytes / size, 2)} {unit}"

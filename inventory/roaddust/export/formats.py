@@ -9,7 +9,7 @@ from roaddust.core.progress import stage
 from roaddust.emissions.inputs import Inputs
 from roaddust.export.folder import check_space, publishing
 from roaddust.export.jobs import is_distributed
-from roaddust.export.size import expected_bytes
+from roaddust.export.size import expected_bytes, hourly_size_advice
 from roaddust.notes import Notes
 from roaddust.scenario import Scenario
 from roaddust.scenario.base import Section
@@ -22,6 +22,7 @@ _WRITERS = {
     "zarr": ("export.gridded.zarr", "write"),
     "geotiff": ("export.gis.geotiff", "write"),
     "segments": ("export.gis.geopackage", "write_segments"),
+    "geoparquet": ("export.gis.geoparquet", "write"),
     "unmatched_counts": ("export.gis.geopackage", "write_unmatched_counts"),
     "cmaq": ("export.regional.cmaq", "write"),
     "chimere": ("export.regional.chimere", "write"),
@@ -57,6 +58,10 @@ def review_formats(inputs: Inputs, output: OutputSettings, notes: Notes) -> None
     for name, table in output:
         if isinstance(table, Section) and table != type(table)() and name not in output.formats:
             notes.warn(f"[output.{name}] has no effect, because output.formats does not list {name}.")
+    if output.step != "hour" and not {"netcdf", "zarr"} & set(output.formats):
+        notes.warn("output.step changes no file, because output.formats lists neither netcdf nor zarr.")
+    if advice := hourly_size_advice(inputs.network.lines, inputs.grid, inputs.period.hours, output):
+        notes.remark(advice)
     for name in output.formats:
         if review := getattr(writer(name), "review", None):
             review(inputs, output, notes)

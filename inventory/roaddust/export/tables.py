@@ -13,15 +13,22 @@ import pyarrow.csv
 from roaddust.analysis.analyse import Analysis
 from roaddust.core.arrays import FloatArray
 
+_POSITIONS = ("lon", "lat")
 
-def write_csv(table: pd.DataFrame, path: Path) -> None:
-    """Write a table without its index. Text that a spreadsheet would run as a formula gets an apostrophe."""
+
+def write_csv(table: pd.DataFrame, path: Path, *, digits: int = 9) -> None:
+    """Write a table without its index. Text that a spreadsheet would run as a formula gets an apostrophe.
+
+    Nine significant digits are enough for sums to agree, without the noise of the last bits.
+    """
     table = table.copy(deep=False)
     for name in table.select_dtypes(exclude=["number", "bool", "datetime"]):
         text = table[name].astype("string")
         table[name] = text.mask(text.str.match(r"\s*[=+\-@]|[\t\r]", na=False), "'" + text)
     for name in table.select_dtypes("float"):
-        table[name] = _rounded(table[name].to_numpy(float, na_value=np.nan))
+        table[name] = _rounded(
+            table[name].to_numpy(float, na_value=np.nan), 9 if name in _POSITIONS else digits
+        )
     with path.open("wb") as file:
         file.write(codecs.BOM_UTF8)  # without it Excel assumes the local code page
         file.write(table.head(0).to_csv(index=False, lineterminator="\n").encode())
@@ -29,10 +36,9 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
         pyarrow.csv.write_csv(rows, file, pyarrow.csv.WriteOptions(include_header=False))
 
 
-def _rounded(values: FloatArray) -> FloatArray:
-    """Keep nine significant digits: enough for sums to agree, without the noise of the last bits."""
+def _rounded(values: FloatArray, digits: int) -> FloatArray:
     size = np.where(np.isfinite(values) & (values != 0), np.abs(values), 1)
-    scale = 10.0 ** np.clip(8 - np.floor(np.log10(size)), 0, 22)
+    scale = 10.0 ** np.clip(digits - 1 - np.floor(np.log10(size)), 0, 22)
     return np.round(values * scale) / scale
 
 

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import field_validator
 
+from roaddust.core.steps import Step
 from roaddust.errors import suggest
 from roaddust.models.composition import PM10_MASS_FRACTIONS
 from roaddust.scenario.base import AnyCase, OneOrMore, Section
@@ -16,6 +17,7 @@ Format = Annotated[
         "segments",
         "ranking",
         "report",
+        "geoparquet",
         "zarr",
         "cmaq",
         "chimere",
@@ -30,6 +32,7 @@ Format = Annotated[
 class OutputSettings(Section):
     formats: Annotated[tuple[Format, ...], OneOrMore] = ("netcdf", "geotiff", "segments", "ranking", "report")
     species: Annotated[tuple[Annotated[str, AnyCase], ...], OneOrMore] = ()
+    step: Annotated[Step, AnyCase] = "hour"
     cmaq: Cmaq = Cmaq()
     chimere: Chimere = Chimere()
     wrfchem: WrfChem = WrfChem()

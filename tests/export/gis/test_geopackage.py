@@ -1,27 +1,19 @@
 import signal
-import sqlite3
-from contextlib import closing
 from xml.etree import ElementTree
 
-import pyogrio
+import geopandas as gpd
 import pytest
 
 from helpers import CROSS, roads, run
 from roaddust.export.gis import geopackage
-
-# The query of QGIS's OGR provider.
-LOOK_UP = """SELECT styleQML FROM layer_styles WHERE f_table_schema='' AND f_table_name='segments'
-AND f_geometry_column='geom' ORDER BY CASE WHEN useAsDefault THEN 1 ELSE 2 END, update_time DESC LIMIT 1"""
 
 
 @pytest.mark.parametrize("aadt", [[0, 300, 4000, 60_000], 8000, 0])
 def test_qgis_finds_a_style_that_draws_every_segment(tmp_path, aadt):
     geopackage.write_segments(run(tmp_path, roads(CROSS, aadt=aadt)), tmp_path)
     path = tmp_path / "segments.gpkg"
-    assert pyogrio.list_layers(path)[:, 0].tolist() == ["segments", "layer_styles"]
-    with closing(sqlite3.connect(path)) as database:
-        renderer = ElementTree.fromstring(database.execute(LOOK_UP).fetchone()[0]).find("renderer-v2")
-    values = pyogrio.read_dataframe(path, layer="segments")[renderer.get("attr")]
+    renderer = ElementTree.parse(path.with_suffix(".qml")).find("renderer-v2")
+    values = gpd.read_file(path)[renderer.get("attr")]  # a second layer would raise a warning
     ranges = renderer.findall("ranges/range")
     taken = [next(r for r in ranges if float(r.get("lower")) <= v <= float(r.get("upper"))) for v in values]
     colours = {
@@ -32,7 +24,7 @@ def test_qgis_finds_a_style_that_draws_every_segment(tmp_path, aadt):
     assert [r.get("label") == "none" for r in taken] == (values == 0).tolist()
 
 
-@pytest.mark.parametrize("room", [0, 0.5, 0.9, 0.999], ids=["header", "rows", "index", "style"])
+@pytest.mark.parametrize("room", [0, 0.5, 0.9], ids=["header", "rows", "index"])
 def test_a_full_disk_is_an_os_error(tmp_path, room):
     resource = pytest.importorskip("resource")
     result = run(tmp_path, roads([[(0, 5 * row), (100, 5 * row)] for row in range(1500)]))
@@ -47,3 +39,15 @@ def test_a_full_disk_is_an_os_error(tmp_path, room):
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
         signal.signal(signal.SIGXFSZ, handler)
+
+
+def test_geoparquet_holds_what_the_geopackage_does(tmp_path):
+    layer = roads(CROSS, name=["Aragó", None, "=1", "b"])
+    run(tmp_path, layer, output={"formats": ["segments", "geoparquet"]}).write(tmp_path / "out")
+    parquet = gpd.read_parquet(tmp_path / "out/segments.parquet")
+    package = gpd.read_file(tmp_path / "out/segments.gpkg")
+    assert set(parquet) == set(package)
+    assert parquet.crs == package.crs
+    assert parquet.geom_equals(package).all()
+    assert parquet["pm10_kg"].tolist() == package["pm10_kg"].tolist()
+    assert parquet["name"][0] == "Aragó"

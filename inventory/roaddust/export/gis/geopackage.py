@@ -11,7 +11,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from roaddust.analysis.analyse import Analysis
 from roaddust.analysis.summary import file_tags
-from roaddust.export.gis.qgis_style import add_default_style, graduated_lines_qml
+from roaddust.export.gis.qgis_style import graduated_lines_qml
 from roaddust.report.colours import classify
 
 _LAYER, _SHOWN = "segments", "pm10_kg_per_km"
@@ -30,9 +30,9 @@ def write_segments(analysis: Analysis, folder: Path) -> None:
             layer_metadata=file_tags(analysis.summary),
         )
         _check_index(path)
-        add_default_style(path, _LAYER, name="PM10 per km", qml=qml)
     except (DataSourceError, DataLayerError, sqlite3.Error) as error:  # how both report a full disk
         raise OSError(f"{path.name} could not be written: {error}") from error
+    path.with_suffix(".qml").write_text(qml, encoding="utf-8")
 
 
 def write_unmatched_counts(analysis: Analysis, folder: Path) -> None:

@@ -1,9 +1,9 @@
-"""A style that QGIS finds in a GeoPackage and applies when the layer is opened."""
+"""A style that QGIS finds beside a layer's file and applies when the layer is opened.
 
-import sqlite3
+Inside a GeoPackage it would be a second layer, of which other readers warn.
+"""
+
 from collections.abc import Sequence
-from contextlib import closing
-from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 import numpy as np
@@ -11,23 +11,6 @@ import numpy as np
 from roaddust.report.colours import ColourClass
 
 _WIDTHS_MM = (0.2, 1.0)
-# The columns are those that QGIS itself creates. It looks a style up by an empty f_table_schema, the
-# layer's name and its geometry column, and orders by useAsDefault and update_time.
-_CREATE = """
-CREATE TABLE layer_styles (
-    id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256), f_table_schema TEXT(256),
-    f_table_name TEXT(256), f_geometry_column TEXT(256), styleName TEXT(30), styleQML TEXT, styleSLD TEXT,
-    useAsDefault BOOLEAN, description TEXT, owner TEXT(30), ui TEXT(30),
-    update_time DATETIME DEFAULT (strftime('%Y-%m-%dT%H:%M:%fZ', 'now'))
-);
-INSERT INTO gpkg_contents (table_name, data_type, identifier, srs_id)
-VALUES ('layer_styles', 'attributes', 'layer_styles', 0);
-"""
-_INSERT = """
-INSERT INTO layer_styles
-    (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, styleName, styleQML, useAsDefault)
-SELECT '', '', table_name, column_name, ?, ?, 1 FROM gpkg_geometry_columns WHERE table_name = ?
-"""
 
 
 def graduated_lines_qml(column: str, classes: Sequence[ColourClass], *, unit: str) -> str:
@@ -55,10 +38,3 @@ def graduated_lines_qml(column: str, classes: Sequence[ColourClass], *, unit: st
             SubElement(options, "Option", type="QString", name=name, value=value)
     SubElement(root, "layerGeometryType").text = "1"  # lines
     return tostring(root, encoding="unicode")
-
-
-def add_default_style(geopackage: Path, layer: str, *, name: str, qml: str) -> None:
-    """Store a layer's style in a GeoPackage that has none yet."""
-    with closing(sqlite3.connect(geopackage)) as database, database:
-        database.executescript(_CREATE)
-        database.execute(_INSERT, (name, qml, layer))

@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roaddust.analysis.analyse import Analysis
-from roaddust.core.arrays import FloatArray
+from roaddust.analysis.sources import OTHER_SOURCES, other_sources
+from roaddust.core.arrays import FloatArray, IntArray
+from roaddust.core.steps import step_edges
 from roaddust.emissions.inventory import Field
 from roaddust.export.gridded.grid_mapping import axis_attributes, grid_mapping_attributes
+from roaddust.export.gridded.means import step_means
 from roaddust.models.composition import PM10_MASS_FRACTIONS
-from roaddust.models.wear import EDITION
 
 DIMENSIONS = ("time", "y", "x")
 _STANDARD_NAME = "tendency_of_atmosphere_mass_content_of_{}_dry_aerosol_particles_due_to_emission"
@@ -45,7 +47,7 @@ class Flux:
     attributes: dict[str, Any]
 
     def values(self, hours: slice) -> NDArray[np.float32]:
-        """Return some hours on the field's cells, as (hours, cells)."""
+        """Return some time steps on the field's cells, as (steps, cells)."""
         kg = self.field.hourly_kg(hours)
         values = np.empty(kg.shape, dtype=np.float32)
         for hour, row in zip(kg, values, strict=True):  # much faster than transposing the block whole
@@ -53,10 +55,15 @@ class Flux:
         return values
 
 
+def time_edges(analysis: Analysis) -> IntArray:
+    """Return the hours that bound the time steps."""
+    return step_edges(analysis.inventory.inputs.period, analysis.scenario.output.step)
+
+
 def fluxes(analysis: Analysis) -> dict[str, Flux]:
-    """Describe the hourly variables: PM10, PM2.5, and the species and wear sources that were asked for."""
-    inventory = analysis.inventory
-    grid, dust = inventory.inputs.grid, inventory.dust
+    """Describe the fluxes: PM10, PM2.5, and the species and other sources that were asked for."""
+    inventory, edges = analysis.inventory, time_edges(analysis)
+    grid, dust = inventory.inputs.grid, step_means(inventory.dust, edges)
     per_kg = 1 / (grid.cell_area_m2.ravel()[dust.cells] * 3600)
     common = {
         "units": "kg m-2 s-1",
@@ -80,11 +87,11 @@ def fluxes(analysis: Analysis) -> dict[str, Flux]:
         variables[f"pm10_{name}"] = flux(
             dust, PM10_MASS_FRACTIONS[name], long_name, references="Amato et al. 2012"
         )
-    for name, field in inventory.wear.items():
-        label = f"{name.removesuffix('_wear')} wear"
-        variables[f"{name}_pm10"] = flux(field, 1, f"{label} PM10 emission", references=EDITION)
+    for name, hourly in other_sources(inventory).items():
+        field, (label, _, reference) = step_means(hourly, edges), OTHER_SOURCES[name]
+        variables[f"{name}_pm10"] = flux(field, 1, f"{label} PM10 emission", references=reference)
         variables[f"{name}_pm25"] = flux(
-            field, field.pm25_fraction, f"{label} PM2.5 emission", references=EDITION
+            field, field.pm25_fraction, f"{label} PM2.5 emission", references=reference
         )
     return variables
 
@@ -92,11 +99,11 @@ def fluxes(analysis: Analysis) -> dict[str, Flux]:
 def statics(analysis: Analysis) -> dict[str, Static]:
     """Describe the coordinates, cell areas and grid mapping."""
     grid, period = analysis.inventory.inputs.grid, analysis.inventory.inputs.period
-    hours = np.arange(period.hours, dtype=float)
+    edges, step = time_edges(analysis).astype(float), analysis.scenario.output.step
     clock = {"units": f"hours since {period.start:%Y-%m-%d %H:%M:%S}", "calendar": "standard"}
     time = {
         "standard_name": "time",
-        "long_name": "start of the hour, UTC",
+        "long_name": f"start of the {'period' if step == 'total' else step}, UTC",
         "axis": "T",
         "bounds": "time_bnds",
     }
@@ -107,8 +114,8 @@ def statics(analysis: Analysis) -> dict[str, Static]:
     lon, lat = grid.centres
     area = {"standard_name": "cell_area", "long_name": "true area of the cell", "units": "m2"}
     return {
-        "time": Static(("time",), hours, time | clock),
-        "time_bnds": Static(("time", "nv"), np.column_stack([hours, hours + 1]), {}),
+        "time": Static(("time",), edges[:-1], time | clock),
+        "time_bnds": Static(("time", "nv"), np.column_stack([edges[:-1], edges[1:]]), {}),
         **axes,
         "lat": _centres(lat, "latitude", "degrees_north", y_attributes),
         "lon": _centres(lon, "longitude", "degrees_east", x_attributes),

@@ -8,7 +8,7 @@ from xarray.core import indexing
 
 from roaddust.analysis.analyse import Analysis
 from roaddust.core.periods import split_hours
-from roaddust.export.gridded.dataset import DIMENSIONS, Flux, fluxes, global_attributes, statics
+from roaddust.export.gridded.dataset import DIMENSIONS, Flux, fluxes, global_attributes, statics, time_edges
 
 _HOURS_AT_ONCE = 168
 
@@ -37,7 +37,7 @@ class _LazyFlux(xr.backends.BackendArray):
 def lazy_dataset(analysis: Analysis) -> xr.Dataset:
     """Return what `xarray.open_dataset` would give for emissions.nc."""
     inputs = analysis.inventory.inputs
-    shape = (inputs.period.hours, *inputs.grid.shape)
+    shape = (len(time_edges(analysis)) - 1, *inputs.grid.shape)
     variables = {name: xr.Variable(*static) for name, static in statics(analysis).items()}
     for name, flux in fluxes(analysis).items():
         variables[name] = xr.Variable(

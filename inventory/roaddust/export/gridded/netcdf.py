@@ -1,6 +1,6 @@
-"""emissions.nc: hourly fluxes in CF NetCDF.
+"""emissions.nc: mean fluxes in CF NetCDF.
 
-netCDF4 lays the file out. The hourly chunks are then compressed in threads and stored through h5py,
+netCDF4 lays the file out. The fluxes' chunks are then compressed in threads and stored through h5py,
 which gives an ordinary deflated file many times faster than the library's own single-threaded zlib.
 """
 
@@ -11,13 +11,13 @@ import netCDF4
 
 from roaddust.analysis.analyse import Analysis
 from roaddust.export.gridded.chunks import Chunking, compressed_chunks
-from roaddust.export.gridded.dataset import DIMENSIONS, Flux, fluxes, global_attributes, statics
+from roaddust.export.gridded.dataset import DIMENSIONS, Flux, fluxes, global_attributes, statics, time_edges
 
 
 def write(analysis: Analysis, folder: Path) -> None:
     inputs, path = analysis.inventory.inputs, folder / "emissions.nc"
     variables = fluxes(analysis)
-    chunking = Chunking.choose(inputs.period.hours, inputs.grid, analysis.inventory.dust.cells)
+    chunking = Chunking.choose(len(time_edges(analysis)) - 1, inputs.grid, analysis.inventory.dust.cells)
     _lay_out(analysis, variables, chunking, path)
     with h5py.File(path, "r+") as file:
         stores = {name: file[name].id for name in variables}

@@ -12,12 +12,12 @@ import numpy as np
 from roaddust.analysis.analyse import Analysis
 from roaddust.errors import InputError
 from roaddust.export.gridded.chunks import Chunking
-from roaddust.export.gridded.dataset import DIMENSIONS, Flux, fluxes, global_attributes, statics
+from roaddust.export.gridded.dataset import DIMENSIONS, Flux, fluxes, global_attributes, statics, time_edges
 from roaddust.export.jobs import Job, run_jobs
 from roaddust.scenario import Scenario
 
 _STORE = "emissions.zarr"
-_HOURS_PER_CHUNK = 24
+_STEPS_PER_CHUNK = 24
 
 
 def check(scenario: Scenario) -> None:
@@ -29,8 +29,8 @@ def check(scenario: Scenario) -> None:
 
 def write(analysis: Analysis, folder: Path) -> None:
     inputs, variables = analysis.inventory.inputs, fluxes(analysis)
-    chunking = Chunking.choose(inputs.period.hours, inputs.grid, analysis.inventory.dust.cells)
-    chunking = replace(chunking, chunk=(_HOURS_PER_CHUNK, *chunking.chunk[1:]))
+    chunking = Chunking.choose(len(time_edges(analysis)) - 1, inputs.grid, analysis.inventory.dust.cells)
+    chunking = replace(chunking, chunk=(min(_STEPS_PER_CHUNK, chunking.shape[0]), *chunking.chunk[1:]))
     _lay_out(analysis, variables, chunking, folder / _STORE)
     jobs: list[Job] = [partial(_write_hours, variables, chunking, hours) for hours in chunking.blocks]
     run_jobs(jobs, folder)
