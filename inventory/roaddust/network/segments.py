@@ -26,6 +26,7 @@ class Column(NamedTuple):
 COLUMNS = (
     Column("id", "any", "", "read", "The line's id, or its row in the file", shown="first"),
     Column("name", "text", "", "read", "Street name", shown="first"),
+    Column("ref", "text", "", "read", "Road number"),
     Column("road_class", "text", "", "read", "OpenStreetMap's class, or the layer's own", shown="first"),
     Column("length_m", "number", "m", "graph", "True length", shown="first"),
     Column("aadt", "number", "vehicles/day", "read", "Traffic on the line as drawn", "aadt_source", "first"),
@@ -79,10 +80,10 @@ SOURCE_COLUMNS = {column.name: column.source for column in COLUMNS if column.sou
 FIRST_COLUMNS, WORKING_COLUMNS = (
     tuple(column.name for column in COLUMNS if column.shown == shown) for shown in ("first", "no")
 )
-# Not free for a user's own columns. The two taken out exist only in some runs; `fid` and `geom` are
-# GeoPackage's.
+# Not free for a user's own columns. Those taken out exist only in some runs, or mean the same as the
+# user's; `fid` and `geom` are GeoPackage's.
 TAKEN_NAMES = frozenset(
-    {column.name for column in COLUMNS} - {"count_row", "measures"}
+    {column.name for column in COLUMNS} - {"count_row", "measures", "ref"}
     | {"date", "car_share", "geometry", "fid", "geom"}
 )
 
