@@ -14,6 +14,7 @@ from roaddust.emissions.inventory import Inventory
 from roaddust.grid.clip import OFF_GRID, clip_lines
 from roaddust.grid.definition import Grid
 from roaddust.scenario.output import OutputSettings
+from roaddust.scenario.street_models import Rline
 
 _FLOAT = 4
 _KEPT_BY_COMPRESSION = 0.5  # of the values on roads; too low rather than too high, so what fits is written
@@ -22,7 +23,6 @@ _PER_VALUE_ON_ROADS = 3.9  # bytes in emissions.nc, as measured for Barcelona
 _LARGE = 100e6
 _MANY_LINES = 100_000
 _PER_SEGMENT = 400
-_PER_RLINE_RATE = 13
 
 
 def expected_bytes(inventory: Inventory, output: OutputSettings, formats: Iterable[str]) -> float:
@@ -43,7 +43,7 @@ def expected_bytes(inventory: Inventory, output: OutputSettings, formats: Iterab
         "chimere": 2 * plane,
         "wrfchem": 2 * plane * (1 if output.wrfchem.add_to else output.wrfchem.kemit),
         "monarch": 2 * on_roads + 10 * _FLOAT * domain * hours / output.monarch.hours_per_file,
-        "rline": rline_bytes(inputs, output),
+        "rline": _rline_bytes(inputs, output.rline),
     }
     return float(sum(sizes.get(name, 0) for name in formats))
 
@@ -76,7 +76,13 @@ def hourly_size_advice(
     )
 
 
-def rline_bytes(inputs: Inputs, output: OutputSettings) -> int:
-    """Count one rate for each straight piece of road, hour and pollutant."""
-    pieces = np.count_nonzero(inputs.network.lines.step_m)
-    return int(pieces) * inputs.period.hours * len(output.rline.pollutants) * _PER_RLINE_RATE
+def _rline_bytes(inputs: Inputs, settings: Rline) -> int:
+    """Count one rate for each step of road, hour and pollutant, unless there are fewer links or no rates."""
+    if settings.group_by != "link" or settings.area or settings.bbox or settings.simplify_m:
+        return 0
+    return (
+        int(np.count_nonzero(inputs.network.lines.step_m))
+        * inputs.period.hours
+        * len(settings.pollutants)
+        * 13
+    )

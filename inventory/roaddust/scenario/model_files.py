@@ -4,9 +4,17 @@ import os
 import re
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, PositiveInt, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    model_validator,
+)
 
-from roaddust.scenario.base import AnyCase, InputPath, OneOrMore, Section
+from roaddust.scenario.base import InputPath, OneOrMore, Section
 
 # Mass fractions of PM2.5 in EPA's SPECIATE road-dust profile 91108. PMOTHR takes in its POC (0.09743) and
 # PNCOM (0.03897), which CMAQ would treat as combustion aerosol and mostly evaporate.
@@ -75,11 +83,17 @@ class Chimere(Speciated):
     coarse: Split = Field(default={"PPM_coa": 1.0})
     molar_mass_g_mol: PositiveFloat = 100.0
     hours_per_file: PositiveInt | None = None
+    anthropic: InputPath | tuple[str, ...] = ()  # the run's list of emitted species, or its file
+    nlevemis: int = Field(default=1, ge=1, le=200)
     add_to: Originals = ()
 
 
 class WrfChem(Gridded):
     emiss_opt: Literal[3, 4, 5, 6, 8, 10, 11, 13, 14, 15, 20] | None = None
+    chem_opt: NonNegativeInt | None = None
+    emiss_inpt_opt: NonNegativeInt = 1
+    namelist: InputPath | None = None
+    emi_inname: str = Field(default="wrfchemi_d<domain>_<date>", pattern=r"\w")
     kemit: int = Field(default=9, ge=1, le=200)
     hours_per_file: PositiveInt = 24
     nocolons: bool = os.name == "nt"  # Windows allows no colon in a file's name
@@ -88,15 +102,8 @@ class WrfChem(Gridded):
 
 
 class Monarch(Speciated):
-    fine: Split = Field(default={"PM25": 1.0})
+    fine: Split = Field(default={"PMFINE": 1.0})
     coarse: Split = Field(default={"PMC": 1.0})
     hours_per_file: PositiveInt = 24
     closing_record: bool = False
     level_m: PositiveFloat = 75.0
-
-
-class Rline(Section):
-    pollutants: Annotated[tuple[Annotated[Literal["pm10", "pm25"], AnyCase], ...], OneOrMore] = ("pm10",)
-    height_m: float = Field(default=1.0, ge=0)
-    sigma_z0_m: float = Field(default=2.0, ge=0)
-    unit_rate: bool = False

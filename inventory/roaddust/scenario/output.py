@@ -8,7 +8,8 @@ from roaddust.core.steps import Step
 from roaddust.errors import suggest
 from roaddust.models.composition import PM10_MASS_FRACTIONS
 from roaddust.scenario.base import AnyCase, OneOrMore, Section
-from roaddust.scenario.model_files import Chimere, Cmaq, Monarch, Rline, WrfChem
+from roaddust.scenario.model_files import Chimere, Cmaq, Monarch, WrfChem
+from roaddust.scenario.street_models import Aermod, Gral, Munich, Rline
 
 Format = Annotated[
     Literal[
@@ -24,6 +25,9 @@ Format = Annotated[
         "wrfchem",
         "monarch",
         "rline",
+        "aermod",
+        "gral",
+        "munich",
     ],
     AnyCase,
 ]
@@ -38,6 +42,9 @@ class OutputSettings(Section):
     wrfchem: WrfChem = WrfChem()
     monarch: Monarch = Monarch()
     rline: Rline = Rline()
+    aermod: Aermod = Aermod()
+    gral: Gral = Gral()
+    munich: Munich = Munich()
 
     @field_validator("species")
     @classmethod

@@ -64,8 +64,12 @@ def own(request, tmp_path, domain, netcdf, corner_run):
             )
             return tmp_path / name
 
-        def run(self, add_to="own.nc", **tables):
-            return corner_run(self.grid, {"formats": [self.model], self.model: {"add_to": add_to}}, **tables)
+        def run(self, add_to="own.nc", options=None, **tables):
+            return corner_run(
+                self.grid,
+                {"formats": [self.model], self.model: {"add_to": add_to} | (options or {})},
+                **tables,
+            )
 
     return Own()
 
@@ -139,12 +143,14 @@ def test_a_lacking_species_is_created_for_wrf_and_refused_for_chimere(own):
         with pytest.raises(InputError, match="no species PPM_coa"):
             own.run()
     else:
-        made = own.run()
+        with pytest.raises(InputError, match=r"emiss_opt of own\.nc is unclear"):
+            own.run()
+        made = own.run(options={"emiss_opt": 6})
         assert np.argwhere(values(made.out / "wrfchem/own.nc")["E_PM_10"]).tolist() == [[31, 0, 0, 6]]
         assert "lack E_PM_10" in made.notes
 
 
-def test_a_real_wrfchemi_file_takes_road_dust(tmp_path, data):
+def test_a_real_wrfchemi_file_of_package_4_takes_fine_dust_alone(tmp_path, data):
     original = data / "models/wrf/wrfchemi_d02_2011-08-02_00_00_00"
     before = values(original)
     lon, lat = float(before["XLONG"][25, 30]), float(before["XLAT"][25, 30])
@@ -153,12 +159,29 @@ def test_a_real_wrfchemi_file_takes_road_dust(tmp_path, data):
         "output": {"formats": ["wrfchem"], "wrfchem": {"add_to": str(original)}},
     }
     layer = roads([[(lon, lat), (lon + 0.005, lat)]], crs=4326)
-    result = run(tmp_path, layer, grid={"path": str(data / "models/wrf/wrfinput_d02")}, **tables)
+    grid = {"path": str(data / "models/wrf/wrfinput_d02")}
+    with pytest.raises(InputError, match="emiss_opt = 4 has no variable for coarse"):
+        run(tmp_path, layer, grid=grid, **tables)
+    tables["output"]["wrfchem"]["fine_only"] = True
+    result = run(tmp_path, grid=grid, **tables)
     result.write(tmp_path / "out")
     after = values(tmp_path / "out/wrfchem" / original.name)
     assert [name for name in before if before[name].tobytes() != after[name].tobytes()] == ["E_PM25J"]
-    assert after["E_PM_10"][0, 0, 25, 30] * 9e6 * 3.6e-6 == pytest.approx(
-        0.76 * result.summary["pm10_kg"], rel=1e-3
+    assert after.keys() == before.keys()
+    assert (after["E_PM25J"] - before["E_PM25J"])[0, 0, 25, 30] * 9e6 * 3.6e-6 == pytest.approx(
+        0.24 * result.summary["pm10_kg"], rel=1e-3
     )
     with pytest.raises(InputError, match="63 x 51 cells"):
         run(tmp_path, grid={"path": str(data / "models/wrf/wrfinput_d01")}, **tables)
+
+
+def test_chimere_goes_by_variable_names_when_its_list_of_species_is_empty(own):
+    with netCDF4.Dataset(own.write(), "r+") as file:
+        file.createDimension("Species", 3)
+        file.createVariable("species", "S1", ("Species", "DateStrLen"))
+    made = own.run(options={"hours_per_file": 12})
+    assert (
+        values(made.out / own.model / "own.nc")[own.species[1]].sum()
+        > values(made.out.parent / "own.nc")[own.species[1]].sum()
+    )
+    assert "no effect to hours_per_file" in made.notes

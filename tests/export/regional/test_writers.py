@@ -196,7 +196,7 @@ def test_monarch_holds_the_mass_in_the_right_cell_and_hour(corner_run):
     with h5py.File(paths[0]) as first, h5py.File(paths[1]) as second:
         check_kg(
             made,
-            *(np.concatenate([first[key], second[key]]) * made.area_m2 * 3600 for key in ("PM25", "PMC")),
+            *(np.concatenate([first[key], second[key]]) * made.area_m2 * 3600 for key in ("PMFINE", "PMC")),
         )
     with netCDF4.Dataset(paths[1]) as file:
         assert not np.ma.is_masked(file["PMC"][:])
@@ -316,3 +316,24 @@ def test_species_must_be_names_that_take_all_the_mass(tmp_path, options, cause):
 def test_options_of_a_format_that_is_not_written_are_reported(tmp_path):
     result = run(tmp_path, roads(CROSS), output={"wrfchem": {"kemit": 1}})
     assert any("[output.wrfchem] has no effect" in warning for warning in result.summary["warnings"])
+
+
+@pytest.mark.parametrize("anthropic", ["ANTHROPIC", ["NO", "PPM_coa", "PPM_fin", "CO"]])
+def test_chimere_gets_zeros_for_its_other_species_and_levels(corner_run, tmp_path, anthropic):
+    (tmp_path / "ANTHROPIC").write_text("NO  30.\nPPM_coa 100.\n\nPPM_fin 100.\nCO 28.\n")
+    options = {"anthropic": anthropic, "nlevemis": 3}
+    made = corner_run("COORD_REG", {"formats": ["chimere"], "chimere": options})
+    values, _ = read(*made.out.glob("chimere/*"))
+    per_value = made.area_m2 * 3600 / 6.02214076e17 / 1000
+    check_kg(made, values["PPM_fin"][:-1] * per_value, values["PPM_coa"][:-1] * per_value)
+    assert [name.strip() for name in texts(values["species"])] == ["NO", "PPM_coa", "PPM_fin", "CO"]
+    assert (values["CO"].shape, values["CO"].any(), values["NO"].any()) == ((49, 3, 5, 7), False, False)
+    with pytest.raises(InputError, match="would not read PPM_big"):
+        corner_run("COORD_REG", {"formats": ["chimere"], "chimere": options | {"coarse": "PPM_big"}})
+
+
+def test_a_southern_utm_grid_is_warned_of(tmp_path):
+    for lat, warned in ((-23.5, True), (23.5, False)):
+        layer = roads([[(-46.6, lat), (-46.601, lat)]], crs=4326)
+        result = run(tmp_path, layer, output={"formats": ["cmaq"]})
+        assert any("southern UTM zone -23" in text for text in result.summary["warnings"]) == warned

@@ -25,6 +25,7 @@ from roaddust.grid.definition import Grid
 from roaddust.grid.files.centres import check_centres
 from roaddust.grid.files.netcdf import opened, plane
 from roaddust.notes import Notes
+from roaddust.scenario.base import Section
 
 _UNWRITTEN = 1e36  # NetCDF's default fill value is 9.97e36
 
@@ -197,4 +198,12 @@ def _check_present(values: np.ndarray, variable: Any, original: Path) -> None:
         raise InputError(
             f"{variable.name} in {original.name} has missing values in cells with roads.",
             "Replace them by zero, which the model needs too.",
+        )
+
+
+def note_idle_keys(settings: Section, keys: Sequence[str], layout: Layout, notes: Notes) -> None:
+    """Report the keys that shape a new file, and so do nothing to a copy."""
+    if idle := [key for key in keys if key in settings.model_fields_set]:
+        notes.warn(
+            f"Under [output.{layout.model}], add_to leaves no effect to {some(idle)}: copies keep their form."
         )

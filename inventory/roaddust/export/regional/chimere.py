@@ -4,11 +4,10 @@ import re
 from functools import partial
 from pathlib import Path
 
-import netCDF4
-import numpy as np
 import pandas as pd
 
 from roaddust.analysis.analyse import Analysis
+from roaddust.core.paths import list_files
 from roaddust.emissions.inputs import Inputs
 from roaddust.errors import InputError, suggest
 from roaddust.export.jobs import Job, place, run_jobs
@@ -19,22 +18,32 @@ from roaddust.grid.build import planned_grid
 from roaddust.grid.files.netcdf import opened
 from roaddust.notes import Notes
 from roaddust.scenario import Scenario
+from roaddust.scenario.model_files import Chimere
 from roaddust.scenario.output import OutputSettings
+from roaddust.tables import decode_text
 
 _AVOGADRO = 6.02214076e23
 _SPELLINGS = ("molecule/cm2/s", "molecules/cm2/s", "molec/cm2/s", "molecule cm-2 s-1", "molecules cm-2 s-1")
 _LAYOUT = add_to.Layout("chimere", _SPELLINGS, closing=True)
 _SPECIES_WIDTH = 23
+_SPECIES = re.compile(r"[A-Za-z]\w{0,22}", re.ASCII)
 
 
 def check(scenario: Scenario) -> None:
     settings = scenario.output.chimere
+    names, emitted = [*settings.fine, *settings.coarse], _anthropic(settings)
+    if emitted and (unread := [name for name in names if name not in emitted]):
+        raise InputError(
+            f"CHIMERE would not read {unread[0]}, which output.chimere.anthropic lacks. "
+            f"{suggest(unread[0], emitted)}",
+            "Name species of that list in `fine` and `coarse` under [output.chimere].",
+        )
     if not settings.add_to:
         return
-    grid, names = planned_grid(scenario.grid), [*settings.fine, *settings.coarse]
+    grid = planned_grid(scenario.grid)
     for path in add_to.find_originals(settings.add_to, _LAYOUT):
         with opened(path) as file:
-            listed = _species(file)
+            listed = list(file.variables)  # the model goes by these names, not by the variable `species`
             add_to.check_original(file, path, _LAYOUT, grid=grid, species=[n for n in names if n in listed])
             if not {"lon", "lat"} <= file.variables.keys():
                 raise InputError(f"{path.name} has no lon and lat to check.", "Give a file AEMISSIONS.*.nc.")
@@ -51,11 +60,19 @@ def review(inputs: Inputs, output: OutputSettings, notes: Notes) -> None:
         add_to.review_originals(
             add_to.find_originals(settings.add_to, _LAYOUT), _LAYOUT, inputs.period, notes
         )
+        add_to.note_idle_keys(settings, ("hours_per_file", "nlevemis"), _LAYOUT, notes)
     else:
+        if not (settings.anthropic and "nlevemis" in settings.model_fields_set):
+            notes.warn(
+                "CHIMERE stops unless its file has every species of its ANTHROPIC list, and nlevemis levels. "
+                "Give anthropic and nlevemis under [output.chimere], and the rest is written as zeros."
+            )
         notes.warn(
             "The chimere files hold road dust alone, and CHIMERE reads one anthropogenic file: "
             "output.chimere.add_to adds it to yours."
         )
+    if isinstance(settings.anthropic, Path):
+        notes.used(settings.anthropic)
     if not inputs.grid.source.kind:
         notes.warn("CHIMERE needs its own grid. Unless this is it, set grid.path to the domain's COORD file.")
     notes.remark(
@@ -79,27 +96,42 @@ def jobs(analysis: Analysis) -> list[Job]:
         add = partial(add_to.add_to_copy, layout=_LAYOUT, rates=rates, mark=mark, attributes={})
         return [partial(add, original=path) for path in originals]
     files = record_times(rates.period, hours_per_file=settings.hours_per_file, closing=True)
-    return [partial(_write_file, rates=rates, mark=mark, times=times) for times in files]
+    names = list(dict.fromkeys([*_anthropic(settings), *rates.names]))
+    write_file = partial(_write_file, rates=rates, names=names, levels=settings.nlevemis, mark=mark)
+    return [partial(write_file, times=times) for times in files]
 
 
 def write(analysis: Analysis, folder: Path) -> None:
     run_jobs(jobs(analysis), folder)
 
 
-def _species(file: netCDF4.Dataset) -> list[str]:
-    """Return the variables that CHIMERE will read: those in the file's own list, if it has one."""
-    if "species" not in file.variables:
-        return list(file.variables)
-    raw = np.ma.getdata(file["species"][:])
-    names = (str(name).strip() for name in (netCDF4.chartostring(raw) if raw.ndim == 2 else raw))
-    return [name for name in names if name in file.variables]
+def _anthropic(settings: Chimere) -> list[str]:
+    """Return the species that the run emits. In its ANTHROPIC file each line starts with one."""
+    if isinstance(path := settings.anthropic, Path):
+        (path,) = list_files(path, key="output.chimere.anthropic")[:1]
+        lines = decode_text(path.read_bytes(), source=path.name).splitlines()
+        names = [line.split()[0] for line in lines if line.strip() and not line.lstrip().startswith("#")]
+    else:
+        names = list(path)
+    unfit = [
+        name for name in names if not _SPECIES.fullmatch(name) or name in ("lon", "lat", "species", "Times")
+    ]
+    if unfit or (settings.anthropic and not names):
+        raise InputError(
+            "output.chimere.anthropic is no list of species: it has "
+            f"{repr(unfit[0][:30]) if unfit else 'none'}.",
+            "Give the run's ANTHROPIC file, or its names as a list.",
+        )
+    return names
 
 
-def _write_file(folder: Path, *, rates: Rates, mark: str, times: pd.DatetimeIndex) -> None:
-    grid, names = rates.grid, rates.names
+def _write_file(
+    folder: Path, *, rates: Rates, names: list[str], levels: int, mark: str, times: pd.DatetimeIndex
+) -> None:
+    grid = rates.grid
     domain = re.sub(r"[^\w-]", "_", grid.source.name, flags=re.A)[:100] or "roaddust"
     sizes = {"Time": None, "DateStrLen": 19, "SpStrLen": _SPECIES_WIDTH, "Species": len(names)}
-    sizes |= {"west_east": grid.nx, "south_north": grid.ny, "bottom_top": 1}
+    sizes |= {"west_east": grid.nx, "south_north": grid.ny, "bottom_top": levels}
     header = {
         "Title": "CHIMERE SUITE",
         "Sub-title": "Anthropogenic emissions: road dust",

@@ -23,6 +23,7 @@ from roaddust.scenario import Scenario
 from roaddust.scenario.output import OutputSettings
 
 _NAME, _LINE = 16, 80  # the I/O API's lengths of text
+_UTM = 5  # as GDTYP
 _WHOLE = ("GDTYP", "NCOLS", "NROWS", "NTHIK")
 # A GRIDDESC has no levels. These are WRF's mass coordinate and a usual lowest layer.
 _VERTICAL = {"VGTYP": 7, "VGTOP": 5000, "VGLVLS": (1, 0.9975)}
@@ -37,6 +38,12 @@ def review(inputs: Inputs, output: OutputSettings, notes: Notes) -> None:
     if inputs.grid.source.kind != "ioapi":
         notes.warn(
             "CMAQ needs the grid of its meteorology. Unless this is it, set grid.path to its GRIDDESC."
+        )
+    grid = _parameters(inputs.grid.whole)
+    if grid["GDTYP"] == _UTM and grid["P_ALP"] < 0:
+        notes.warn(
+            f"The I/O API takes the southern UTM zone {grid['P_ALP']:g} for another longitude, so CMAQ would "
+            "misplace this grid. Set grid.path to a GRIDDESC in Lambert or Mercator."
         )
     if padding := _whole_days(period).hours - period.hours:
         notes.warn(f"The period is not whole UTC days: {padding} hours of the cmaq files are zero.")

@@ -36,9 +36,9 @@ def check(scenario: Scenario) -> None:
 def review(inputs: Inputs, output: OutputSettings, notes: Notes) -> None:
     settings = output.monarch
     if not {"fine", "coarse"} <= settings.model_fields_set:
-        notes.warn(
-            f"The monarch files name their species {', '.join([*settings.fine, *settings.coarse])}. Set fine "
-            "and coarse under [output.monarch] to the names that your mechanism reads."
+        notes.remark(
+            f"The monarch files name their species {', '.join([*settings.fine, *settings.coarse])}, as in "
+            "its CB05 mechanism. For another, set fine and coarse under [output.monarch]."
         )
     notes.remark(f"The monarch files hold road dust alone, in one level up to {settings.level_m:g} m.")
     if settings.closing_record:

@@ -3,7 +3,7 @@
 import re
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import netCDF4
 import numpy as np
@@ -16,6 +16,16 @@ from roaddust.export.jobs import Job, place, run_jobs
 from roaddust.export.regional import add_to
 from roaddust.export.regional.layout import MARK, TIME_FORMAT, characters, classic, define, provenance
 from roaddust.export.regional.rates import Rates, note_wear, record_times
+from roaddust.export.regional.wrfchem_options import (
+    DEFAULT_OPTION,
+    PACKAGES,
+    check_pairing,
+    emitted,
+    exact_option,
+    match_option,
+    options_for,
+    with_namelist,
+)
 from roaddust.grid.build import planned_grid
 from roaddust.grid.definition import Grid
 from roaddust.grid.files.centres import check_centres
@@ -26,24 +36,6 @@ from roaddust.scenario import Scenario
 from roaddust.scenario.model_files import WrfChem
 from roaddust.scenario.output import OutputSettings
 
-
-class Package(NamedTuple):
-    """The variables for unspeciated particles in an emission package of WRF's registry.chem."""
-
-    fine: str
-    coarse: str | None
-    aitken: str | None = None  # stays zero: dust is not that small
-
-
-_PACKAGES = {
-    **dict.fromkeys((3, 10), Package("E_PM25J", "E_PM_10", "E_PM25I")),
-    **dict.fromkeys((4, 13), Package("E_PM25J", None, "E_PM25I")),
-    **dict.fromkeys((5, 6, 8, 11), Package("E_PM_25", "E_PM_10")),
-    **dict.fromkeys((14, 15), Package("E_PM25J", "E_PM10", "E_PM25I")),
-    20: Package("E_OIN_25", "E_OIN_10"),
-}
-_DEFAULT_OPTION = 3
-_TELLTALES = {"E_OIN_25": 20, "E_PM10": 14, "E_PM25J": 3, "E_PM_25": 5}
 _SPELLINGS = ("ug/m3 m/s", "ug/m2/s", "ug m-2 s-1", "ug m-3 m s-1", "ug/m2/sec", "ug/(m2 s)")
 _LAYOUT = add_to.Layout("wrfchem", _SPELLINGS, closing=False)
 _FIELD = {"FieldType": np.int32(104), "MemoryOrder": "XYZ"}  # 104 is WRF_REAL
@@ -54,54 +46,43 @@ _NOT_COPIED = re.compile(rf"(?i)_.*|title|history|flag_.*|.*start_date|gmt|julyr
 
 
 def check(scenario: Scenario) -> None:
-    settings, grid = scenario.output.wrfchem, planned_grid(scenario.grid)
+    grid = planned_grid(scenario.grid)
     if grid.source.kind != "wrf":
         raise InputError(
             "The wrfchem format needs the grid and the attributes of a WRF domain.",
             "Set path under [grid] to the domain's wrfinput or geo_em file.",
         )
-    option = _option(settings)
-    if _PACKAGES[option].coarse is None and not settings.fine_only:
-        raise InputError(
-            f"emiss_opt = {option} has no variable for coarse dust, which is most of road dust.",
-            "Choose a package that has one, such as 3 or 10, or set fine_only = true under [output.wrfchem].",
-        )
+    settings = _stated(scenario.output.wrfchem, grid)
     for path in add_to.find_originals(settings.add_to, _LAYOUT):
         with opened(path) as file:
-            _check_original(file, path, grid, _names(settings))
+            _check_original(file, path, grid)
+    check_pairing(settings, _option(settings))
+    for path in add_to.find_originals(settings.add_to, _LAYOUT):
+        with opened(path) as file:
+            add_to.check_original(
+                file, path, _LAYOUT, grid=grid, species=[n for n in _names(settings) if n in file.variables]
+            )
 
 
 def review(inputs: Inputs, output: OutputSettings, notes: Notes) -> None:
-    settings = output.wrfchem
-    names = " and ".join(_names(settings))
-    if settings.emiss_opt is None:
-        notes.warn(
-            f"output.wrfchem.emiss_opt is not given, so the wrfchem files use {names}, as in emiss_opt = "
-            f"{_option(settings)}. WRF ignores variables that its package lacks."
-        )
+    settings = _stated(output.wrfchem, inputs.grid)
+    _review_options(settings, notes)
     if settings.fine_only:
         share = 1 - inputs.model.pm25_fraction
         notes.warn(f"The wrfchem files leave out coarse dust, {share:.0%} of the PM10 (fine_only).")
     if settings.add_to:
         _review_originals(settings, inputs, notes)
+        add_to.note_idle_keys(output.wrfchem, ("kemit", "hours_per_file", "nocolons"), _LAYOUT, notes)
     else:
-        notes.warn(
-            "The wrfchem files hold road dust alone, and WRF-Chem reads one anthropogenic file: "
-            "output.wrfchem.add_to adds it to yours."
-        )
-        notes.remark(
-            f"WRF needs frames_per_auxinput5 = {settings.hours_per_file}, kemit = {settings.kemit}, "
-            "io_style_emissions = 2, auxinput5_interval_m = 60 and a run that starts with a wrfchem file."
-        )
-        if "MMINLU" not in inputs.grid.source.attributes:
-            notes.warn(
-                f"{inputs.grid.source.file} has no MMINLU, which WRF reads from the wrfchem files too."
-            )
+        _review_new_files(settings, inputs, notes)
     note_wear(inputs, notes, model="wrfchem", included=settings.include_wear)
 
 
 def jobs(analysis: Analysis) -> list[Job]:
-    settings, mark = analysis.scenario.output.wrfchem, provenance(analysis)
+    settings, mark = (
+        _stated(analysis.scenario.output.wrfchem, analysis.inventory.inputs.grid),
+        provenance(analysis),
+    )
     fine, *coarse = _names(settings)
     rates = Rates.of(
         analysis.inventory,
@@ -122,28 +103,79 @@ def write(analysis: Analysis, folder: Path) -> None:
     run_jobs(jobs(analysis), folder)
 
 
+def _stated(settings: WrfChem, grid: Grid) -> WrfChem:
+    return with_namelist(settings, domain=int(grid.whole.source.name[1:]))
+
+
 def _option(settings: WrfChem) -> int:
-    """Return emiss_opt: as stated, else as the user's first file suggests, else the default."""
-    if settings.emiss_opt or not settings.add_to:
-        return settings.emiss_opt or _DEFAULT_OPTION
-    with opened(add_to.find_originals(settings.add_to, _LAYOUT)[0]) as file:
-        return next(
-            (option for name, option in _TELLTALES.items() if name in file.variables), _DEFAULT_OPTION
-        )
+    """Return emiss_opt: as stated, else that of the user's first file, else one that the chemistry reads."""
+    if settings.emiss_opt:
+        return settings.emiss_opt
+    for path in add_to.find_originals(settings.add_to, _LAYOUT):
+        with opened(path) as file:
+            return match_option(file.variables, source=path.name)
+    return next(iter(options_for(settings)), DEFAULT_OPTION)
 
 
 def _names(settings: WrfChem) -> list[str]:
-    fine, coarse, _ = _PACKAGES[_option(settings)]
+    fine, coarse, _ = PACKAGES[_option(settings)]
     return [fine] if settings.fine_only or coarse is None else [fine, coarse]
 
 
-def _check_original(file: netCDF4.Dataset, path: Path, grid: Grid, names: list[str]) -> None:
+def _file_name(settings: WrfChem, grid: Grid, stamp: str) -> str:
+    name = re.split(r"[/\\]", settings.emi_inname.strip())[-1]
+    name = name.replace("<domain>", grid.source.name[1:]).replace("<date>", stamp)
+    return name.replace(":", "_") if settings.nocolons else name
+
+
+def _review_options(settings: WrfChem, notes: Notes) -> None:
+    option, names = _option(settings), " and ".join(_names(settings))
+    if settings.namelist:
+        notes.used(settings.namelist)
+    if settings.emiss_opt is None:
+        notes.warn(
+            f"output.wrfchem.emiss_opt is not given, so the wrfchem files use {names}, as in emiss_opt = "
+            f"{option}. WRF ignores variables that its package lacks."
+        )
+    if settings.chem_opt is None:
+        notes.warn(
+            f"Some of WRF-Chem's chemistries never emit {names}. Give namelist or chem_opt under "
+            "[output.wrfchem], and yours is checked."
+        )
+    elif emitted(settings.chem_opt, option, settings.emiss_inpt_opt) is None:
+        notes.warn(
+            f"It is not known whether chem_opt = {settings.chem_opt} emits {names}; try it on a short run."
+        )
+
+
+def _review_new_files(settings: WrfChem, inputs: Inputs, notes: Notes) -> None:
+    names = {_file_name(settings, inputs.grid.whole, stamp) for stamp in ("1", "2")}
+    if not all(name.strip(".") for name in names) or (
+        len(names) == 1 and inputs.period.hours > settings.hours_per_file
+    ):
+        raise InputError(
+            f"emi_inname = '{settings.emi_inname}' does not give each wrfchem file a name of its own.",
+            "Put <date> in it, or raise hours_per_file to the whole period.",
+        )
+    notes.warn(
+        "The wrfchem files hold road dust alone, and WRF-Chem reads one anthropogenic file: "
+        "output.wrfchem.add_to adds it to yours."
+    )
+    notes.remark(
+        f"WRF needs frames_per_auxinput5 = {settings.hours_per_file}, kemit = {settings.kemit}, "
+        "io_style_emissions = 2, auxinput5_interval_m = 60 and a run that starts with a wrfchem file."
+    )
+    if "MMINLU" not in inputs.grid.source.attributes:
+        notes.warn(f"{inputs.grid.source.file} has no MMINLU, which WRF reads from the wrfchem files too.")
+
+
+def _check_original(file: netCDF4.Dataset, path: Path, grid: Grid) -> None:
     if re.search(r"_(00|12)z_", path.name):
         raise InputError(
             f"{path.name} is a typical half day (io_style_emissions = 1), which cannot hold dated rain.",
             "Give dated files, as for io_style_emissions = 2.",
         )
-    add_to.check_original(file, path, _LAYOUT, grid=grid, species=[n for n in names if n in file.variables])
+    add_to.check_original(file, path, _LAYOUT, grid=grid, species=())
     if not (any(name.startswith("E_") for name in file.variables) and add_to.level_dimensions(file)):
         raise InputError(f"{path.name} holds no emissions (E_*).", "Give the run's wrfchemi files.")
     if "MAP_PROJ" in file.ncattrs() and not wrf_coordinates(file):
@@ -159,6 +191,19 @@ def _review_originals(settings: WrfChem, inputs: Inputs, notes: Notes) -> None:
             lacking = [name for name in names if name not in file.variables]
             title = str(attributes(file).get("TITLE", ""))
             placed = "MAP_PROJ" in file.ncattrs() or wrf_coordinates(file)
+            made_for = exact_option(file.variables)
+            read_as = _file_name(
+                settings, inputs.grid.whole, add_to.read_times(file, path)[0].strftime(TIME_FORMAT)
+            )
+        if made_for not in (None, _option(settings)):
+            notes.warn(
+                f"Files in add_to have just the variables of emiss_opt = {made_for}, not of "
+                f"{_option(settings)}. If WRF runs with that, it may never read the dust."
+            )
+        if "emi_inname" in settings.model_fields_set and read_as.replace(":", "_") != path.name.replace(
+            ":", "_"
+        ):
+            notes.warn(f"Copies keep their names, but by emi_inname WRF will look for {read_as}.")
         if lacking:
             notes.warn(
                 f"Files in add_to lack {' and '.join(lacking)}: created in the copies. Check emiss_opt."
@@ -171,7 +216,7 @@ def _review_originals(settings: WrfChem, inputs: Inputs, notes: Notes) -> None:
 
 def _write_file(folder: Path, *, rates: Rates, settings: WrfChem, mark: str, times: pd.DatetimeIndex) -> None:
     grid, stamps, plane = rates.grid, times.strftime(TIME_FORMAT), ("south_north", "west_east")
-    name = f"wrfchemi_{grid.source.name}_{stamps[0].replace(':', '_') if settings.nocolons else stamps[0]}"
+    name = _file_name(settings, grid, stamps[0])
     sizes = {"Time": None, "DateStrLen": 19, "west_east": grid.nx, "south_north": grid.ny}
     sizes["emissions_zdim"] = settings.kemit
     with classic(place(folder, "wrfchem", name), sizes, _header(grid, times[0], mark)) as file:
@@ -179,7 +224,7 @@ def _write_file(folder: Path, *, rates: Rates, settings: WrfChem, mark: str, tim
         for key, what, units in (("XLONG", "LONGITUDE", "degree_east"), ("XLAT", "LATITUDE", "degree_north")):
             about = _FIELD | {"MemoryOrder": "XY ", "description": what, "units": units, "stagger": ""}
             define(file, key, "f4", plane, **about)
-        for key in filter(None, (_PACKAGES[_option(settings)].aitken, *rates.names)):
+        for key in filter(None, (PACKAGES[_option(settings)].aitken, *rates.names)):
             define(file, key, "f4", ("Time", "emissions_zdim", *plane), **_SPECIES)
         file["Times"][:] = characters(stamps, 19)
         file["XLONG"][:], file["XLAT"][:] = grid.centres

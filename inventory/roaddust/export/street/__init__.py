@@ -1,1 +1,1 @@
-"""Line sources for street-scale models."""
+"""Line sources for street-scale models. `links` and `hours` hold what their writers share."""
