@@ -20,7 +20,7 @@ from roaddust.result import Result
 from roaddust.scenario import Scenario, ScenarioSource, load_scenario
 from roaddust.scenario.calibration import read_calibration
 from roaddust.traffic.assign import assign_traffic
-from roaddust.traffic.calendar import find_clock
+from roaddust.traffic.calendar import check_holidays, find_clock
 from roaddust.traffic.fleet import check_fleet
 from roaddust.traffic.profiles import assign_profiles
 from roaddust.weather.wetness import read_weather
@@ -60,6 +60,7 @@ def read_inputs(scenario: Scenario, notes: Notes) -> Inputs:
     with stage("Reading weather and calendar"):
         clock = find_clock(network.lines.centre, scenario.period.timezone, traffic, notes)
         weather = read_weather(network, scenario.weather, scenario.period, clock.timezone, notes)
+        check_holidays(clock, weather.period, notes)
         profiles, profile = assign_profiles(traffic, network.segments, clock, notes)
     rows = {"profile": profile, "zone": weather.zone, "schedule": 0}
     return Inputs(

@@ -58,6 +58,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
             app(arguments, prog_name="roaddust")
     except InputError as error:
         _fail(str(error), status=2)
+    except MemoryError:
+        _fail(
+            "The run needs more memory than there is.\nUse fewer cells, a smaller network or fewer formats.",
+            status=1,
+        )
     except OSError as error:
         _fail(
             f"{error}\nCheck the free space and permissions, and close programs that hold the files.",

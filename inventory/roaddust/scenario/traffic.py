@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, NonNegativeFloat, model_validator
 
 from roaddust.errors import suggest
 from roaddust.scenario.base import AnyCase, InputPath, Names, OneOrMore, Section
+from roaddust.scenario.period import Weekday
 
 BUILT_IN_PROFILES = ("urban", "flat")
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -62,7 +63,8 @@ class TrafficSettings(Section):
     profile: ProfileChoice = "urban"
     profiles: dict[str, ProfileChoice] = Field(default_factory=dict)  # by road class
     holidays: str | None = None  # "ES", "ES-CT" or "none"
-    extra_holidays: tuple[date, ...] = ()
+    extra_holidays: Annotated[tuple[date, ...], OneOrMore] = ()
+    weekend: Annotated[tuple[Weekday, ...], OneOrMore, Field(max_length=3)] = ()
     fleet: Fleet = Fleet()
     default_aadt: dict[str, NonNegativeFloat] = Field(default_factory=dict)
     carry_m: float = Field(default=1000.0, ge=0, le=50_000)

@@ -138,7 +138,7 @@ def _fit(hours: pd.DataFrame, clock: Clock, notes: Notes, title: str) -> Profile
         )
         notes.credit(URBAN_CREDIT)
         months = urban_profile(southern=clock.southern).table.mean(axis=(1, 2))
-    return Profile.of(months, week.reshape(7, 24))
+    return Profile.of(months, week.reshape(7, 24), own_months=seen == 12)
 
 
 def _months_shown(start: pd.DatetimeIndex, site_year: IntArray) -> int:
