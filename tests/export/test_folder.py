@@ -4,10 +4,12 @@ import errno
 import json
 import os
 import shutil
+import sqlite3
 import subprocess
 import sys
 import tempfile
-from itertools import count
+from contextlib import closing
+from itertools import count, permutations
 
 import pytest
 
@@ -61,6 +63,42 @@ def test_a_manifest_cannot_reach_outside_the_folder(out):
     (out / MANIFEST).write_text(json.dumps([*OLD, "../precious", str(out.parent / "precious")]))
     publish(out, NEW)
     assert (out.parent / "precious").exists()
+
+
+COMMANDS = {"run": OLD, "compare": {"comparison.csv": b""}, "plan": {"plan.toml": b""}}
+
+
+@pytest.mark.parametrize(("first", "second"), list(permutations(COMMANDS, 2)))
+def test_no_command_removes_the_results_of_another(tmp_path, first, second):
+    for _ in range(2):
+        publish(tmp_path, COMMANDS[first], command=first)
+    with pytest.raises(InputError, match=f"results of `roaddust {first}`"):
+        publish(tmp_path, COMMANDS[second], command=second)
+    assert contents(tmp_path) == COMMANDS[first]
+
+
+@pytest.mark.parametrize("words", [["compare", "other.toml"], ["plan"]])
+def test_a_study_is_refused_a_runs_folder_before_computing(tmp_path, out, words):
+    done = cli(words[0], scenario_file(tmp_path), *words[1:], "--out", out)
+    assert (done.status, "results of `roaddust run`" in done.err) == (2, True)
+
+
+def test_a_geopackage_that_is_open_with_a_saved_edit_is_not_replaced(out):
+    publish(out, OLD | {"segments.gpkg": b""})
+    with closing(sqlite3.connect(out / "segments.gpkg")) as held:
+        held.executescript("PRAGMA journal_mode = WAL; CREATE TABLE edit (name)")
+        with pytest.raises(InputError, match="open in another program"):
+            publish(out, NEW | {"segments.gpkg": b"new"})
+        assert contents(out)["summary.json"] == b"old"
+    publish(out, NEW)
+    assert contents(out) == NEW | OWN
+
+
+def test_a_rasters_old_pyramids_and_statistics_go_with_it(out):
+    publish(out, {"total.tif": b"old"})
+    put(out, {"total.tif.ovr": b"old", "total.tif.aux.xml": b"old", "total.qml": b"mine"})
+    publish(out, {"total.tif": b"new"})
+    assert contents(out) == OWN | {"total.tif": b"new", "total.qml": b"mine"}
 
 
 def test_a_second_run_is_refused_while_the_first_writes(out):

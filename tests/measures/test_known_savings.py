@@ -31,6 +31,12 @@ def hourly_left(folder, *measures, timezone="UTC", start="2023-06-01", end="2023
         ({"speed_kmh": 30}, {"kind": "speed", "max_speed_kmh": 36}, 1),
         ({}, {"kind": "speed", "limit_kmh": 30}, (25 / 36) ** 1.5),
         ({"speed_limit_kmh": 30}, {"kind": "speed", "limit_kmh": 30}, 1),
+        ({"speed_kmh": 48, "road_class": "primary"}, {"kind": "speed", "limit_kmh": 50}, 1),
+        ({"speed_kmh": 48, "road_class": "primary"}, {"kind": "speed", "limit_kmh": 60}, 1),
+        ({"speed_kmh": 48, "road_class": "primary"}, {"kind": "speed", "limit_kmh": 30}, (25 / 48) ** 1.5),
+        ({"speed_kmh": 48, "speed_limit_kmh": 50}, {"kind": "speed", "limit_kmh": 49}, (46 / 48) ** 1.5),
+        # A mean of 57 km/h shows that the limit is not the 50 of its class.
+        ({"speed_kmh": 57, "road_class": "primary"}, {"kind": "speed", "limit_kmh": 50}, (36 / 57) ** 1.5),
         ({"mtd_mm": 0.6}, {"kind": "resurface", "mtd_mm": 1.5}, 2.5 ** (-0.264 * 0.81)),
         ({}, {"kind": "resurface", "surface": "Porous asphalt"}, (1.54 / 0.9) ** (-0.264 * 0.81)),
         ({}, {"kind": "traffic", "factor": 0.5}, 0.5**TRAFFIC_POWER),
@@ -93,6 +99,22 @@ def test_a_wash_may_end_in_the_middle_of_a_utc_hour(tmp_path):
     assert share[:3] == pytest.approx([1, 1, 1 - 0.6 * (1 - np.exp(-0.5 * RATE)) / RATE])
 
 
+@pytest.mark.parametrize(
+    ("timezone", "hour", "start", "first_utc_hour"),
+    [
+        ("Europe/Helsinki", 2, "2023-06-02", 23),
+        ("Europe/Helsinki", 2, "2023-06-02T00:00+03:00", 23),
+        ("Europe/Helsinki", 2, "2023-06-02T00:00Z", None),
+        ("America/Chicago", 22, "2023-06-02", 51),
+    ],
+)
+def test_the_dates_of_a_wash_are_local_days(tmp_path, timezone, hour, start, first_utc_hour):
+    once = WASH | {"hour": hour, "start": start, "end": "2023-06-03"}
+    share = hourly_left(tmp_path, once, timezone=timezone, end="2023-06-05")
+    washes = np.flatnonzero(np.diff(share) < -1e-9) + 1
+    assert washes.tolist() == ([first_utc_hour] if first_utc_hour else [])
+
+
 def test_a_street_that_two_measures_list_is_washed_once(tmp_path):
     assert hourly_left(tmp_path, WASH, WASH) == pytest.approx(hourly_left(tmp_path, WASH))
 
@@ -116,6 +138,8 @@ def test_a_building_site_adds_nothing_while_it_rains(tmp_path):
     [
         ({"speed_kmh": 100}, {"kind": "speed", "max_speed_kmh": 80}, {}, "holds speeds within 15-57 km/h"),
         ({}, {"kind": "speed", "max_speed_kmh": 50}, {}, "that slow"),
+        ({"speed_kmh": 48}, {"kind": "speed", "limit_kmh": 50}, {}, "does not know the present limit"),
+        ({}, {"kind": "speed", "limit_kmh": 30}, {"model": {"speed_exponent": 0}}, "speed_exponent = 0"),
         ({}, {"kind": "speed", "max_speed_kmh": 20}, {"model": {"method": "ap42"}}, "not depend on speed"),
         ({"mtd_mm": 1.6}, {"kind": "resurface", "mtd_mm": 2.5}, {}, "counts as 1.54 mm"),
         ({}, {"kind": "hotspot", "ids": 1, "start": "2024-01-01"}, {}, "dates lie outside"),

@@ -32,6 +32,9 @@ def saved(folder, name, shapes, **columns):
         ({"where": {"road_class": "Primary"}}, "ab"),
         ({"where": {"aadt": {"max": 8000}}, "exclude": {"name": "long"}}, "c"),
         ({"ids": ["b", "c"]}, "bc"),
+        # Eq. 3 gives loadings of 1.32, 0.99 and 1.78 mg/m2.
+        ({"exclude": {"mf10_mg_m2": {"max": 1.5}}}, "c"),
+        ({"where": {"traffic_per_lane": {"min": 4000}, "dist_m": {"min": 300}}}, "ab"),
         ({"top": 1}, "a"),
         ({"top": 1, "top_by": "per_km"}, "b"),
     ],
@@ -124,3 +127,23 @@ def test_steps_run_in_the_order_of_their_numbers(tmp_path):
     later, first = CLOSED | {"top": 1, "step": 2}, CLOSED | {"ids": "a", "step": 1}
     segments = run(tmp_path, town(), measures=[later, first]).segments
     assert "".join(segments["id"][segments["pm10_kg"] == 0]) == "ab"
+
+
+def test_a_range_on_a_column_without_values_is_reported(tmp_path):
+    result = run(tmp_path, town(), measures=[CLOSED | {"exclude": {"speed_limit_kmh": {"min": 70}}}])
+    said = " ".join(result.summary["warnings"])
+    assert "1.70 km of road has no speed_limit_kmh" in said
+    assert "excludes none" in said
+
+
+@pytest.mark.parametrize("crs", [LOCAL, 3035, 3857, 4326])
+@pytest.mark.parametrize("drawn_off_m", [0, 0.4, -0.4])
+def test_a_ring_road_on_the_edge_is_inside_and_roads_across_it_are_cut_there(tmp_path, crs, drawn_off_m):
+    ring = shapely.box(0, 0, 800, 800)
+    lines = [ring.exterior.coords, [(400, -300), (400, 300)], [(-200, 0), (200, 0)], [(0, 900), (900, 900)]]
+    zone = gpd.GeoSeries([ring.buffer(drawn_off_m, join_style="mitre")], crs=LOCAL).to_crs(crs)
+    scenario = roaddust.load_scenario(scenario_file(tmp_path, roads(lines)))
+    segments = roaddust.run(scenario.updated({"measures": [CLOSED | {"area": zone}]})).segments
+    closed_m = (segments["length_m"] * (segments["aadt"] == 0)).groupby(segments["id"]).sum()
+    assert closed_m.drop(3).tolist() == pytest.approx([3200, 300 + drawn_off_m, 0], abs=0.02)
+    assert closed_m[3] == pytest.approx(200, abs=1.5)

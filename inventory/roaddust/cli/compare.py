@@ -25,7 +25,7 @@ def compare(
 
     loaded = load_scenario(base)
     folder = out or studies.study_folder(loaded.name, "comparison")
-    check_writable(folder)
+    check_writable(folder, command="compare")
     with showing_progress():
         comparison = studies.compare(loaded, *others)
         files = comparison.write(folder)

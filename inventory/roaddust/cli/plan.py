@@ -46,7 +46,7 @@ def plan(
 
     loaded = load_scenario(scenario)
     folder = out or studies.study_folder(loaded.name, "plan")
-    check_writable(folder)
+    check_writable(folder, command="plan")
     costs = dict(map(_parse_cost, cost)) if cost else None
     with showing_progress():
         found = studies.plan(

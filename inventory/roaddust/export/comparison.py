@@ -23,7 +23,8 @@ def write_comparison(
     folder: Path,
 ) -> list[Path]:
     """Write the totals, the streets, and each scenario's map and layer."""
-    with publishing(folder, inputs=[Path(name) for name in summary["inputs"]]) as draft, stage("Writing"):
+    inputs = [Path(name) for name in summary["inputs"]]
+    with publishing(folder, inputs=inputs, command="compare") as draft, stage("Writing"):
         write_csv(
             totals.assign(model=summary["model"], weather=summary["weather"]), draft.folder / "comparison.csv"
         )

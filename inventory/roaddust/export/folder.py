@@ -17,6 +17,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
+from typing import Literal
 
 from filelock import FileLock, Timeout
 
@@ -28,6 +29,9 @@ _WORK = ".roaddust-work"
 _LOCK = ".roaddust-lock"
 _SEAL = "summary.json"  # leaves first and arrives last, so a folder that has it is complete
 
+Command = Literal["run", "compare", "plan"]
+_OWN_FILES: dict[Command, str] = {"compare": "comparison.csv", "plan": "plan.toml"}  # tell whose a folder is
+
 
 @dataclass
 class Draft:
@@ -35,8 +39,8 @@ class Draft:
     published: list[Path] = field(default_factory=list)
 
 
-def check_writable(folder: Path) -> None:
-    """Refuse a folder that cannot take results, without creating it."""
+def check_writable(folder: Path, *, command: Command = "run") -> None:
+    """Refuse a folder that cannot take a command's results, without creating it."""
     try:
         tempfile.TemporaryFile(dir=_nearest_existing(folder)).close()
     except OSError as error:
@@ -44,12 +48,34 @@ def check_writable(folder: Path) -> None:
             f"Results cannot be written to {folder}: {error.strerror}.",
             "Choose another folder with --out, or make this one writable.",
         ) from error
+    _check_replaceable(folder, _earlier_results(folder), command)
+
+
+def _earlier_results(folder: Path) -> list[str]:
+    return [name for name in _read_names(folder / MANIFEST, folder) if (folder / name).is_file()]
+
+
+def _check_replaceable(folder: Path, names: Sequence[str], command: Command) -> None:
+    listed = _read_names(folder / MANIFEST, folder)
+    earlier = next((one for one, name in _OWN_FILES.items() if name in listed), "run")
+    if earlier != command and _earlier_results(folder):
+        raise InputError(
+            f"{folder} holds the results of `roaddust {earlier}`, which those of {command} would replace.",
+            f"Choose another folder with --out, such as {folder / command}.",
+        )
+    # SQLite would lay the pages of such a file over the new GeoPackage.
+    for log in (folder / f"{name}{end}" for name in names for end in ("-wal", "-journal")):
+        if ".gpkg-" in log.name and log.exists():
+            raise InputError(
+                f"{log.with_suffix('.gpkg')} is open in another program, such as QGIS.",
+                f"Close it, or choose another folder with --out. If no program has it, delete {log.name}.",
+            )
 
 
 @contextmanager
-def publishing(folder: Path, *, inputs: Sequence[Path] = ()) -> Iterator[Draft]:
+def publishing(folder: Path, *, inputs: Sequence[Path] = (), command: Command = "run") -> Iterator[Draft]:
     """Give an empty folder to write in; when the block succeeds, its files replace the earlier results."""
-    check_writable(folder)
+    check_writable(folder, command=command)
     folder.mkdir(parents=True, exist_ok=True)
     work = folder / _WORK
     with _locked(folder):
@@ -61,7 +87,7 @@ def publishing(folder: Path, *, inputs: Sequence[Path] = ()) -> Iterator[Draft]:
             with _disk_faults_as_os_errors():
                 yield draft
             draft.folder.rename(work / "new")
-            draft.published = _swap(folder, work, inputs)
+            draft.published = _swap(folder, work, inputs, command)
         finally:
             _roll_back(folder, work)
 
@@ -104,10 +130,16 @@ def _locked(folder: Path) -> Iterator[None]:
         yield
 
 
-def _swap(folder: Path, work: Path, inputs: Sequence[Path]) -> list[Path]:
+def _swap(folder: Path, work: Path, inputs: Sequence[Path], command: Command) -> list[Path]:
     draft = work / "new"
     new = sorted(path.relative_to(draft).as_posix() for path in draft.rglob("*") if path.is_file())
-    old = [name for name in _read_names(folder / MANIFEST, folder) if (folder / name).is_file()]
+    old = _earlier_results(folder)
+    _check_replaceable(folder, [*old, *new], command)
+    # A GIS keeps a raster's statistics and pyramids beside it, and would show them for the new one.
+    sidecars = (
+        f"{name}{end}" for name in old if name.endswith((".tif", ".nc")) for end in (".aux.xml", ".ovr")
+    )
+    old += [name for name in list(sidecars) if name not in old and (folder / name).is_file()]
     if clash := {(folder / name).resolve() for name in (*old, *new)} & set(inputs):
         raise InputError(
             f"{clash.pop()} is an input of this run, and its results would replace it.",

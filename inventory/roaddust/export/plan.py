@@ -27,7 +27,8 @@ def write_plan(
     folder: Path,
 ) -> list[Path]:
     """Write the plan as a scenario, a table, a map and a layer."""
-    with publishing(folder, inputs=[Path(name) for name in summary["inputs"]]) as draft, stage("Writing"):
+    inputs = [Path(name) for name in summary["inputs"]]
+    with publishing(folder, inputs=inputs, command="plan") as draft, stage("Writing"):
         text = _scenario_text(base, planned, streets["name"], summary)
         (draft.folder / "plan.toml").write_text(text, encoding="utf-8")
         write_csv(streets.assign(street_id=streets.index), draft.folder / "plan.csv")

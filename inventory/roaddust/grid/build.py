@@ -26,7 +26,7 @@ def build_grid(settings: GridSettings, lines: Lines, notes: Notes) -> Grid:
         grid = _lay_out(settings, lines, notes)
     else:
         grid = read_grid(settings.path, name=settings.name, notes=notes)
-    if settings.crop or (settings.crop is None and settings.path and grid.nx * grid.ny > _CROP_OVER_CELLS):
+    if settings.crop or (settings.crop is None and grid.nx * grid.ny > _CROP_OVER_CELLS):
         return _crop(grid, lines, notes)
     return grid
 
@@ -49,6 +49,8 @@ def _crop(grid: Grid, lines: Lines, notes: Notes) -> Grid:
         for at, size in ((row, grid.ny), (column, grid.nx))
     )
     window = grid.window(rows, columns)
+    if window.shape == grid.shape:
+        return grid
     notes.remark(
         f"emissions.nc and the GeoTIFF hold the {window.nx:,} x {window.ny:,} cells around the roads, from "
         f"column {columns.start:,} and row {rows.start:,} (counted from 0) of {grid.nx:,} x {grid.ny:,}; "

@@ -14,6 +14,7 @@ from roaddust.core.limits import MAX_CELLS
 from roaddust.core.lines import Lines
 from roaddust.errors import InputError
 
+_CELLS_PER_STRIP = 250_000  # measuring takes 170 bytes a cell, so large grids are measured in strips
 _CURVED_AREA_M2 = 4e6  # cells larger than this are not flat enough for their corners to give their area
 
 
@@ -106,31 +107,46 @@ class Grid:
     @cached_property
     def centres(self) -> tuple[FloatArray, FloatArray]:
         """Longitude and latitude of each cell's centre, as (ny, nx)."""
-        return self.lonlat(*np.meshgrid(np.arange(self.nx) + 0.5, np.arange(self.ny) + 0.5))
+        return self._lattice(np.arange(self.nx) + 0.5, np.arange(self.ny) + 0.5)
 
     @cached_property
     def corners(self) -> tuple[FloatArray, FloatArray]:
         """Longitude and latitude of the cells' corners, as (ny + 1, nx + 1)."""
-        return self.lonlat(*np.meshgrid(np.arange(self.nx + 1.0), np.arange(self.ny + 1.0)))
+        return self._lattice(np.arange(self.nx + 1.0), np.arange(self.ny + 1.0))
+
+    def _lattice(self, columns: FloatArray, rows: FloatArray) -> tuple[FloatArray, FloatArray]:
+        lon, lat = np.empty((2, len(rows), len(columns)))
+        for strip in _strips(len(rows), len(columns)):
+            lon[strip], lat[strip] = self.lonlat(*np.meshgrid(columns, rows[strip]))
+        return lon, lat
 
     def area_of(self, cells: IntArray) -> FloatArray:
         """Return the true area of some cells in m2, without measuring the rest of the grid."""
         row, column = np.divmod(cells, self.nx)
-        rows, columns = span(row), span(column)
-        return self.window(rows, columns).cell_area_m2[row - rows.start, column - columns.start]
+        corner = np.arange(2.0)
+        # Each cell is a lattice of its own, along the last axis.
+        return self._area_m2(column + corner[:, None], row + corner[:, None])[0, 0]
 
     @cached_property
     def cell_area_m2(self) -> FloatArray:
         """The true area of each cell, as (ny, nx), on the grid's own ellipsoid or sphere."""
-        area = self._flat_area_m2(1)
-        if np.nanmax(area) < _CURVED_AREA_M2:
+        area, columns, rows = np.empty(self.shape), np.arange(self.nx + 1.0), np.arange(self.ny + 1.0)
+        for strip in _strips(self.ny, self.nx):
+            area[strip] = self._area_m2(columns, rows[strip.start : strip.stop + 1])
+        return area
+
+    def _area_m2(self, columns: FloatArray, rows: FloatArray) -> FloatArray:
+        """Measure the cells between edges, which run along the first axis."""
+        area = self._flat_area_m2(columns, rows)
+        if not (curved := area >= _CURVED_AREA_M2).any():
             return area
         # The error falls fourfold when cells are halved, which lets it be extrapolated away.
-        return (4 * self._flat_area_m2(2).reshape(self.ny, 2, self.nx, 2).sum(axis=(1, 3)) - area) / 3
+        quarters = self._flat_area_m2(_halved(columns), _halved(rows))
+        halves = quarters[::2] + quarters[1::2]
+        return np.where(curved, (4 * (halves[:, ::2] + halves[:, 1::2]) - area) / 3, area)
 
-    def _flat_area_m2(self, parts: int) -> FloatArray:
-        edges = (np.arange(size * parts + 1) / parts for size in (self.nx, self.ny))
-        lon, lat = np.radians(self.lonlat(*np.meshgrid(*edges)))
+    def _flat_area_m2(self, columns: FloatArray, rows: FloatArray) -> FloatArray:
+        lon, lat = np.radians(self.lonlat(*np.broadcast_arrays(columns[None], rows[:, None])))
         ellipsoid: Any = self.crs.ellipsoid
         squash = (ellipsoid.semi_minor_metre / ellipsoid.semi_major_metre) ** 2
         radius = ellipsoid.semi_major_metre / np.sqrt(1 - (1 - squash) * np.sin(lat) ** 2)
@@ -164,3 +180,12 @@ class Grid:
 def span(indices: IntArray) -> slice:
     """Return the shortest slice that holds some rows or columns."""
     return slice(int(indices.min()), int(indices.max()) + 1)
+
+
+def _strips(rows: int, columns: int) -> list[slice]:
+    height = _CELLS_PER_STRIP // columns + 1
+    return [slice(row, min(row + height, rows)) for row in range(0, rows, height)]
+
+
+def _halved(edges: FloatArray) -> FloatArray:
+    return np.insert(edges, range(1, len(edges)), edges[1:] - 0.5, axis=0)

@@ -6,16 +6,29 @@ import numpy as np
 import pandas as pd
 
 from roaddust.core.arrays import BoolArray
+from roaddust.emissions.inputs import Inputs
+from roaddust.emissions.model import model_dust
 from roaddust.errors import InputError, some, suggest
 from roaddust.layers.selection import word
-from roaddust.network.segments import WORKING_COLUMNS
+from roaddust.network.segments import WORKING_COLUMNS, with_columns
 from roaddust.scenario.layers import Value
 from roaddust.scenario.selection import Between
 from roaddust.scenario.surfaces import parse_surface
 from roaddust.tables import match_column
 
 _HIDDEN = ("geometry", "hotspot_factor", *WORKING_COLUMNS)
+_FILLED_BY_MODEL = ("dist_m", "dist_source", "mf10_mg_m2", "mf10_source")
 _SWITCHES = {"yes": "true", "1": "true", "no": "false", "0": "false"}
+
+
+def with_results(inputs: Inputs, names: Sequence[str]) -> pd.DataFrame:
+    """Return the segments; with the model's results, as in segments.gpkg, if a name may be one of them."""
+    segments = inputs.network.segments
+    given = [column for column in segments if column not in _FILLED_BY_MODEL]
+    if all(match_column(given, name) for name in names):
+        return segments
+    segments = model_dust(inputs)[0]
+    return with_columns(segments, pm10_kg_per_km=segments["pm10_kg"] / segments["length_m"] * 1000)
 
 
 def find_attribute(segments: pd.DataFrame, name: str, *, label: str) -> pd.Series:

@@ -11,12 +11,17 @@ from roaddust.measures.schedules import with_schedules
 from roaddust.models.fleet import CLASSES
 from roaddust.models.loading import predict_held_mf10
 from roaddust.models.speed import mean_speed_from_limit
+from roaddust.network.classes import class_values
 from roaddust.network.defaults import surface_textures
 from roaddust.network.segments import set_input, with_columns
 from roaddust.scenario.measures import DatedMeasure, Measure, ResurfaceMeasure, SpeedMeasure, TrafficMeasure
+from roaddust.traffic.defaults import MEASURED_LOG_SD, set_traffic
 from roaddust.traffic.fleet import vehicle_shares
 
 FROM_MEASURE = "measure"
+# Two assumptions: how far a mean speed can lie over its limit, and its greatest fall for each km/h by which
+# the limit is cut. So a limit that is in force slows nobody down, and one just under it hardly anybody.
+_SPEEDING, _MOST_FALL = 1.1, 2.0
 
 
 def treat(inputs: Inputs, number: int, chosen: BoolArray) -> Inputs:
@@ -55,17 +60,26 @@ def _entered(segments: pd.DataFrame, number: int, chosen: BoolArray) -> pd.Categ
     return pd.Categorical.from_codes(codes, labels)
 
 
+def _present_limit_kmh(segments: pd.DataFrame) -> FloatArray:
+    """Return each limit. One that is unknown is its class's, unless the mean speed shows it to be higher."""
+    usual, speed = class_values(segments["road_class"], "limit_kmh"), segments["speed_kmh"].to_numpy()
+    limits = np.arange(121.0)
+    implied = np.maximum(np.interp(speed, mean_speed_from_limit(limits), limits), speed)
+    known = segments["speed_limit_kmh"].to_numpy()
+    return np.where(np.isnan(known), np.where(speed > _SPEEDING * usual, implied, usual), known)
+
+
 def _slow_down(segments: pd.DataFrame, measure: SpeedMeasure, chosen: BoolArray) -> pd.DataFrame:
-    cap_kmh = measure.max_speed_kmh
+    speed_kmh = segments["speed_kmh"].to_numpy()
+    cap_kmh: FloatArray | float = measure.max_speed_kmh or 0.0
     if measure.limit_kmh:
-        cap_kmh = float(mean_speed_from_limit(measure.limit_kmh))
-        # Where that limit is in force already, a new sign slows nobody down.
-        chosen = chosen & ~(segments["speed_limit_kmh"] <= measure.limit_kmh).to_numpy()
-        segments = with_columns(
-            segments, speed_limit_kmh=np.where(chosen, measure.limit_kmh, segments["speed_limit_kmh"])
-        )
-    faster = chosen & (segments["speed_kmh"] > cap_kmh)
-    return set_input(segments, "speed_kmh", np.float64(cap_kmh), where=faster, source=FROM_MEASURE)
+        cut_kmh = np.maximum(_present_limit_kmh(segments) - measure.limit_kmh, 0)
+        cap_kmh = np.maximum(mean_speed_from_limit(measure.limit_kmh), speed_kmh - _MOST_FALL * cut_kmh)
+        limit_kmh = np.where(chosen & (cut_kmh > 0), measure.limit_kmh, segments["speed_limit_kmh"])
+        segments = with_columns(segments, speed_limit_kmh=limit_kmh)
+    return set_input(
+        segments, "speed_kmh", cap_kmh, where=chosen & (speed_kmh > cap_kmh), source=FROM_MEASURE
+    )
 
 
 def _resurface(
@@ -87,7 +101,7 @@ def _change_traffic(
         # The source stays: a share of a guess is still a guess.
         segments = with_columns(segments, aadt=segments["aadt"] * np.where(chosen, measure.factor, 1.0))
     if measure.aadt is not None:
-        segments = set_input(segments, "aadt", measure.aadt, where=chosen, source=FROM_MEASURE)
+        segments = set_traffic(segments, measure.aadt, MEASURED_LOG_SD, where=chosen, source=FROM_MEASURE)
     if measure.heavy_share is None:
         return segments
     # The other classes fill the rest, in the proportions that they had.

@@ -6,10 +6,11 @@ import numpy as np
 
 from roaddust.core.arrays import BoolArray
 from roaddust.emissions.inputs import Inputs
+from roaddust.measures.changes import FROM_MEASURE
 from roaddust.measures.schedules import in_force, removed_share
 from roaddust.models.loading import CAM_RANGE_MM
 from roaddust.network.segments import DEFAULT
-from roaddust.scenario.measures import CleaningMeasure, HotspotMeasure, Measure
+from roaddust.scenario.measures import CleaningMeasure, HotspotMeasure, Measure, SpeedMeasure
 
 
 def explain(measure: Measure, before: Inputs, after: Inputs, chosen: BoolArray) -> Iterator[tuple[bool, str]]:
@@ -29,8 +30,9 @@ def explain(measure: Measure, before: Inputs, after: Inputs, chosen: BoolArray) 
     elif method != "mf10":
         missing = "speed" if measure.kind == "speed" else "texture"
         yield True, f"saves no road dust: the {method} method does not depend on {missing}."
-    elif measure.kind == "speed":
+    elif isinstance(measure, SpeedMeasure):
         yield from _explain_speed(before, after, chosen)
+        yield from _explain_limit(measure, before, chosen)
     else:
         yield from _explain_texture(before, after, chosen)
     if method == "mf10" and measure.kind in ("resurface", "traffic"):
@@ -43,6 +45,9 @@ def _explain_speed(before: Inputs, after: Inputs, chosen: BoolArray) -> Iterator
     old, new = (inputs.network.segments["speed_kmh"].to_numpy() for inputs in (before, after))
     low, high = before.model.speed_range_kmh
     slowed = new < old
+    if not before.model.speed_exponent:
+        yield True, "saves nothing: model.speed_exponent = 0 switches the effect of speed off."
+        return
     if not slowed.any():
         yield True, "saves nothing: the selected roads already have that limit, or are that slow."
         return
@@ -59,6 +64,17 @@ def _explain_speed(before: Inputs, after: Inputs, chosen: BoolArray) -> Iterator
         yield True, f"saves nothing on {_km(before, lost)} that it slows: {reason}"
     if (part := slowed & ~lost & ((old > high) | (new < low))).any():
         yield False, f"counts only part of the slowing on {_km(before, part)}: {reason}"
+
+
+def _explain_limit(measure: SpeedMeasure, before: Inputs, chosen: BoolArray) -> Iterator[tuple[bool, str]]:
+    segments = before.network.segments
+    unknown = segments["speed_limit_kmh"].isna() & ~segments["speed_source"].isin([DEFAULT, FROM_MEASURE])
+    if measure.limit_kmh and (guessed := chosen & unknown.to_numpy()).any():
+        text = (
+            f"does not know the present limit of {_km(before, guessed)} with a given mean speed, and "
+            "infers it from the class and that speed. Give speed_limit_kmh, or use max_speed_kmh."
+        )
+        yield True, text
 
 
 def _explain_texture(before: Inputs, after: Inputs, chosen: BoolArray) -> Iterator[tuple[bool, str]]:

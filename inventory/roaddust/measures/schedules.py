@@ -10,7 +10,8 @@ import pandas as pd
 from roaddust.core.arrays import FloatArray
 from roaddust.core.periods import HOUR, Period
 from roaddust.emissions.inputs import Inputs
-from roaddust.scenario.measures import WEEKDAYS, CleaningMeasure, DatedMeasure, HotspotMeasure
+from roaddust.scenario.measures import CleaningMeasure, HotspotMeasure
+from roaddust.scenario.period import WEEKDAYS
 
 
 def with_schedules(inputs: Inputs) -> Inputs:
@@ -58,8 +59,8 @@ def removed_share(measure: CleaningMeasure, period: Period, timezone: str) -> Fl
     return measure.efficiency * np.diff(integral) / rate
 
 
-def in_force(measure: DatedMeasure, times: pd.DatetimeIndex) -> np.ndarray:
-    """Mark the UTC times from a measure's start up to its end."""
+def in_force(measure: HotspotMeasure, times: pd.DatetimeIndex) -> np.ndarray:
+    """Mark the UTC times from a hot spot's start up to its end."""
     return (times >= (measure.start or pd.Timestamp.min)) & (times < (measure.end or pd.Timestamp.max))
 
 
@@ -74,8 +75,12 @@ def _wash_hours(measure: CleaningMeasure, period: Period, timezone: str) -> Floa
     aware = local.tz_localize(
         timezone, ambiguous=np.ones(len(local), dtype=bool), nonexistent="shift_forward"
     )
-    times = aware.tz_convert("UTC").tz_localize(None)
-    return np.unique((times[in_force(measure, times)] - period.start) / HOUR)
+    due = np.ones(len(local), dtype=bool)
+    if measure.start:
+        due &= (aware if measure.start.tzinfo else local) >= measure.start
+    if measure.end:
+        due &= (aware if measure.end.tzinfo else local) < measure.end
+    return np.unique((aware[due].tz_convert(None) - period.start) / HOUR)
 
 
 def _hotspot_factors(sites: Sequence[HotspotMeasure], period: Period) -> tuple[float, FloatArray]:

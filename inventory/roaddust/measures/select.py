@@ -13,7 +13,7 @@ from roaddust.emissions.model import model_dust
 from roaddust.errors import InputError
 from roaddust.exposure.nearness import main_nearness
 from roaddust.measures.areas import read_area
-from roaddust.measures.attributes import among, describe_absent, find_attribute, in_range
+from roaddust.measures.attributes import among, describe_absent, find_attribute, in_range, with_results
 from roaddust.network.classes import ROAD_CLASSES
 from roaddust.network.network import Network
 from roaddust.notes import Notes
@@ -65,7 +65,7 @@ def _cut_at_areas(
 
 
 def _select_one(inputs: Inputs, measure: Measure, chosen: BoolArray, label: str, notes: Notes) -> BoolArray:
-    segments = inputs.network.segments
+    segments = with_results(inputs, [*measure.where, *measure.exclude])
     if measure.network_fingerprint not in (None, measure.network_fingerprint and fingerprint(inputs.network)):
         raise InputError(
             f"{label} lists street_ids of another network: the roads have changed since they were listed.",
@@ -77,7 +77,7 @@ def _select_one(inputs: Inputs, measure: Measure, chosen: BoolArray, label: str,
             continue
         column = find_attribute(segments, name, label=label)
         if isinstance(condition, Between):
-            chosen = chosen & in_range(column, condition, label=label)
+            chosen = chosen & _in_range(segments, column, condition, label, notes)
             continue
         found, absent = among(column, condition)
         if not found.any():
@@ -97,7 +97,10 @@ def _excluded(segments: pd.DataFrame, measure: Measure, label: str, notes: Notes
     for name, condition in measure.exclude.items():
         column = find_attribute(segments, name, label=label)
         if isinstance(condition, Between):
-            excluded |= in_range(column, condition, label=label)
+            found = _in_range(segments, column, condition, label, notes)
+            if not found.any():
+                notes.warn(f"{label}, exclude: no road has {column.name} in that range, so it excludes none.")
+            excluded |= found
             continue
         found, absent = among(column, condition)
         excluded |= found
@@ -105,6 +108,14 @@ def _excluded(segments: pd.DataFrame, measure: Measure, label: str, notes: Notes
         if absent := [value for value in absent if column.name != "road_class" or value not in ROAD_CLASSES]:
             notes.warn(f"{label}, exclude: {describe_absent(column, absent)}")
     return excluded
+
+
+def _in_range(
+    segments: pd.DataFrame, column: pd.Series, between: Between, label: str, notes: Notes
+) -> BoolArray:
+    if km := segments["length_m"][column.isna()].sum() / 1000:
+        notes.warn(f"{label}: {km:,.2f} km of road has no {column.name}, and counts as outside its range.")
+    return in_range(column, between, label=label)
 
 
 def _paved(segments: pd.DataFrame, chosen: BoolArray, label: str, notes: Notes) -> BoolArray:

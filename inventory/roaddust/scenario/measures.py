@@ -1,6 +1,6 @@
 """The [[measures]] tables: what is done to the selected roads."""
 
-from datetime import time
+from datetime import UTC, datetime, time
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -16,12 +16,12 @@ from roaddust.errors import suggest
 from roaddust.models.texture import CAM_MM_BY_SURFACE
 from roaddust.models.wetness import RECOVERY_PER_HOUR
 from roaddust.scenario.base import AnyCase, OneOrMore
-from roaddust.scenario.period import UtcHour
+from roaddust.scenario.period import WEEKDAYS as WEEKDAYS
+from roaddust.scenario.period import Moment, UtcHour, Weekday
 from roaddust.scenario.selection import NotEmpty, Selection
 from roaddust.scenario.surfaces import parse_surface
 from roaddust.scenario.traffic import Share
 
-WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 # Factors measured in Milan (Amato et al. 2017), and their reach in m. That of unpaved ground is assumed.
 _SITES = {"construction": (3.7, 300.0), "unpaved": (1.6, 50.0)}
 Speed = Annotated[float, Field(gt=0, le=200)]
@@ -106,23 +106,18 @@ class TrafficMeasure(BaseMeasure):
 
 
 class DatedMeasure(BaseMeasure):
-    start: UtcHour | None = None
-    end: UtcHour | None = None
+    start: datetime | None = None
+    end: datetime | None = None
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:
-        if self.start and self.end and self.end <= self.start:
+        if not (self.start and self.end):
+            return self
+        if self.end.replace(tzinfo=self.end.tzinfo or UTC) <= self.start.replace(
+            tzinfo=self.start.tzinfo or UTC
+        ):
             raise ValueError("end must come after start. The end is exclusive: one day ends on the next")
         return self
-
-
-def _to_weekday(word: Any) -> str:
-    if not isinstance(word, str):
-        raise ValueError(f'{word} could count from Sunday or Monday. Write names, as in ["mon", "thu"]')
-    found = [day for day in WEEKDAYS if day.startswith(word.strip(" .").lower())]
-    if len(found) != 1:
-        raise ValueError(f"'{word}' is not a day of the week. {suggest(word, WEEKDAYS)}")
-    return found[0]
 
 
 def _to_hour(value: Any) -> Any:
@@ -131,12 +126,13 @@ def _to_hour(value: Any) -> Any:
     return value.hour + value.minute / 60 if isinstance(value, time) else value
 
 
-Weekday = Annotated[str, BeforeValidator(_to_weekday)]
 LocalHour = Annotated[float, BeforeValidator(_to_hour), Field(ge=0, lt=24)]
 
 
 class CleaningMeasure(DatedMeasure):
     kind: Annotated[Literal["cleaning"], AnyCase]
+    start: Moment | None = None  # local, like the days and the hour, unless it has an offset
+    end: Moment | None = None
     weekdays: Annotated[tuple[Weekday, ...], OneOrMore, NotEmpty] = WEEKDAYS
     hour: Annotated[tuple[LocalHour, ...], OneOrMore, NotEmpty] = (2.0,)  # at which a wash ends
     efficiency: Share = 0.6  # an assumption, set to give the daytime fall that Amato et al. 2010 saw
@@ -151,6 +147,8 @@ class CleaningMeasure(DatedMeasure):
 
 class HotspotMeasure(DatedMeasure):
     kind: Annotated[Literal["hotspot"], AnyCase]
+    start: UtcHour | None = None
+    end: UtcHour | None = None
     type: Annotated[Literal["construction", "unpaved"], AnyCase] = "construction"
     factor: float | None = Field(default=None, ge=1, le=100)
 

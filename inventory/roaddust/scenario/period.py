@@ -10,6 +10,8 @@ from roaddust.core.limits import MAX_HOURS
 from roaddust.errors import suggest
 from roaddust.scenario.base import Section
 
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
 
 def _to_datetime(value: Any) -> datetime:
     if isinstance(value, str):
@@ -22,9 +24,13 @@ def _to_datetime(value: Any) -> datetime:
     raise ValueError(f"'{value}' is not a date. Write year-month-day: 2023-06-01, or 2023-06-01T06:00:00")
 
 
-def _to_utc_hour(value: datetime) -> datetime:
+def _check_year(value: datetime) -> datetime:
     if not 1800 <= value.year <= 2200:
         raise ValueError(f"the year {value.year} is outside 1800 to 2200")
+    return value
+
+
+def _to_utc_hour(value: datetime) -> datetime:
     if value.tzinfo:
         value = value.astimezone(UTC).replace(tzinfo=None)
     if value.minute or value.second or value.microsecond:
@@ -32,7 +38,18 @@ def _to_utc_hour(value: datetime) -> datetime:
     return value
 
 
-UtcHour = Annotated[datetime, BeforeValidator(_to_datetime), AfterValidator(_to_utc_hour)]
+def _to_weekday(word: Any) -> str:
+    if not isinstance(word, str):
+        raise ValueError(f'{word} could count from Sunday or Monday. Write names, as in ["mon", "thu"]')
+    found = [day for day in WEEKDAYS if day.startswith(word.strip(" .").lower())]
+    if len(found) != 1:
+        raise ValueError(f"'{word}' is not a day of the week. {suggest(word, WEEKDAYS)}")
+    return found[0]
+
+
+Weekday = Annotated[str, BeforeValidator(_to_weekday)]
+Moment = Annotated[datetime, BeforeValidator(_to_datetime), AfterValidator(_check_year)]
+UtcHour = Annotated[Moment, AfterValidator(_to_utc_hour)]
 
 
 class PeriodSettings(Section):

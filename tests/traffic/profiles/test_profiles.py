@@ -200,3 +200,19 @@ def test_any_table_gives_a_profile_or_a_message(tmp_path, names, rows):
             ProfileFile(path=path), Clock("Europe/Rome"), Notes(), key="profile"
         ).values():
             assert 0 <= profile.table.min() <= profile.table.max() < np.inf
+
+
+@pytest.mark.parametrize(
+    "traffic",
+    [
+        {"profile": {"path": ["hours.csv", "months.csv"]}},
+        {"profile": "months.csv", "profiles": {"primary": "hours.csv"}},
+    ],
+)
+def test_a_class_with_its_own_hours_keeps_the_months_of_all_roads(tmp_path, traffic):
+    pd.DataFrame({"hour": range(24), "primary": HOURS}).to_csv(tmp_path / "hours.csv", index=False)
+    months = pd.DataFrame({"month": range(1, 13), "factor": [0.6 if n == 8 else 1 for n in range(1, 13)]})
+    months.to_csv(tmp_path / "months.csv", index=False)
+    day = {"start": "2023-08-07", "end": "2023-08-08"}
+    result = run(tmp_path, roads(ROAD, road_class="primary"), period=day, traffic=traffic)
+    assert result.summary["vkt"] == pytest.approx(8000 * 0.6 / (1 - 0.4 * 31 / 365))

@@ -29,7 +29,8 @@ def assign_profiles(
         found = _load(choice, key, clock, notes)
         if not found.keys() & {name, ""}:
             raise InputError(f"The file of {key} has only {some(found)}.", "Give a table for that class.")
-        by_class[name] = found.get(name) or found[""]
+        by_class[name] = (found.get(name) or found[""]).completed(found.get(""))
+    by_class = {name: profile.completed(by_class.get("")) for name, profile in by_class.items()}
 
     own = [
         by_class.get(name) or by_class.get(name.removesuffix("_link")) or by_class.get("") for name in classes
@@ -39,6 +40,11 @@ def assign_profiles(
         by_class[""] = _built_in("urban", clock, notes)
     chosen = [profile or by_class[""] for profile in own]
     profiles = list(dict.fromkeys(chosen))
+    for profile in profiles:
+        if flat := profile.flat_axes:
+            roads = some(name for name, one in zip(classes, chosen, strict=True) if one is profile)
+            where = f" on {roads} roads" if profiles[1:] else ""
+            notes.remark(f"Traffic{where} is the same in every {' and '.join(flat)}.")
     return profiles, np.array([profiles.index(profile) for profile in chosen])[codes]
 
 

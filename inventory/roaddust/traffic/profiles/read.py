@@ -1,5 +1,6 @@
 """Open a user's profile files, and tell a table of factors from the records of counters."""
 
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
@@ -14,6 +15,8 @@ from roaddust.traffic.profiles import columns, counters, factor_table
 from roaddust.traffic.profiles.profile import Profile
 from roaddust.weather.stations.table import keep_rows
 
+_LATELY = date(2025, 1, 1)  # a table of factors has no dates
+
 
 def read_profiles(settings: ProfileFile, clock: Clock, notes: Notes, *, key: str) -> dict[str, Profile]:
     """Return profiles by road class, with '' for any class. `key` names the scenario's entry in messages."""
@@ -25,7 +28,8 @@ def read_profiles(settings: ProfileFile, clock: Clock, notes: Notes, *, key: str
     if True in dated:
         records = pd.concat([counters.read_records(table, settings, clock, key=key) for table in tables])
         return counters.derive_profiles(records, clock, notes, source=source)
-    rows = pd.concat([factor_table.read_factors(table, settings, key=key) for table in tables])
+    weekend = clock.weekend(_LATELY)
+    rows = pd.concat([factor_table.read_factors(table, settings, weekend, key=key) for table in tables])
     return factor_table.build_profiles(rows, notes, source=source)
 
 
