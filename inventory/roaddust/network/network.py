@@ -22,6 +22,7 @@ class Network:
     account: Account
     has_directions: bool  # whether its file tells one-way roads from others
     unmatched_counts: gpd.GeoDataFrame | None = None
+    excluded: gpd.GeoDataFrame | None = None  # the lines that `where` removed; counts may stand on them
 
     def with_segments(self, segments: gpd.GeoDataFrame) -> "Network":
         """Return the same lines with other attributes."""

@@ -29,10 +29,18 @@ def assign_traffic(
     fewest = 1 if counts else _FEWEST_GIVEN
     if counts or estimates:
         through = trace_through_roads(topology, network.segments)
-        predicted = predict_aadt(network, topology)  # noqa: F841
+        predicted = predict_aadt(network, topology)
 
     if counts:
-        network = apply_counts(network, counts, through, notes, carry_m=settings.carry_m)
+        network = apply_counts(
+            network,
+            counts,
+            through,
+            notes,
+            carry_m=settings.carry_m,
+            predicted=predicted,
+            fleet=settings.fleet,
+        )
 
     if estimates:
         network = estimate_traffic(network, topology, through, settings, notes, fewest_streets=fewest)
