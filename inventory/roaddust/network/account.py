@@ -1,6 +1,6 @@
 """What became of the rows of the network's files, in figures. These are keys of the summary."""
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 
 class Repeats(TypedDict):
@@ -29,6 +29,9 @@ class CountTally(TypedDict):
     unmatched: int
     unmatched_by_reason: dict[str, int]
     matched_by_rule: dict[str, int]
+    doubtful: int  # matched, but to a road that they fit poorly
+    lost_traffic_share: float  # of the vehicles counted, those at unmatched sites
+    lost_busy_sites: int
 
 
 class CountFile(CountTally):
@@ -36,8 +39,15 @@ class CountFile(CountTally):
     columns: dict[str, str]
 
 
+class HeavyShares(TypedDict):
+    streets: int
+    by_class: dict[str, float]  # given to the roads that no count reaches
+    segments: dict[str, int]  # by source
+
+
 class Counts(CountTally):
     files: list[CountFile]
+    heavy_shares: NotRequired[HeavyShares]
 
 
 class Account(TypedDict, total=False):

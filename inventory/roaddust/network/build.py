@@ -35,8 +35,10 @@ def read_network(settings: NetworkSettings, notes: Notes) -> tuple[Network, Topo
             size=len(segments),
         )
     braking, axis_m = axis
-    segments = with_columns(segments, street=street, axis_m=axis_m)
-    return Network(segments, lines, braking, roads.account, "oneway" in roads.table), topology
+    known = segments.get("oneway_known", "oneway" in roads.table)
+    segments = with_columns(segments, street=street, axis_m=axis_m, oneway_known=known)
+    has_directions = bool(segments["oneway_known"].mean() > 0.5)
+    return Network(segments, lines, braking, roads.account, has_directions, excluded=roads.excluded), topology
 
 
 def _measure(table: gpd.GeoDataFrame, source: str, notes: Notes) -> tuple[gpd.GeoDataFrame, Lines]:

@@ -61,7 +61,7 @@ def test_the_two_directions_of_a_street_add_up_and_a_lone_one_is_doubled(tmp_pat
     table = counts(tmp_path, shapes, "one", aadt=[4000, 5000, 700], bearing=bearings)
     result = run(tmp_path, network=crossing, counts=table)
     assert counted(result) == {1: 9000, 2: 9000, 3: 1400}
-    assert any("1 counts of one direction" in warning for warning in result.summary["warnings"])
+    assert any("1 count of one direction" in warning for warning in result.summary["warnings"])
 
 
 def test_a_direction_goes_to_its_own_carriageway(tmp_path, avenue):

@@ -1,4 +1,4 @@
-"""Give segments the traffic of their counts, and account for every count."""
+"""Give segments the traffic of their counts."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,59 +7,69 @@ import numpy as np
 import pandas as pd
 
 from roaddust.core.arrays import FloatArray
-from roaddust.core.crs import WGS84
+from roaddust.core.wording import count
 from roaddust.errors import some
-from roaddust.network.account import CountFile, CountTally
+from roaddust.network.account import Counts
 from roaddust.network.graph.through_roads import ThroughRoads
 from roaddust.network.network import Network
 from roaddust.network.segments import with_columns
 from roaddust.notes import Notes
 from roaddust.scenario.counts import CountsSettings
-from roaddust.scenario.traffic import Fleet
+from roaddust.scenario.traffic import TrafficSettings
 from roaddust.traffic.counts import directions, reasons
 from roaddust.traffic.counts.carry import carry
+from roaddust.traffic.counts.evidence import DOUBTFUL
+from roaddust.traffic.counts.heavy import assign_heavy_shares
 from roaddust.traffic.counts.match import match_counts
-from roaddust.traffic.counts.read import read_counts
+from roaddust.traffic.counts.read import read_count_files
+from roaddust.traffic.counts.tally import mark_lost, report_file, tally_counts
 from roaddust.traffic.defaults import MEASURED_LOG_SD, set_traffic
 
 COUNT, CARRIED = "count", "carried"
 _DISAGREE_FACTOR = 2.0
+_MOSTLY_DIVIDED = ("motorway", "trunk", "primary")  # where they are one-way
+_UNMATCHED_COLUMNS = ["file", "row", "id", "name", "year", "aadt", "bearing_deg", "reason", "geometry"]
 
 
 def apply_counts(
     network: Network,
     sources: Sequence[CountsSettings],
     through: ThroughRoads,
+    settings: TrafficSettings,
     notes: Notes,
     *,
-    carry_m: float,
-    predicted: FloatArray | None = None,
-    fleet: Fleet | None = None,
+    predicted: FloatArray,
 ) -> Network:
-    """Set the traffic of counted segments and of those along the same roads."""
+    """Set the traffic of counted segments and of those along the same roads.
+
+    `predicted` is the traffic expected on each segment without counts: it helps to choose their roads.
+    """
     segments, lines = network.segments, network.lines
-    files = [read_counts(settings, segments["name"], lines, notes) for settings in sources]
-    counts = pd.concat(
-        [table.to_crs(WGS84).assign(table=n) for n, (table, _) in enumerate(files)], ignore_index=True
-    )
-    matches, counts["reason"] = match_counts(counts, segments, lines, through)
-    matches = matches.join(counts[["aadt", "unpaired"]], on="count")
-    totals = directions.line_totals(matches, segments, lines, through, has_directions=network.has_directions)
-    counts["rule"] = totals.groupby("count")["rule"].first()
+    counts, columns = read_count_files(sources, segments["name"], lines, settings, notes)
+    matches, counts["reason"] = match_counts(counts, network, through, predicted)
+    matches = matches.join(counts[["heavy_share", "unpaired"]], on="count")
+    totals = directions.line_totals(matches, segments, lines, through)
+    counts = mark_lost(counts.assign(**_verdicts(counts, matches, totals)), lines)
+    files = [report_file(counts[counts["table"] == n], read, notes) for n, read in enumerate(columns)]
+    account: Counts = {**tally_counts(counts), "files": files}
     if len(totals):
-        segments = _set_traffic(totals, counts, segments, through, carry_m, notes)
-    accounts = [
-        _account(counts[counts["table"] == n], columns, notes) for n, (_, columns) in enumerate(files)
-    ]
-    unused = counts[~counts["reason"].isin(("", reasons.OLDER))]
+        segments = _set_traffic(totals, counts, segments, through, settings.carry_m, notes)
+    if len(heavy := totals.dropna(subset="heavy_share")):
+        segments, account["heavy_shares"] = assign_heavy_shares(segments, heavy, through, settings, notes)
+    unused = counts.loc[~counts["reason"].isin(("", reasons.OLDER)), _UNMATCHED_COLUMNS]
     return replace(
-        network,
-        segments=segments,
-        account=network.account | {"counts": {**_tally(counts), "files": accounts}},
-        unmatched_counts=unused[
-            ["file", "row", "id", "name", "year", "aadt", "bearing_deg", "reason", "geometry"]
-        ],
+        network, segments=segments, account=network.account | {"counts": account}, unmatched_counts=unused
     )
+
+
+def _verdicts(counts: pd.DataFrame, matches: pd.DataFrame, totals: pd.DataFrame) -> dict[str, pd.Series]:
+    """Return each count's `rule`, and whether its match is `doubtful`, `midway` or `undivided`."""
+    rule = totals.groupby("count")["rule"].first().reindex(counts.index)
+    best = matches.sort_values("misfit").drop_duplicates("count").set_index("count").reindex(counts.index)
+    on_main = best["road_class"].isin(_MOSTLY_DIVIDED) & best["oneway"].eq(True)
+    undivided = on_main & counts["both"] & (rule == directions.WHOLE)
+    doubts = {"doubtful": best["misfit"] > DOUBTFUL, "midway": best["midway"].eq(True)}
+    return {"rule": rule, "undivided": undivided, **doubts}
 
 
 def _set_traffic(
@@ -73,66 +83,20 @@ def _set_traffic(
     by_segment = totals.groupby("segment")["aadt"]
     counted = by_segment.mean().reindex(segments.index).to_numpy()
     is_counted = ~np.isnan(counted)
-    if len(
-        odd := np.flatnonzero(
-            (by_segment.max() / by_segment.min()).reindex(segments.index) > _DISAGREE_FACTOR
-        )
-    ):
+    spread = by_segment.max() / by_segment.min()
+    if len(odd := spread.index[spread > _DISAGREE_FACTOR]):
         notes.warn(
-            f"On {len(odd):,} segments (id {some(segments['id'].iloc[odd])}) counts that differ more than "
-            "twofold were averaged. If they are of single lanes or turns, add them up first."
+            f"On {count(len(odd), 'segment')} (id {some(segments['id'].iloc[odd])}) counts that differ more "
+            "than twofold were averaged. If they are of single lanes or turns, add them up first."
         )
     if replaced := np.count_nonzero(is_counted & segments["aadt"].notna()):
-        notes.remark(f"Counts replace the traffic that the network gives on {replaced:,} segments.")
+        notes.remark(f"Counts replace the traffic that the network gives on {count(replaced, 'segment')}.")
     segments = set_traffic(segments, counted, MEASURED_LOG_SD, where=is_counted, source=COUNT)
     labels = counts["file"] + ":" + counts["row"].astype(str)
     rows = totals.assign(label=labels[totals["count"]].to_numpy()).drop_duplicates("segment")
     segments = with_columns(segments, count_row=rows.set_index("segment")["label"].astype("string"))
-    aadt, log_sd = carry(counted, through, within_m=carry_m)
+    sure = segments.index.isin(totals["segment"][~counts["doubtful"][totals["count"]].to_numpy()])
+    aadt, log_sd = carry(np.where(sure, counted, np.nan), through, within_m=carry_m)
     return set_traffic(
         segments, aadt, log_sd, where=segments["aadt"].isna() & ~np.isnan(aadt), source=CARRIED
     )
-
-
-def _tally(counts: pd.DataFrame) -> CountTally:
-    reason = counts["reason"]
-    unmatched = reason[~reason.isin(("", reasons.OLDER))]
-    return {
-        "read": len(counts),
-        "matched": int((reason == "").sum()),
-        "older_years": int((reason == reasons.OLDER).sum()),
-        "unmatched": len(unmatched),
-        "unmatched_by_reason": unmatched.value_counts().to_dict(),
-        "matched_by_rule": counts["rule"].value_counts().to_dict(),
-    }
-
-
-def _account(counts: pd.DataFrame, columns: dict[str, str], notes: Notes) -> CountFile:
-    """Say what became of one file's counts."""
-    source, tally = counts["file"].iloc[0], _tally(counts)
-    rules, matched = tally["matched_by_rule"], f"{tally['matched']:,} of {tally['read']:,} counts"
-    if tally["unmatched"]:
-        why = ", ".join(f"{reason} {n:,}" for reason, n in tally["unmatched_by_reason"].items())
-        mend = "" if tally["matched"] else " Check crs, x, y and max_distance_m under [[counts]]."
-        notes.warn(f"{source}: {matched} are on a road; unmatched_counts.gpkg has the others ({why}).{mend}")
-    else:
-        notes.remark(f"{source}: {matched} are on a road.")
-    if tally["older_years"]:
-        years = counts["year"][counts["reason"] != reasons.OLDER]
-        notes.remark(
-            f"{source}: {tally['older_years']:,} rows give way to a later year at their site; "
-            f"those kept are from {years.min():.0f} to {years.max():.0f}."
-        )
-    if n := rules.get(directions.SHARED):
-        notes.remark(f"{source}: {n:,} counts of both directions are halved between two carriageways.")
-    if n := rules.get(directions.DOUBLED):
-        notes.warn(
-            f"{source}: {n:,} counts of one direction are alone on a road taken as two-way, and are doubled. "
-            'If the road is one-way, map network.columns.oneway or set counts.unpaired = "keep".'
-        )
-    if n := rules.get(directions.KEPT):
-        notes.warn(
-            f"{source}: {n:,} counts of one direction are not doubled: their streets are taken as one-way. "
-            'If they are two-way, map network.columns.oneway or set counts.unpaired = "double".'
-        )
-    return {"file": source, "columns": columns, **tally}

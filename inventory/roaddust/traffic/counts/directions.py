@@ -6,12 +6,13 @@ from scipy.spatial import KDTree
 
 from roaddust.core.arrays import BoolArray, IntArray
 from roaddust.core.lines import Lines, turn_deg
+from roaddust.network.graph.carriageways import WIDEST_MEDIAN_M, one_road
 from roaddust.network.graph.through_roads import ThroughRoads, name_codes
 from roaddust.traffic.counts.probes import roads_near
 
 WHOLE, SHARED, PAIRED, DOUBLED, KEPT = "whole", "shared", "paired", "doubled", "taken_as_one_way"
 
-_MEDIAN_M = 50.0  # the widest gap between two carriageways
+_UNDIRECTED_MEDIAN_M = 50.0  # the widest gap between two carriageways that are not marked as one-way
 _PAIR_M = 150.0  # along the road, between the counters of its two directions
 _BESIDE_M = 75.0  # the same, where nothing shows that their directions differ
 _ABREAST_M = 6.0  # across the road, between the counters of its two directions
@@ -21,16 +22,12 @@ _ENOUGH_PAIRS = 5  # streets
 
 
 def line_totals(
-    matches: pd.DataFrame,
-    segments: pd.DataFrame,
-    lines: Lines,
-    through: ThroughRoads,
-    *,
-    has_directions: bool,
+    matches: pd.DataFrame, segments: pd.DataFrame, lines: Lines, through: ThroughRoads
 ) -> pd.DataFrame:
-    """Return `count`, `segment`, the `aadt` of the whole line, and the `rule` that gave it."""
-    aadt, both = matches["aadt"].to_numpy(), matches["both"].to_numpy(bool)
-    twin = _other_carriageway(matches, segments, lines, through, has_directions=has_directions)
+    """Return `count`, `segment`, the `aadt` and `heavy_share` of the whole line, and the `rule` for them."""
+    aadt, heavy = matches["aadt"].to_numpy(), matches["heavy_share"].to_numpy(float)
+    both, known = matches["both"].to_numpy(bool), matches["oneway_known"].to_numpy(bool)
+    twin = _other_carriageway(matches, segments, lines, through)
     may_be_two_way = ~both & ~matches["oneway"].to_numpy(bool) & (twin < 0)
     partner = np.full(len(matches), -1)
     chosen = np.flatnonzero(may_be_two_way)
@@ -40,46 +37,45 @@ def line_totals(
     lone = may_be_two_way & (partner < 0)
     doubled = lone & (matches["unpaired"] != "keep").to_numpy()
     # Where the counts cover both directions of many streets, a street counted in one is taken to have one.
-    if not has_directions and matches["street"][partner >= 0].nunique() >= _ENOUGH_PAIRS:
-        doubled[chosen] &= opposed | (matches["unpaired"] == "double").to_numpy()[chosen]
+    if matches["street"][partner >= 0].nunique() >= _ENOUGH_PAIRS:
+        doubled[chosen] &= opposed | (known | (matches["unpaired"] == "double").to_numpy())[chosen]
     tests = [both & (twin >= 0), partner >= 0, doubled, lone]
+    mixed = (heavy * aadt + (heavy * aadt)[partner]) / (aadt + aadt[partner])
     totals = matches[["count", "segment"]].assign(
         aadt=np.select(tests, [aadt / 2, aadt + aadt[partner], 2 * aadt, aadt], aadt),
+        heavy_share=np.where((partner >= 0) & ~np.isnan(mixed), mixed, heavy),
         rule=np.select(tests, [SHARED, PAIRED, DOUBLED, KEPT], WHOLE),
     )
     return pd.concat([totals, totals.assign(segment=twin)[tests[0]]], ignore_index=True)
 
 
 def _other_carriageway(
-    matches: pd.DataFrame,
-    segments: pd.DataFrame,
-    lines: Lines,
-    through: ThroughRoads,
-    *,
-    has_directions: bool,
+    matches: pd.DataFrame, segments: pd.DataFrame, lines: Lines, through: ThroughRoads
 ) -> IntArray:
     """Return the segment beside each match that carries the same road's other direction, or -1."""
     twin = np.full(len(matches), -1)
-    asked = np.flatnonzero((matches["oneway"] & matches["both"]) | (not has_directions))
-    feet = matches.iloc[asked].rename(columns={"segment": "own", "road_deg": "own_deg"})
-    near = roads_near(feet[["own", "own_deg"]].assign(x=feet["foot_x"], y=feet["foot_y"]), lines, _MEDIAN_M)
-    own, other = near["own"].to_numpy(np.int64), near["segment"].to_numpy()
-    name = name_codes(segments["name"].iloc[np.append(own, other)]).reshape(2, -1)
-    road_class = segments["road_class"].to_numpy(object)
-    same_class = road_class[own] == road_class[other]
+    asked = np.flatnonzero((matches["oneway"] & matches["both"]) | ~matches["oneway_known"])
+    own_columns = {"segment": "own", "road_deg": "own_deg", "foot_x": "x", "foot_y": "y"}
+    feet = matches[[*own_columns, "oneway"]].iloc[asked].rename(columns=own_columns)
+    near = roads_near(feet, lines, np.where(feet["oneway"], WIDEST_MEDIAN_M, _UNDIRECTED_MEDIAN_M))
     turn = turn_deg(near["own_deg"].to_numpy(), near["road_deg"].to_numpy())
-    fits = (
-        (name[0] == name[1]) & ~segments["roundabout"].to_numpy()[other] & (near["beyond_m"] < 5).to_numpy()
+    opposed = (turn > 150) & segments["oneway"].to_numpy()[near["segment"]]
+    near = near[np.where(near["oneway"], opposed, np.minimum(turn, 180 - turn) < 15)]
+    near = near[near["beyond_m"] < np.maximum(5, 0.2 * near["distance_m"])]
+    own, other = near["own"].to_numpy(np.int64), near["segment"].to_numpy()
+    name, kind = (
+        name_codes(segments[column].iloc[np.append(own, other)]).reshape(2, -1)
+        for column in ("name", "road_class")
     )
-    if has_directions:
-        fits &= (turn > 150) & segments["oneway"].to_numpy()[other] & ((name[0] >= 0) | same_class)
-    else:
-        # With no directions, only a parallel line of the same name shows a second carriageway.
-        beside = (near["right_m"].abs() > 3).to_numpy() & (through.road[own] != through.road[other])
-        fits &= (name[0] >= 0) & same_class & beside & (np.minimum(turn, 180 - turn) < 15)
-    # A service lane of the same name may lie nearer than the main carriageway.
-    near = near.assign(other_class=~same_class)[fits].sort_values(["other_class", "distance_m"])
-    nearest = near.drop_duplicates("probe")
+    same_name = (name[0] == name[1]) & (name[0] >= 0)
+    # With no directions, a second carriageway shows only as a parallel line of the name, or of a fast road.
+    fast = segments["road_class"].iloc[own].isin(("motorway", "trunk")).to_numpy() & (name[0] == name[1])
+    beside = (near["right_m"].abs() > 3) & (through.road[own] != through.road[other])
+    beside &= (same_name | fast) & (kind[0] == kind[1]) & ~segments["roundabout"].to_numpy()[other]
+    fits = np.where(near["oneway"], one_road(segments, own, other, near["distance_m"].to_numpy()), beside)
+    # A service lane may lie nearer than the main carriageway.
+    near = near.assign(other_class=kind[0] != kind[1], other_name=~same_name)[fits]
+    nearest = near.sort_values(["other_class", "other_name", "distance_m"]).drop_duplicates("probe")
     twin[asked[nearest["probe"]]] = nearest["segment"]
     return twin
 

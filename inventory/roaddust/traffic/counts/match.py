@@ -1,4 +1,4 @@
-"""Find the road that each count stands on."""
+"""Choose the road that each count stands on."""
 
 import geopandas as gpd
 import numpy as np
@@ -6,110 +6,115 @@ import pandas as pd
 
 from roaddust.core.arrays import BoolArray, FloatArray
 from roaddust.core.lines import Lines, turn_deg
-from roaddust.network.classes import ROAD_CLASSES, class_values
 from roaddust.network.graph.through_roads import ThroughRoads
-from roaddust.traffic.counts import names, reasons
-from roaddust.traffic.counts.compass import DEGREES_SLACK
-from roaddust.traffic.counts.probes import place_probes, roads_near
+from roaddust.network.network import Network
+from roaddust.traffic.counts import reasons
+from roaddust.traffic.counts.candidates import find_candidates, probe_counts, runs_along
+from roaddust.traffic.counts.evidence import FAST, TOO_DEAR, weigh
 
-# What speaks against a road is priced in metres of distance; the cheapest road wins.
-_NAME_COST_M = {names.SAME: 0, names.UNKNOWN: 6, names.OTHER: 25, names.CROSSING: 30}
-_AGAINST_LINE_M = 15  # a count's line may be drawn either way, so its direction only tips the choice
-_CLOSED_M, _MINOR_M, _OTHER_LEVEL_M = 10, 3, 2
-_PER_DEGREE_M = 0.1
-_TIE_M = 0.5
-_DESPITE_NAME_M = 10  # how near a road must be that lacks the count's name
-_NAMED_REACH = 2  # a road of the right name may lie this many times as far
+_TIE, _MIDWAY = 0.1, 0.3  # differences of cost
+_ONE_SITE_M = 40.0  # along a carriageway
+_TAKEN = 2.5  # the cost of a carriageway that has another count at the site
+_DIFFERENT = 1.5  # counts this many times apart are not of the same traffic
+_ROUNDS = 3  # a site has at most a main line and a ramp each way
 
 
 def match_counts(
-    counts: gpd.GeoDataFrame, segments: pd.DataFrame, lines: Lines, through: ThroughRoads
+    counts: gpd.GeoDataFrame, network: Network, through: ThroughRoads, expected: FloatArray
 ) -> tuple[pd.DataFrame, pd.Series]:
     """Return a row for each count and segment that it lies on, and each count's reason if it has none."""
-    usable = counts[counts["reason"] == ""]
-    probes = place_probes(usable.geometry, lines)
-    probes["count"] = usable.index[probes["count"]]
-    stated = ["bearing_deg", "slack_deg", "directed", "both", "reach_m", "name"]
-    probes = probes.join(counts[stated], on="count")
-    reach_m = probes["reach_m"] * np.where(probes["name"].notna(), _NAMED_REACH, 1)
-    near = roads_near(probes, lines, reach_m.to_numpy(float))
-    near["naming"] = names.compare_names(near["name"], segments["name"].iloc[near["segment"]])
-    near = near[(near["distance_m"] <= near["reach_m"]) | (near["naming"] == names.SAME)]
-
+    probes = probe_counts(counts[counts["reason"] == ""], network.lines)
+    near = find_candidates(probes, network, expected)
     reason = counts["reason"].replace("", reasons.TOO_FAR)
     reason[near["count"].unique()] = reasons.ACROSS
-    near = _with_direction(near, segments)
-    reason[near["count"].unique()] = reasons.OTHER_NAME
-    near = near[_name_allows(near, segments["name"])]
+    near = weigh(near[runs_along(near)].reset_index(drop=True))
+    least = near.sort_values("misfit").drop_duplicates("count")
+    faults = [least["bearing_cost"] >= 2, least["name_cost"] >= 2]
+    reason[least["count"]] = np.select(faults, [reasons.ACROSS, reasons.OTHER_NAME], reasons.IMPLAUSIBLE)
+
+    near = near[near["misfit"] <= TOO_DEAR]
     reason[near["count"].unique()] = reasons.AMBIGUOUS
-    best = _clear_winners(near.assign(cost_m=_cost_m(near, segments)), segments, through)
+    best = _clear_winners(_share_out(_on_axis(near, network.segments, through)))
     reason[best["count"].unique()] = reasons.PARTLY
-    found, tried = (
-        best["count"].map(best["count"].value_counts()),
-        best["count"].map(probes["count"].value_counts()),
-    )
-    matches = _per_segment(best[2 * found >= tried], lines, through)
-    reason[matches["count"].unique()] = ""
-    return matches, reason
+    tried = probes["count"].value_counts()
+    for chosen, verdict in ((best, reasons.EXCLUDED), (best := best[best["segment"] >= 0], "")):
+        found = chosen["count"].value_counts()
+        reason[found.index[2 * found >= tried[found.index]]] = verdict
+    return _per_segment(best[best["count"].map(reason) == ""], network.lines, through), reason
 
 
-def _with_direction(near: pd.DataFrame, segments: pd.DataFrame) -> pd.DataFrame:
-    """Drop the roads that run across a count's direction, and one-way roads that run against it."""
-    is_stated = near["bearing_deg"].notna().to_numpy()
-    turn = turn_deg(near["bearing_deg"].fillna(near["drawn_deg"]).to_numpy(), near["road_deg"].to_numpy())
-    skew = np.minimum(turn, 180 - turn)
-    # A long line keeps its own shape, whatever single bearing its row states.
-    drawn = turn_deg(near["drawn_deg"].to_numpy(), near["road_deg"].to_numpy())
-    is_line = ~np.isnan(drawn)
-    skew[is_line] = np.minimum(drawn, 180 - drawn)[is_line]
-    across = skew > np.where(is_line, DEGREES_SLACK, near["slack_deg"])
-    turn[~near["directed"].to_numpy(bool)] = np.nan
-    against = (turn > 90) & segments["oneway"].to_numpy()[near["segment"]]
-    near = near.assign(
-        skew_deg=skew, against=against, way=np.sign(90 - turn), way_stated=is_stated & (turn >= 0)
-    )
-    return near[~across & ~(against & is_stated)]
-
-
-def _name_allows(near: pd.DataFrame, road_names: pd.Series) -> BoolArray:
-    """Allow another name only close by and in the count's direction; no name, on either of these."""
-    aligned, naming = near["skew_deg"].notna().to_numpy(), near["naming"].to_numpy()
-    close = near["distance_m"].to_numpy() <= _DESPITE_NAME_M
-    nameless = road_names.isna().to_numpy()
-    doubtful = near["name"].notna().to_numpy() & nameless[near["segment"]] & (nameless.mean() < 0.5)
-    return np.where(naming > names.UNKNOWN, close & aligned, ~doubtful | close | aligned)
-
-
-def _cost_m(near: pd.DataFrame, segments: pd.DataFrame) -> FloatArray:
-    road = segments.iloc[near["segment"]]
-    rank = class_values(road["road_class"], "rank")
-    # Counters mostly stand on main roads and at ground level.
-    return (
-        near["distance_m"].to_numpy()
-        + near["naming"].map(_NAME_COST_M).to_numpy(float)
-        + _PER_DEGREE_M * near["skew_deg"].fillna(0).to_numpy()
-        + _AGAINST_LINE_M * near["against"].to_numpy()
-        + _CLOSED_M * (road["restricted"].to_numpy() | (rank <= ROAD_CLASSES["service"].rank))
-        + _MINOR_M * (rank <= ROAD_CLASSES["residential"].rank)
-        + _OTHER_LEVEL_M * (road["bridge"] | road["tunnel"]).to_numpy()
+def _on_axis(near: pd.DataFrame, segments: pd.DataFrame, through: ThroughRoads) -> pd.DataFrame:
+    segment = near["segment"].to_numpy()
+    return near.assign(
+        road=np.where(segment < 0, -1, through.road[segment]),
+        street=np.where(segment < 0, -1, segments["street"].to_numpy()[segment]),
+        place_m=through.place_m(segment, near["along_m"].to_numpy()),
     )
 
 
-def _clear_winners(near: pd.DataFrame, segments: pd.DataFrame, through: ThroughRoads) -> pd.DataFrame:
-    """Keep each probe's cheapest road, unless a different road is as cheap."""
-    near = near.assign(
-        road=through.road[near["segment"]],
-        street=segments["street"].to_numpy()[near["segment"]],
-        oneway=segments["oneway"].to_numpy()[near["segment"]],
-    ).sort_values(["probe", "cost_m", "segment"])
-    best = near.groupby("probe")[["cost_m", "road", "street", "road_deg", "oneway"]].transform("first")
-    opposite = (turn_deg(near["road_deg"], best["road_deg"]) > 135) & near["oneway"] & best["oneway"]
-    # Between two carriageways, a count of both directions belongs to either; one of one direction does not.
-    same_road = (near["road"] == best["road"]) | np.where(
-        opposite, near["both"], near["street"] == best["street"]
+def _cheapest(near: pd.DataFrame) -> pd.DataFrame:
+    return near.sort_values(["probe", "cost", "segment"]).drop_duplicates("probe")
+
+
+def _opposite(one: pd.DataFrame, other: pd.DataFrame) -> BoolArray:
+    """Mark the pairs of rows that may be a road's two carriageways."""
+    a, b = (
+        {name: rows[name].to_numpy() for name in ("road_deg", "oneway", "street", "road_class")}
+        for rows in (one, other)
     )
-    tied = near["probe"][(near["cost_m"] < best["cost_m"] + _TIE_M) & ~same_road]
-    return near[~near["probe"].isin(tied)].drop_duplicates("probe")
+    alike = (a["street"] == b["street"]) | (a["road_class"] == b["road_class"])
+    turn = turn_deg(a["road_deg"], b["road_deg"])
+    undirected = (~one["oneway_known"] & one["road_class"].isin(FAST)).to_numpy() & (np.abs(turn - 90) > 45)
+    return alike & (undirected | ((turn > 135) & a["oneway"] & b["oneway"]))
+
+
+def _is_taken(place_m: pd.Series, best: pd.DataFrame) -> BoolArray:
+    """Mark the places on the axis that have one of these counts at the same site."""
+    taken_m, at_m = np.sort(best["place_m"][best["segment"] >= 0]), place_m.to_numpy()
+    return np.searchsorted(taken_m, at_m + _ONE_SITE_M) > np.searchsorted(taken_m, at_m - _ONE_SITE_M)
+
+
+def _share_out(near: pd.DataFrame) -> pd.DataFrame:
+    """Where two counts want one carriageway, move the one that minds least to a free road.
+
+    Agencies give one position to a site's two directions, and to its main line and ramps.
+    """
+    points = near[near["drawn_deg"].isna() & (near["segment"] >= 0)]
+    for _ in range(_ROUNDS):
+        best = _cheapest(points)
+        free = points[~_is_taken(points["place_m"], best)]
+        best = best[best["oneway"]].sort_values("place_m")
+        second = np.flatnonzero(np.diff(best["place_m"]) <= _ONE_SITE_M) + 1
+        own, rival = best.iloc[np.append(second - 1, second)], best.iloc[np.append(second, second - 1)]
+        differ = np.abs(np.log(own["aadt"].to_numpy() / rival["aadt"].to_numpy())) > np.log(_DIFFERENT)
+        pairs = own[["probe"]].assign(pair=np.tile(second, 2), differ=differ).reset_index(names="own")
+        moves = pairs.merge(free[["probe", "road"]].reset_index(names="to"))
+        start, end = points.loc[moves["own"]], points.loc[moves["to"]]
+        moves["regret"] = end["cost"].to_numpy() - start["cost"].to_numpy()
+        to_twin = _opposite(start, end) & ~start["both"].to_numpy(bool)
+        allowed = (to_twin | moves["differ"]) & (start["road"].to_numpy() != moves["road"])
+        moves = moves[allowed & (moves["regret"] < _TAKEN)].sort_values("regret")
+        moves = moves.drop_duplicates("pair").drop_duplicates("probe").drop_duplicates("road")
+        if moves.empty:
+            break
+        near = near[~near["probe"].isin(moves["probe"]) | near.index.isin(moves["to"])]
+        points = points[points.index.isin(near.index)]
+    return near
+
+
+def _clear_winners(near: pd.DataFrame) -> pd.DataFrame:
+    """Keep each probe's cheapest road, unless a different road is as cheap.
+
+    `midway` marks a lone count of one direction that fits both carriageways alike.
+    """
+    best = _cheapest(near)
+    winner = best.set_index("probe").loc[near["probe"]].set_axis(near.index)
+    dearer, opposite = near["cost"] - winner["cost"], _opposite(near, winner)
+    # A road's carriageways carry much the same, so either is better than losing the count.
+    same_road = (near["road"] == winner["road"]) | (near["street"] == winner["street"]) | opposite
+    midway = opposite & (dearer < _MIDWAY) & ~near["both"] & ~_is_taken(near["place_m"], best)
+    best = best.assign(midway=best["probe"].isin(near["probe"][midway]))
+    return best[~best["probe"].isin(near["probe"][(dearer < _TIE) & ~same_road])]
 
 
 def _per_segment(best: pd.DataFrame, lines: Lines, through: ThroughRoads) -> pd.DataFrame:
@@ -119,9 +124,5 @@ def _per_segment(best: pd.DataFrame, lines: Lines, through: ThroughRoads) -> pd.
     touches = (probes == 1) & (probes.groupby(best["count"]).transform("max") > 1)
     touches &= (lines.length_m[best["segment"]] > 100) | (best["beyond_m"] > 1)
     matches = best[(on_segment.cumcount() == probes // 2) & ~touches].reset_index(drop=True)
-    segment = matches["segment"].to_numpy()
-    return matches.assign(
-        place_m=through.place_m(segment, matches["along_m"].to_numpy()),
-        way=matches["way"] * through.heading[segment],
-        right_m=matches["right_m"] * through.heading[segment],
-    )
+    heading = through.heading[matches["segment"]]
+    return matches.assign(way=matches["way"] * heading, right_m=matches["right_m"] * heading)
