@@ -32,15 +32,7 @@ def assign_traffic(
         predicted = predict_aadt(network, topology)
 
     if counts:
-        network = apply_counts(
-            network,
-            counts,
-            through,
-            notes,
-            carry_m=settings.carry_m,
-            predicted=predicted,
-            fleet=settings.fleet,
-        )
+        network = apply_counts(network, counts, through, settings, notes, predicted=predicted)
 
     if estimates:
         network = estimate_traffic(network, topology, through, settings, notes, fewest_streets=fewest)
