@@ -24,6 +24,7 @@ _SMALL_WORDS = (
     " general marechal doctor docteur president"
 )
 _FILLERS = frozenset(_SMALL_WORDS.split())
+_SIDES = ("north", "south", "east", "west", "nord", "sud", "est", "ouest", "norte", "sur")
 
 
 class Name(NamedTuple):
@@ -63,7 +64,9 @@ def agreement(one: Name, other: Name) -> int:
         return OTHER
     if one.kinds and other.kinds and not one.kinds & other.kinds:
         return SIMILAR
-    return SAME if shared > min(len(one.words), len(other.words)) / 2 else SIMILAR
+    # A street named after a person keeps the surname, whatever else is left out or put in front.
+    surname = one.kinds & other.kinds and one.words[-1] == other.words[-1] not in _SIDES
+    return SAME if surname or shared > min(len(one.words), len(other.words)) / 2 else SIMILAR
 
 
 @lru_cache(maxsize=65536)

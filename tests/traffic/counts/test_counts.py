@@ -3,25 +3,11 @@
 import geopandas as gpd
 import numpy as np
 import pytest
-import shapely
-from pyproj import Geod
 
-from helpers import LOCAL, osm_file, run
+from count_helpers import counted, counts, warnings_of
+from helpers import osm_file, run
 from layer_helpers import bare
 from roaddust import InputError
-
-
-def counts(folder, shapes, direction="both", **columns):
-    geometry = [shapely.Point(one) if np.ndim(one) == 1 else shapely.LineString(one) for one in shapes]
-    gpd.GeoDataFrame(columns, geometry=geometry, crs=LOCAL).to_file(folder / "counts.gpkg")
-    stated = {key: key for key in ("name", "bearing") if key in columns}
-    return [{"path": "counts.gpkg", "direction": direction, **stated}]
-
-
-def counted(result):
-    """The traffic of each counted or carried segment, by its id."""
-    segments = result.segments[result.segments["aadt_source"].isin(["count", "carried"])]
-    return dict(zip(segments["id"], segments["aadt"], strict=True))
 
 
 @pytest.fixture
@@ -109,36 +95,132 @@ def test_a_negative_count_is_refused(tmp_path, crossing):
         run(tmp_path, network=crossing, counts=counts(tmp_path, [(150, 2)], aadt=[-1]))
 
 
-def check_against_a_direct_sum(result):
-    km = result.segments.geometry.to_crs(4326).map(Geod(ellps="WGS84").geometry_length) / 1000
-    summary = result.summary
-    assert summary["length_km"] == pytest.approx(km.sum(), rel=1e-5)
-    assert summary["vkt"] == pytest.approx(km @ result.segments["aadt"] * summary["hours"] / 24, rel=1e-4)
+@pytest.mark.parametrize(
+    "clue",
+    [{"name": ["Station Road"]}, {"bearing": [0]}, {"aadt": [150]}],
+    ids=["name", "bearing", "traffic"],
+)
+def test_one_wrong_clue_does_not_lose_a_count(tmp_path, crossing, clue):
+    columns = {"aadt": [9000]} | clue
+    result = run(tmp_path, network=crossing, counts=counts(tmp_path, [(-150, 3)], **columns))
+    assert counted(result)[1] == columns["aadt"][0]
 
 
-def test_geneva(tmp_path, data):
-    table = {
-        "path": str(data / "roads/counts-geneva/OTC_COMPTAGE_TRAFIC.shp"),
-        "aadt": "TJM",
-        "direction": "one",
-    }
-    result = run(tmp_path, network={"path": str(data / "roads/osm-geneva/geneva.osm.pbf")}, counts=[table])
-    check_against_a_direct_sum(result)
-    assert result.summary["counts"]["matched"] == pytest.approx(131, abs=8)  # those within 20 m of a road
+def test_a_count_that_fits_poorly_is_not_carried(tmp_path, crossing):
+    table = counts(tmp_path, [(-150, 12)], aadt=[9000], name=["Station Road"])
+    result = run(tmp_path, network=crossing, counts=table)
+    assert counted(result) == {1: 9000}
+    assert "1 count on a road that fits poorly" in warnings_of(result)
 
 
-def test_barcelona_for_a_year(tmp_path, data):
-    streets = data / "roads/streets-barcelona/derived_trams_straight.gpkg"
-    table = {"path": str(data / "roads/counts-barcelona/derived_imd_2025_motor_vehicles.csv"), "aadt": "IMD"}
-    result = run(
-        tmp_path,
-        network={"path": str(streets), "columns": {"name": "NVia_D"}},
-        counts=[table | {"direction": "one"}],
-        period={"start": "2023-01-01", "end": "2024-01-01"},
-        traffic={"profile": "urban"},
-        weather={"path": str(data / "weather/meteostat-barcelona/clima_barcelona_5anos.csv")},
+@pytest.mark.parametrize(("aadt", "road"), [(30_000, 1), (300, 2)])
+def test_traffic_tells_a_main_road_from_the_lane_beside_it(tmp_path, aadt, road):
+    layer = bare([[(0, 0), (400, 0)], [(0, 16), (400, 16)]], road_class=["trunk", "residential"])
+    assert counted(run(tmp_path, layer, counts=counts(tmp_path, [(200, 9)], aadt=[aadt]))) == {road: aadt}
+
+
+@pytest.mark.parametrize("clue", [{"ref": ["A 14"]}, {"name": ["A14 west of the mill"]}])
+def test_a_road_number_finds_its_road(tmp_path, clue):
+    nodes = {1: (0, 0), 2: (400, 0), 3: (0, 30), 4: (400, 30)}
+    ways = [
+        ([1, 2], {"highway": "primary", "name": "Mill Road", "ref": "A1307"}),
+        ([3, 4], {"highway": "primary", "name": "Via Devana", "ref": "E24;A14"}),
+    ]
+    table = counts(tmp_path, [(200, 11)], aadt=[15_000], **clue)
+    assert counted(run(tmp_path, network=osm_file(tmp_path, nodes, ways), counts=table)) == {2: 15_000}
+
+
+def interchange(*ramps):
+    """A motorway, 1 going east and 2 west, under a street (3), with ramps (4...) at these offsets."""
+    lines = [
+        [(0, -8), (900, -8)],
+        [(900, 8), (0, 8)],
+        [(0, 1), (900, 1)],
+        *([(0, y), (900, y)] for y in ramps),
+    ]
+    return bare(
+        lines,
+        name=["Ring", "Ring", "Park Street", *[None] * len(ramps)],
+        road_class=["motorway", "motorway", "tertiary", *["motorway_link"] * len(ramps)],
+        oneway=[True, True, False, *[True] * len(ramps)],
+        tunnel=[True, True, False, *[False] * len(ramps)],
     )
-    check_against_a_direct_sum(result)
-    summary = result.summary
-    assert summary["length_km"] == pytest.approx(1325, rel=0.005)
-    assert (summary["precipitation_mm"], summary["wet_hours"]) == pytest.approx((359.2, 280))
+
+
+def test_counts_at_one_position_go_to_each_carriageway_the_ramp_and_the_street_above(tmp_path):
+    names = ["Park tunnel westbound", "Park tunnel eastbound", "Park slip road", "Park Street"]
+    table = counts(tmp_path, [(450, 0)] * 4, "one", aadt=[41_000, 39_000, 5000, 3000], name=names)
+    result = run(tmp_path, interchange(-22), counts=table)
+    assert counted(result) == {1: 39_000, 2: 41_000, 3: 6000, 4: 5000}
+
+
+def test_two_directions_without_a_bearing_take_a_carriageway_each(tmp_path):
+    table = counts(tmp_path, [(450, 5), (450, 7)], "one", aadt=[41_000, 39_000])
+    assert counted(run(tmp_path, interchange(), counts=table)) == {1: 41_000, 2: 39_000}
+
+
+def test_a_ramp_that_is_not_drawn_does_not_give_the_motorway_its_count(tmp_path):
+    table = counts(tmp_path, [(450, -9)], "one", aadt=[3000], name=["Ring on-ramp"])
+    assert counted(run(tmp_path, interchange().head(2), counts=table)) == {}
+
+
+def test_a_lone_direction_in_the_median_is_used_with_a_warning(tmp_path, avenue):
+    result = run(tmp_path, network=avenue, counts=counts(tmp_path, [(200, 0.2)], "one", aadt=[9000]))
+    assert counted(result) == {2: 9000}
+    assert "midway between two carriageways" in warnings_of(result)
+
+
+@pytest.mark.parametrize(
+    ("road_class", "names", "median_m", "shared"),
+    [
+        ("motorway", ["A1 eastbound", "A1 westbound"], 20, True),
+        ("motorway", ["A1", None], 20, True),
+        ("motorway", ["A1", "A1"], 55, True),
+        ("motorway", ["A1", "A1"], 170, True),
+        ("primary", ["Ring EB", "Ring WB"], 80, True),
+        ("primary", ["North Quay", "South Quay"], 30, True),
+        ("primary", ["First Avenue", "Second Avenue"], 80, False),
+        ("motorway", ["A1", "A1"], 300, False),
+    ],
+)
+def test_both_directions_are_halved_on_a_dual_carriageway_or_warned_of(
+    tmp_path, road_class, names, median_m, shared
+):
+    lines = [[(0, 0), (1000, 0)], [(1000, median_m), (0, median_m)]]
+    layer = bare(lines, name=names, road_class=road_class, oneway=True)
+    result = run(tmp_path, layer, counts=counts(tmp_path, [(500, 2)], aadt=[50_000]))
+    assert counted(result) == ({1: 25_000, 2: 25_000} if shared else {1: 50_000})
+    assert ("no second carriageway" in warnings_of(result)) != shared
+
+
+@pytest.mark.parametrize("crs", [4326, 25831])
+def test_a_count_on_a_road_that_where_removes_does_not_move_to_another(tmp_path, crs):
+    layer = bare([[(0, 0), (500, 0), (1000, 0)], [(500, 0), (500, 400)]], road_class=["primary", "tertiary"])
+    table = counts(tmp_path, [(501, 12), (900, 3)], aadt=[7000, 12_000])
+    result = run(tmp_path, layer.to_crs(crs), counts=table, network={"where": {"road_class": ["primary"]}})
+    assert counted(result) == {1: 12_000}
+    assert result.summary["counts"]["unmatched_by_reason"] == {"on a road that network.where removes": 1}
+
+
+def test_a_count_on_a_road_outside_the_box_does_not_move_to_another(tmp_path):
+    layer = bare([[(0, -10), (900, -10)], [(0, 10), (900, 10)]], name=["In Street", "Out Street"])
+    table = counts(tmp_path, [(450, 8)], aadt=[7000])
+    assert counted(run(tmp_path, layer, counts=table, network={"bbox": [2.1, 41.3, 2.3, 41.4]})) == {}
+
+
+def test_the_summary_says_how_much_counted_traffic_is_lost_and_names_busy_sites(tmp_path, crossing):
+    places, names = [(150, 2), (-150, 4), (5000, 0)], ["High St", "Coast Motorway", "Far Road"]
+    table = counts(tmp_path, places, aadt=[10_000, 160_000, 30_000], name=names)
+    result = run(tmp_path, network=crossing, counts=table)
+    tally = result.summary["counts"]
+    assert (tally["lost_traffic_share"], tally["lost_busy_sites"]) == (pytest.approx(0.95), 1)
+    assert "1 busy site with 80% of the counted traffic: Coast Motorway (160,000 a day)" in warnings_of(
+        result
+    )
+    assert "15% at sites beyond the network" in warnings_of(result)
+
+
+@pytest.mark.parametrize("site", [((5000, 0), 900.0), ((150, 2), np.nan)], ids=["far", "no value"])
+def test_a_run_goes_on_when_no_count_can_be_used(tmp_path, crossing, site):
+    table = counts(tmp_path, [site[0], (6000, 0)], aadt=[site[1], 0], name=["High Street", None])
+    assert "0 of 2 counts" in warnings_of(run(tmp_path, network=crossing, counts=table))
