@@ -68,7 +68,7 @@ def _name(near: pd.DataFrame) -> FloatArray:
     naming, numbering = near["naming"].to_numpy(), near["numbering"].to_numpy()
     cost = near["naming"].map(_NAME).to_numpy(float, copy=True)
     nameless = near["road_name"].isna().to_numpy()
-    if nameless.mean() < 0.8:
+    if nameless.sum() < 0.8 * len(nameless):
         cost[nameless & near["name"].notna().to_numpy()] = _NAMELESS
     # A file whose sites seldom bear a road's name calls them something else.
     by_count = (near["naming"] == names.SAME).groupby([near["table"], near["count"]]).any()
