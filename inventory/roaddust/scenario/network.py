@@ -29,7 +29,7 @@ class AttachSettings(FeatureSource, Mapped):
     on: dict[str, str] = Field(default_factory=dict)  # the network's column, and this layer's
     within_m: Reach = 20.0
     direction: Annotated[Literal["both", "one"], AnyCase] = "both"
-    replace: bool = True
+    replace: bool | None = None  # a layer's values replace the network's; OpenStreetMap's only fill blanks
 
     @field_validator("on", mode="before")
     @classmethod
