@@ -37,7 +37,7 @@ def test_a_line_for_both_directions_is_shared_between_carriageways(tmp_path, nor
     table, notes = onto_town(tmp_path, agency)
     assert traffic(table) == [(1, 20_000), (2, 10_000), (3, 10_000), (4, -1), (5, -1)]
     assert list(table["aadt_source"].dropna()) == ["attached"] * 3
-    assert warned(notes, "1 of the 2 rows of agency.parquet match no road (row 2)")
+    assert warned(notes, "No road was found for 1 of the 2 rows of agency.parquet (row 2)")
 
 
 def test_lines_for_one_direction_find_their_carriageway_and_add_up_on_a_two_way_street(tmp_path):
@@ -49,6 +49,19 @@ def test_lines_for_one_direction_find_their_carriageway_and_add_up_on_a_two_way_
     table, notes = onto_town(tmp_path, agency.head(1), direction="one")
     assert traffic(table)[:3] == [(1, 18_000), (2, 9000), (3, -1)]
     assert warned(notes, "it is doubled")
+
+
+@pytest.mark.parametrize(
+    ("names", "median_m", "shared"),
+    [(["Ring eastbound", "Ring westbound"], 14, True), (["Ring", "Ring"], 70, True), (["A", "B"], 70, False)],
+)
+def test_carriageways_of_two_names_or_far_apart_share_a_line_or_it_warns(tmp_path, names, median_m, shared):
+    lines = [[(0, 0), (1000, 0)], [(1000, median_m), (0, median_m)]]
+    layer = bare(lines, name=names, road_class="primary", oneway=True)
+    agency = saved(tmp_path, bare([[(0, 6), (1000, 6)]], aadt=[30_000]), "agency")
+    table, notes = read(tmp_path, layer, attach=[{"path": agency}])
+    assert traffic(table) == ([(1, 15_000), (2, 15_000)] if shared else [(1, 30_000), (2, -1)])
+    assert warned(notes, "no second carriageway") != shared
 
 
 def test_a_road_is_cut_where_the_attached_values_change(tmp_path):
@@ -88,7 +101,7 @@ def test_a_table_joins_by_key_however_the_key_was_saved(tmp_path, replace, lanes
     assert list(table["lanes"]) == lanes
     assert list(table["lanes_source"]) == ["attached", "attached" if replace else "column", "column"]
     assert list(table["PCI"].fillna("")) == ["80", "55", ""]
-    assert warned(notes, "1 of the 3 rows of survey.csv match no road (row 4)")
+    assert warned(notes, "No road was found for 1 of the 3 rows of survey.csv (row 4)")
 
 
 def test_a_table_joins_osm_ways_by_their_id(tmp_path):

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pytest
 
-from helpers import mean_ef, osm_file, roads, run
+from helpers import CROSS, mean_ef, osm_file, roads, run
 from roaddust.network.graph.braking import _dist_to_sources
 
 MAIN, SIDE = [(-300, 0), (300, 0)], [(0, 0), (0, 200)]
@@ -129,3 +129,15 @@ def test_a_span_that_rounding_left_below_zero_does_not_hang_the_search():
     with warnings.catch_warnings(action="error"):
         dist_m = _dist_to_sources(np.array([0, 1, 1, 2]), np.array([30.0, -2e-8]), np.array([0]))
     assert dist_m == pytest.approx([0, 30, 30])
+
+
+@pytest.mark.parametrize("level", ["bridge", "tunnel"])
+def test_a_layer_cut_at_every_crossing_does_not_brake_under_a_bridge(tmp_path, level):
+    segments = run(tmp_path, roads(CROSS, **{level: [False, True, False, True]})).segments
+    assert list(segments["dist_m"]) == pytest.approx([340] * 4)
+
+
+@pytest.mark.parametrize("bridge", [[False, True, False, False], [True, True, False, False]])
+def test_a_junction_at_the_end_of_a_bridge_brakes(tmp_path, bridge):
+    segments = run(tmp_path, roads(CROSS, bridge=bridge)).segments
+    assert list(segments["ef_mg_vkt"]) == pytest.approx([17.2114] * 4, rel=1e-4)

@@ -10,24 +10,25 @@ import shapely
 
 from roaddust.core.arrays import IntArray
 from roaddust.core.lines import Lines
+from roaddust.core.wording import count
 from roaddust.errors import InputError, some
 from roaddust.layers import read_attributes, read_features
 from roaddust.layers.selection import word
 from roaddust.network.account import Account, Attached
 from roaddust.network.attach.along import match_lines
+from roaddust.network.attach.hand_over import hand_over
 from roaddust.network.attach.stretches import Cells, cut_where_labels_change
 from roaddust.network.read.categories import per_word
 from roaddust.network.read.columns import ADDITIVE, map_columns
-from roaddust.network.read.layer import face_traffic, single_lines
+from roaddust.network.read.layer import single_lines
 from roaddust.network.read.quantities import Origin
 from roaddust.network.read.repeats import combine_rows, label_repeated_lines, merge_repeats
 from roaddust.network.read.roads import Roads
-from roaddust.network.segments import SOURCE_COLUMNS, SWITCH_COLUMNS
+from roaddust.network.segments import SWITCH_COLUMNS
 from roaddust.notes import Notes
 from roaddust.scenario.network import AttachSettings
 from roaddust.tables import find_column
 
-ATTACHED = "attached"
 # The roads (perhaps cut), the values for some of their rows, and the layer's rows that found no road.
 _Found = tuple[gpd.GeoDataFrame, pd.DataFrame, pd.Index]
 
@@ -52,14 +53,14 @@ def attach_layer(roads: Roads, settings: AttachSettings, *, key: str, notes: Not
     find = _by_key if settings.on else _by_position
     table, found, unmatched = find(roads.table, layer, values, settings, origin)
     _report(len(layer), unmatched, len(found), settings, origin)
-    table = _hand_over(table, found[given], overwrite=settings.replace, own_source=roads.source)
+    table = hand_over(table, found[given], overwrite=settings.replace is not False, own_source=roads.source)
     tally = Attached(file=origin.source, rows=len(layer), unmatched_rows=len(unmatched), segments=len(found))
     account = (
         roads.account
         | cast(Account, origin.account)
         | {"attached": [*roads.account.get("attached", []), tally]}
     )
-    return replace(roads, table=face_traffic(table), account=account)
+    return replace(roads, table=table, account=account)
 
 
 def _by_key(
@@ -161,15 +162,25 @@ def _from_lines(
         share[lone] = 2
         if lone.any() and "aadt" in found:
             origin.notes.warn(
-                f"{origin.source} has only one direction of {lone.sum():,} two-way segments; it is doubled."
+                f"{origin.source} has only one direction of {count(lone.sum(), 'two-way segment')}; "
+                "it is doubled."
             )
     for name in found.columns.intersection(ADDITIVE):
         found[name] *= share
+    if "aadt" in found and (n := np.count_nonzero(sides["undivided"])):
+        origin.notes.warn(
+            f"{origin.source} puts the traffic of both directions whole on {count(n, 'one-way segment')} of "
+            "main roads with no second carriageway beside them. If they have one, raise within_m; if each "
+            'line is of one direction, set direction = "one".'
+        )
     if "aadt" in found and (own := np.nansum(theirs["aadt"] * their_lines.length_m)):
         length_m = Lines.from_geometries(table.geometry.to_numpy(), table.crs).length_m[matched]
         landed = np.nansum(found["aadt"] * length_m) / own
         tell = origin.notes.remark if 0.9 < landed < 1.1 else origin.notes.warn
-        tell(f"The roads received {landed:.0%} of the vehicle-km of {origin.source}.")
+        mend = ' If each line is of one direction, set direction = "one".' * bool(
+            landed < 0.9 and sides["halved"].any()
+        )
+        tell(f"The roads received {landed:.0%} of the vehicle-km of {origin.source}.{mend}")
     return table, found, theirs.index.difference(rows.index)
 
 
@@ -179,23 +190,9 @@ def _report(rows: int, unmatched: pd.Index, segments: int, settings: AttachSetti
             f"Nothing in {origin.source} lies on a road, or within {settings.within_m:g} m of one.",
             f"Check that it covers the same place, and {origin.key}.crs and within_m.",
         )
-    origin.notes.remark(f"{origin.source} is attached to {segments:,} segments.")
+    origin.notes.remark(f"{origin.source} is attached to {count(segments, 'segment')}.")
     if len(unmatched):
         origin.notes.warn(
-            f"{len(unmatched):,} of the {rows:,} rows of {origin.source} match no road "
+            f"No road was found for {len(unmatched):,} of the {count(rows, 'row')} of {origin.source} "
             f"(row {some(unmatched)})."
         )
-
-
-def _hand_over(
-    table: gpd.GeoDataFrame, found: pd.DataFrame, *, overwrite: bool, own_source: str
-) -> gpd.GeoDataFrame:
-    table = table.copy(deep=False)
-    for name, new in found.reindex(table.index).items():
-        old = table[name] if name in table else new.where(np.zeros(len(new), dtype=bool))
-        taken = new.notna() & (old.isna() | (overwrite and name != "name"))
-        table[name] = new.where(taken, old.astype(float) if name in SWITCH_COLUMNS else old)
-        if column := SOURCE_COLUMNS.get(name):
-            sources = table.get(column, pd.Series(own_source, index=old.index).where(old.notna()))
-            table[column] = pd.Categorical(np.where(taken, ATTACHED, sources))
-    return table

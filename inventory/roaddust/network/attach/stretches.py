@@ -12,11 +12,11 @@ _FEWEST_CELLS = 3  # a shorter stretch is where two drawings disagree about a ju
 
 
 class Cells:
-    """Each line in equal parts of about `size_m`."""
+    """Each line in equal parts of about `size_m`, and at least `fewest`."""
 
-    def __init__(self, lines: Lines, *, size_m: float = CELL_M) -> None:
+    def __init__(self, lines: Lines, *, size_m: float = CELL_M, fewest: int = 1) -> None:
         self.lines = lines
-        self.count = np.maximum(np.rint(lines.length_m / size_m), 1).astype(np.int64)
+        self.count = np.maximum(np.rint(lines.length_m / size_m), fewest).astype(np.int64)
         self.line, place = expand(self.count)
         self.length_m = (lines.length_m / self.count)[self.line]
         self.from_m = place * self.length_m

@@ -9,10 +9,17 @@ from roaddust.core.arrays import BoolArray, FloatArray, IntArray
 from roaddust.network.classes import ROAD_CLASSES, class_values
 from roaddust.network.graph.through_roads import name_codes
 
+MOSTLY_DIVIDED = ("motorway", "trunk", "primary")  # where they are one-way
 # The widest gaps: between motorways, between lines of one name or number, and between main roads of two
 # names, where no block of houses fits in. Minor streets of two names must all but touch.
-WIDEST_MEDIAN_M, _NAMED_M, _MAIN_M, _ANY_M = 200.0, 100.0, 40.0, 20.0
+_FAST_M, _NAMED_M, _MAIN_M, _ANY_M = 200.0, 100.0, 40.0, 20.0
 _SIDE = re.compile(r"\b(?:(?:north|south|east|west|in|out)[ -]?bound|[nsew]/?b|(?:anti-?)?clockwise)\b", re.I)
+
+
+def widest_median_m(roads: pd.DataFrame) -> FloatArray:
+    """Return how far from each road to look for its other carriageway."""
+    rank = class_values(roads.get("road_class", pd.Series("", index=roads.index)), "rank")
+    return np.where(rank >= ROAD_CLASSES["trunk"].rank, _FAST_M, _NAMED_M)
 
 
 def one_road(roads: pd.DataFrame, own: IntArray, other: IntArray, gap_m: FloatArray) -> BoolArray:
@@ -43,7 +50,7 @@ def one_road(roads: pd.DataFrame, own: IntArray, other: IntArray, gap_m: FloatAr
             same_class & (rank[0] >= ROAD_CLASSES["tertiary"].rank),
             same_class,
         ],
-        [np.where(named & same_class, _ANY_M, -1), WIDEST_MEDIAN_M, _NAMED_M, _MAIN_M, _ANY_M],
+        [np.where(named & same_class, _ANY_M, -1), _FAST_M, _NAMED_M, _MAIN_M, _ANY_M],
         -1,
     )
     return (gap_m <= widest_m) & ~(table["roundabout"] == 1).to_numpy()[pair].any(axis=0)

@@ -10,14 +10,13 @@ from scipy.spatial import KDTree
 from roaddust.core.arrays import (
     FloatArray,
     IntArray,
-    expand,
     label_connected,
     sparse_graph,
     starts_of_runs,
     sum_by,
 )
 from roaddust.core.lines import bearing_of, turn_deg
-from roaddust.network.graph.topology import Topology
+from roaddust.network.graph.topology import Topology, pairs_within
 from roaddust.tables import name_key
 from roaddust.tables.numbers import distinct_cells
 
@@ -99,7 +98,7 @@ def _describe_ends(topology: Topology, segments: pd.DataFrame) -> pd.DataFrame:
 
 def _link_at_nodes(ends: pd.DataFrame, topology: Topology) -> pd.DataFrame:
     node, bearing_deg = ends["node"].to_numpy(), ends["bearing_deg"].to_numpy()
-    a, b = _pairs_within(pd.factorize(node * (ends["kind"].max() + 1) + ends["kind"])[0])
+    a, b = pairs_within(pd.factorize(node * (ends["kind"].max() + 1) + ends["kind"])[0])
     turn = 180 - turn_deg(bearing_deg[a], bearing_deg[b])
     no_junction = np.bincount(topology.node[topology.is_arm], minlength=topology.nodes)[node[a]] <= 2
     fits = turn <= np.where(ends["named"].to_numpy()[a], _NAMED_DEG, _STRAIGHT_DEG)
@@ -131,10 +130,3 @@ def _mutual_best(ends: pd.DataFrame, a: IntArray, b: IntArray, cost: FloatArray)
     choice[a[best]] = b[best]
     mutual = best[(choice[b[best]] == a[best]) & (a[best] < b[best])]
     return pd.DataFrame({"a": ends.index[a[mutual]], "b": ends.index[b[mutual]], "cost": cost[mutual]})
-
-
-def _pairs_within(group: IntArray) -> tuple[IntArray, IntArray]:
-    """Return every ordered pair of items in one group."""
-    order, size = np.argsort(group, kind="stable"), np.bincount(group)
-    item, place = expand(size[group])
-    return item, order[(np.cumsum(size) - size)[group[item]] + place]

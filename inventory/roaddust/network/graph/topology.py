@@ -1,6 +1,6 @@
 """Where lines meet: the road network as a graph."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import geopandas as gpd
@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from roaddust.core.arrays import BoolArray, FloatArray, IntArray, label_connected
-from roaddust.core.lines import Lines, bearing_of
+from roaddust.core.arrays import BoolArray, FloatArray, IntArray, expand, label_connected
+from roaddust.core.lines import Lines, bearing_of, turn_deg
 from roaddust.core.threads import in_parts
 
 _SAME_PLACE_M = 0.05
 _BEARING_OVER_M = 10.0
+_THROUGH_DEG = 135.0  # between two arms of a road that runs through a node
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,19 +53,36 @@ class Topology:
     @cached_property
     def bearing_deg(self) -> FloatArray:
         """Per arm, the direction in which it leaves its node, clockwise from grid north."""
-        reach = np.minimum(self.to_m - self.from_m, _BEARING_OVER_M)
-        xy = self.lines.metric_xy
-        x, y = self.lines.interpolate(self.arm_line, self.arm_along_m, *xy)
-        to_x, to_y = self.lines.interpolate(self.arm_line, self.arm_along_m + np.append(reach, -reach), *xy)
-        return bearing_of(to_x - x, to_y - y)
+        return self.bearings_of(np.arange(len(self.node)))
+
+    def bearings_of(self, arms: IntArray) -> FloatArray:
+        """Return `bearing_deg` of some arms."""
+        at_end, span = np.divmod(arms, len(self.line))
+        from_m, to_m = self.from_m[span], self.to_m[span]
+        node_m = np.where(at_end, to_m, from_m)
+        ahead_m = node_m + np.minimum(to_m - from_m, _BEARING_OVER_M) * (1 - 2 * at_end)
+        here, ahead = (
+            self.lines.interpolate(self.line[span], m, *self.lines.metric_xy) for m in (node_m, ahead_m)
+        )
+        return bearing_of(ahead[0] - here[0], ahead[1] - here[1])
+
+
+def levels(table: pd.DataFrame) -> IntArray:
+    """Return 1 for each bridge, -1 for each tunnel, and else 0."""
+    bridge, tunnel = (np.asarray(table.get(name, 0) == 1, dtype=np.int64) for name in ("bridge", "tunnel"))
+    return np.broadcast_to(bridge - tunnel, len(table))
 
 
 def build_topology(
-    lines: Lines, *, join_within_m: float, controls: gpd.GeoDataFrame | None = None
+    lines: Lines,
+    *,
+    join_within_m: float,
+    controls: gpd.GeoDataFrame | None = None,
+    level: IntArray | None = None,
 ) -> Topology:
     """Join lines at shared vertices, and where an end lies within `join_within_m` of another line.
 
-    Lines that only cross, as on a bridge, are not joined.
+    Lines that only cross are not joined, nor in a layer those that cross on different levels.
     """
     x, y = lines.metric_xy
     centimetres = np.rint((x - x.min()) * 100).astype(np.int64) << 32 | np.rint((y - y.min()) * 100).astype(
@@ -91,7 +109,40 @@ def build_topology(
     signal, sign = np.zeros((2, node.max() + 1), dtype=bool)
     signal[node[control_point[all_arms]]] = sign[node[control_point[~all_arms]]] = True
     arm_node = node[np.concatenate([point[span], point[span + 1]])]
-    return Topology(lines, line[span], along_m[span], along_m[span + 1], arm_node, signal, sign)
+    topology = Topology(lines, line[span], along_m[span], along_m[span + 1], arm_node, signal, sign)
+    # In OSM a shared node is a junction, whatever the tags.
+    return (
+        _separate_levels(topology, level) if join_within_m and level is not None and level.any() else topology
+    )
+
+
+def _separate_levels(topology: Topology, level: IntArray) -> Topology:
+    """Give a bridge or tunnel a node of its own where both it and a road on another level run through.
+
+    Layers are often cut wherever lines cross. At a bridge's end only one level runs on, or neither.
+    """
+    level = level[topology.arm_line]
+    arms = np.flatnonzero(np.isin(topology.node, topology.node[level != 0]) & topology.is_arm)
+    storey, storeys = pd.factorize(topology.node[arms] * 3 + level[arms] + 1)
+    a, b = pairs_within(storey)
+    bearing_deg = topology.bearings_of(arms)
+    runs_through = (
+        np.bincount(storey[a[turn_deg(bearing_deg[a], bearing_deg[b]) > _THROUGH_DEG]], None, len(storeys))
+        > 0
+    )
+    crossing = np.bincount(storeys[runs_through] // 3, minlength=topology.nodes) > 1
+    apart = runs_through & crossing[storeys // 3] & (storeys % 3 != 1)
+    node = topology.node.copy()
+    node[arms[apart[storey]]] = (topology.nodes + np.cumsum(apart) - 1)[storey[apart[storey]]]
+    signal, sign = (np.pad(marks, (0, apart.sum())) for marks in (topology.signal, topology.sign))
+    return replace(topology, node=node, signal=signal, sign=sign)
+
+
+def pairs_within(group: IntArray) -> tuple[IntArray, IntArray]:
+    """Return every ordered pair of items in one group."""
+    order, size = np.argsort(group, kind="stable"), np.bincount(group)
+    item, place = expand(size[group])
+    return item, order[(np.cumsum(size) - size)[group[item]] + place]
 
 
 def _near_misses(

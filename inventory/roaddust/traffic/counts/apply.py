@@ -10,6 +10,7 @@ from roaddust.core.arrays import FloatArray
 from roaddust.core.wording import count
 from roaddust.errors import some
 from roaddust.network.account import Counts
+from roaddust.network.graph.carriageways import MOSTLY_DIVIDED
 from roaddust.network.graph.through_roads import ThroughRoads
 from roaddust.network.network import Network
 from roaddust.network.segments import with_columns
@@ -27,7 +28,6 @@ from roaddust.traffic.defaults import MEASURED_LOG_SD, set_traffic
 
 COUNT, CARRIED = "count", "carried"
 _DISAGREE_FACTOR = 2.0
-_MOSTLY_DIVIDED = ("motorway", "trunk", "primary")  # where they are one-way
 _UNMATCHED_COLUMNS = ["file", "row", "id", "name", "year", "aadt", "bearing_deg", "reason", "geometry"]
 
 
@@ -66,7 +66,7 @@ def _verdicts(counts: pd.DataFrame, matches: pd.DataFrame, totals: pd.DataFrame)
     """Return each count's `rule`, and whether its match is `doubtful`, `midway` or `undivided`."""
     rule = totals.groupby("count")["rule"].first().reindex(counts.index)
     best = matches.sort_values("misfit").drop_duplicates("count").set_index("count").reindex(counts.index)
-    on_main = best["road_class"].isin(_MOSTLY_DIVIDED) & best["oneway"].eq(True)
+    on_main = best["road_class"].isin(MOSTLY_DIVIDED) & best["oneway"].eq(True)
     undivided = on_main & counts["both"] & (rule == directions.WHOLE)
     doubts = {"doubtful": best["misfit"] > DOUBTFUL, "midway": best["midway"].eq(True)}
     return {"rule": rule, "undivided": undivided, **doubts}

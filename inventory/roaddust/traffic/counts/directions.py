@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 
 from roaddust.core.arrays import BoolArray, IntArray
 from roaddust.core.lines import Lines, turn_deg
-from roaddust.network.graph.carriageways import WIDEST_MEDIAN_M, one_road
+from roaddust.network.graph.carriageways import one_road, widest_median_m
 from roaddust.network.graph.through_roads import ThroughRoads, name_codes
 from roaddust.traffic.counts.probes import roads_near
 
@@ -57,7 +57,9 @@ def _other_carriageway(
     asked = np.flatnonzero((matches["oneway"] & matches["both"]) | ~matches["oneway_known"])
     own_columns = {"segment": "own", "road_deg": "own_deg", "foot_x": "x", "foot_y": "y"}
     feet = matches[[*own_columns, "oneway"]].iloc[asked].rename(columns=own_columns)
-    near = roads_near(feet, lines, np.where(feet["oneway"], WIDEST_MEDIAN_M, _UNDIRECTED_MEDIAN_M))
+    near = roads_near(
+        feet, lines, np.where(feet["oneway"], widest_median_m(matches)[asked], _UNDIRECTED_MEDIAN_M)
+    )
     turn = turn_deg(near["own_deg"].to_numpy(), near["road_deg"].to_numpy())
     opposed = (turn > 150) & segments["oneway"].to_numpy()[near["segment"]]
     near = near[np.where(near["oneway"], opposed, np.minimum(turn, 180 - turn) < 15)]
