@@ -141,3 +141,33 @@ def test_a_damaged_file_is_refused(saved, results, tmp_path, old, new):
     damaged = saved((tmp_path / "calibration.toml").read_text("utf-8").replace(old, new), "damaged.toml")
     with pytest.raises(InputError, match=r"damaged\.toml"):
         read_calibration(damaged)
+
+
+def synthetic_campaign(when):
+    """Four sites on the published model in July, and four with half of its dust in January."""
+    loadings = [1.739] * 4 + [0.9] * 4
+    sites = {"site": list("abcdefgh"), "mf10": loadings, "mtd_mm": 0.9, "traffic_per_lane": 4000}
+    return pd.DataFrame(sites | {"dist_m": 50} | when)
+
+
+@pytest.mark.parametrize(
+    "when",
+    [
+        {"date": ["2023-07-10"] * 4 + ["2023-01-10"] * 4},
+        {"Sampling date": ["20/07/2023", "", "", "", "10/01/2023", "", "", ""]},
+        {"month": ["July"] * 4 + ["1"] * 4},
+        {"date": ["2023-01-10"] * 8, "season": ["summer"] * 4 + ["winter"] * 4},
+    ],
+)
+def test_dates_tell_summer_samples_from_others(results, saved, when):
+    found = results("calibrate", saved(synthetic_campaign(when)), "--level-only")
+    assert found["ratio_to_published"]["value"] == pytest.approx(1, abs=0.001)
+    assert any("4 rows" in warning and "summer" in warning for warning in found["warnings"])
+
+
+def test_january_is_summer_in_the_south_and_unclear_dates_are_owned_up_to(results, saved):
+    table = saved(synthetic_campaign({"date": ["2023-07-10"] * 4 + ["2023-01-10"] * 4}))
+    found = results("calibrate", table, "--level-only", "--southern")
+    assert found["ratio_to_published"]["value"] == pytest.approx(0.9 / 1.73928, abs=0.001)
+    table = saved(synthetic_campaign({"date": ["10/07/2023"] * 4 + ["10/01/2023"] * 4}))
+    assert "--day-first" in " ".join(results("calibrate", table, "--level-only")["warnings"])

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from roaddust.cli.field.options import number, table_command
+from roaddust.core.wording import count
 from roaddust.errors import some
 from roaddust.notes import Notes
 
@@ -32,10 +33,12 @@ def calibrate(
     ] = False,
     min_traffic: Annotated[float, number("Leave out sites with fewer vehicles a day per lane.")] = 1000.0,
     all_seasons: Annotated[bool, typer.Option("--all-seasons", help="Use more than summer samples.")] = False,
+    southern: Annotated[bool, typer.Option("--southern", help="Summer is December to March.")] = False,
 ) -> "Outcome":
     """Refit the dust-loading model to local samples, and save it for a scenario to use.
 
-    Roles of columns: site, mf10, dist; cam, mtd or mpd; traffic_per_lane, or aadt and lanes; season.
+    Roles of columns: site, mf10, dist; cam, mtd or mpd; traffic_per_lane, or aadt and lanes;
+    season, date or month.
     """
     from roaddust.cli.field.output import Outcome, to_plain
     from roaddust.field import figures
@@ -44,7 +47,9 @@ def calibrate(
     from roaddust.scenario.calibration import check_replaceable, write_calibration
 
     check_replaceable(out)
-    samples = read_samples(table, reading, notes, least_traffic=min_traffic, all_seasons=all_seasons)
+    samples = read_samples(
+        table, reading, notes, least_traffic=min_traffic, all_seasons=all_seasons, southern=southern
+    )
     refit, scores = refit_loading(samples, level_only=level_only), compare_models(samples)
     kind = "level" if level_only else "full"
     _warn_of_doubts(samples, refit, notes, level_only=level_only)
@@ -72,7 +77,7 @@ def calibrate(
 def _warn_of_doubts(samples: "Samples", refit: "Refit", notes: Notes, *, level_only: bool) -> None:
     if held := int(samples.is_held.sum()):
         notes.remark(
-            f"{held} sites have a texture, traffic or distance that is held at a limit, as in a run."
+            f"At {count(held, 'site')}, the texture, traffic or distance is held at a limit, as in a run."
         )
     if refit.model.residual_sd > refit.sample_residual_sd:
         notes.remark(
@@ -84,7 +89,8 @@ def _warn_of_doubts(samples: "Samples", refit: "Refit", notes: Notes, *, level_o
         site for site, ratio in zip(samples.site, ratios, strict=True) if not 1 / _FAR_OFF < ratio < _FAR_OFF
     ]:
         notes.warn(
-            f"{len(far)} sites are over {_FAR_OFF:g} times off what the others predict: {some(far)}. "
+            f"At {count(len(far), 'site')}, the loading is over {_FAR_OFF:g} times off what the others "
+            f"predict: {some(far)}. "
             "The model does not cover dust from building works or bare ground."
         )
     if not 1 / 10 < refit.ratio_to_published.value < 10:

@@ -15,7 +15,7 @@ MEANINGS = {
     "low_speed": "speed under the measured range",
     "high_speed": "speed over the measured range",
     "stone_surface": "setts, cobbles or paving stones, which the model does not cover",
-    "unpaved": "unpaved, so given no emission",
+    "unpaved": "unpaved, so outside the road-dust total",
     "tunnel": "in a tunnel: always dry, and emitted along its line instead of at its portals",
 }
 

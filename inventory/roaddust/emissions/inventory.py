@@ -13,6 +13,8 @@ from roaddust.emissions.flags import find_flags, join_flags
 from roaddust.emissions.hourly import HourlyFactors
 from roaddust.emissions.inputs import Inputs
 from roaddust.emissions.model import Emission, dust_density, model_dust, model_wear
+from roaddust.emissions.unpaved import model_unpaved, note_unpaved
+from roaddust.emissions.unused_keys import note_unused_keys
 from roaddust.errors import InputError
 from roaddust.grid.clip import OFF_GRID, Pieces, clip_lines
 from roaddust.grid.definition import Grid
@@ -62,6 +64,7 @@ class Inventory:
     emission: Emission  # road dust by segment and hour
     dust: Field
     wear: dict[str, Field]
+    unpaved: Field | None = None
 
 
 def build_inventory(inputs: Inputs, notes: Notes) -> Inventory:
@@ -81,12 +84,19 @@ def build_inventory(inputs: Inputs, notes: Notes) -> Inventory:
             worn, (pm10, pm25) = model_wear(inputs, source), SIZE_FRACTIONS[source]
             segments[f"{source}_pm10_kg"] = worn.kg
             wear[source] = _to_grid(worn, pieces, piece_shares(pieces), pm25 / pm10)
+        unpaved = None
+        if model.unpaved:
+            lifted, pm25_fraction = model_unpaved(inputs, model.unpaved)
+            segments["unpaved_pm10_kg"] = lifted.kg
+            unpaved = _to_grid(lifted, pieces, piece_shares(pieces), pm25_fraction)
+    note_unpaved(inputs, notes)
+    note_unused_keys(model, segments, notes)
     if wear:
         notes.warn(
-            "Wear sources overlap with dust factors that include direct wear, such as the barcelona "
-            "coefficients, AP-42 and the HERMES constants: their sum may count wear twice."
+            "Adding the wear sources to road dust may count wear twice. Measured dust factors include some, "
+            "and with any method or coefficients the sum is above what most kerbside monitors show."
         )
-    return Inventory(inputs, segments, flags, emission, dust, wear)
+    return Inventory(inputs, segments, flags, emission, dust, wear, unpaved)
 
 
 def check_overlap(pieces: Pieces, inputs: Inputs) -> None:

@@ -8,7 +8,8 @@ from roaddust.errors import suggest
 from roaddust.models.composition import PM25_FRACTION
 from roaddust.models.emission_factor import COEFFICIENT_SETS, Coefficients
 from roaddust.models.texture import DEFAULT_CAM_MM
-from roaddust.scenario.base import AnyCase, InputPath, OneOrMore, Section
+from roaddust.models.unpaved import DEFAULT_SILT_PERCENT, MOISTURE_RANGE_PERCENT, SILT_RANGE_PERCENT
+from roaddust.scenario.base import AnyCase, InputPath, OneOrMore, Section, as_list
 
 Method = Annotated[Literal["mf10", "ap42", "constant"], AnyCase]
 WearSource = Annotated[Literal["tyre", "brake", "road_wear"], AnyCase]
@@ -29,6 +30,14 @@ class ClassFactors(Section):
     motorbike: NonNegativeFloat
 
 
+class UnpavedSettings(Section):
+    """The [model.unpaved] table, whose presence turns the source on. Percentages are by mass."""
+
+    moisture_percent: float = Field(ge=MOISTURE_RANGE_PERCENT[0], le=MOISTURE_RANGE_PERCENT[1])
+    silt_percent: float = Field(DEFAULT_SILT_PERCENT, ge=SILT_RANGE_PERCENT[0], le=SILT_RANGE_PERCENT[1])
+    assumed_aadt: PositiveFloat | None = None
+
+
 class ModelSettings(Section):
     method: Method = "mf10"
     coefficients: str | OwnCoefficients = "table1"
@@ -44,6 +53,16 @@ class ModelSettings(Section):
     sources: Annotated[tuple[WearSource, ...], OneOrMore] = ()
     heavy_axles: float = Field(default=2.0, ge=2, le=10)
     heavy_load: float = Field(default=0.5, ge=0, le=1)
+    unpaved: UnpavedSettings | None = None
+
+    @field_validator("sources", mode="before")
+    @classmethod
+    def _check_sources(cls, value: Any) -> Any:
+        if any(str(source).strip().lower() == "unpaved" for source in as_list(value)):
+            raise ValueError(
+                "unpaved roads have a table of their own. Add [model.unpaved] with moisture_percent"
+            )
+        return value
 
     @field_validator("coefficients", mode="before")
     @classmethod

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from roaddust.core.wording import count
 from roaddust.errors import InputError, some
 from roaddust.field.reading.sheet import (
     DAILY_TRAFFIC,
@@ -20,6 +21,7 @@ from roaddust.field.refit import Samples
 from roaddust.models.texture import DEFAULT_CAM_MM, mtd_from_mpd
 from roaddust.notes import Notes
 from roaddust.tables import name_key
+from roaddust.tables.dates import month_number
 
 LEAST_TRAFFIC_PER_LANE = 1000.0  # as in the paper
 _MF10 = Quantity("mf10", "rd10 loading dust_loading", {"mg/m2": 1, "g/m2": 1000, "ug/m2": 0.001}, most=2000)
@@ -31,9 +33,26 @@ _AADT = Quantity("aadt", "adt imd tgm dtv", DAILY_TRAFFIC, above=10, most=500_00
 _LANES = Quantity("lanes", "lane_count", most=30)
 _DIST = Quantity("dist", "distance braking_distance distance_from_closest_braking_zone", LENGTH_M, -1e-9)
 _SEASON = Quantity("season")
+_DATE = Quantity("date", "sampling_date sample_date sampled datetime time data fecha datum")
+_MONTH = Quantity("month", "mes mese mois monat maand")
 _SOURCE = Quantity("mf10_source")
-_QUANTITIES = (SITE, _MF10, _CAM, _MTD, _MPD, _PER_LANE, _AADT, _LANES, _DIST, _SEASON, _SOURCE)
+_QUANTITIES = (
+    SITE,
+    _MF10,
+    _CAM,
+    _MTD,
+    _MPD,
+    _PER_LANE,
+    _AADT,
+    _LANES,
+    _DIST,
+    _SEASON,
+    _DATE,
+    _MONTH,
+    _SOURCE,
+)
 _SUMMER = ("summer", "estate", "verano", "estiu", "ete", "sommer", "zomer", "verao")
+_SUMMER_MONTHS = {"June to September": (6, 7, 8, 9), "December to March": (12, 1, 2, 3)}
 
 
 def read_samples(
@@ -43,6 +62,7 @@ def read_samples(
     *,
     least_traffic: float = LEAST_TRAFFIC_PER_LANE,
     all_seasons: bool = False,
+    southern: bool = False,
 ) -> Samples:
     """Return the sites that the paper would have used, and count those that it would not."""
     sheet = open_sheet(path, _QUANTITIES, reading, notes)
@@ -58,10 +78,10 @@ def read_samples(
     rows["site"] = unnamed if names is None else names.mask(names == "", unnamed)
     if (source := sheet.labels(_SOURCE)) is not None:
         predicted = source.map(name_key) == "model"
-        rows = _leave_out(rows, predicted, "hold a run's predictions", "Only measurements count", sheet)
+        rows = _leave_out(rows, predicted, "with a run's predictions", "Only measurements count", sheet)
     if not all_seasons:
-        rows = _in_summer(rows, sheet)
-    quiet = f"have under {least_traffic:,.0f} vehicles a day per lane"
+        rows = _in_summer(rows, sheet, southern=southern)
+    quiet = f"with under {least_traffic:,.0f} vehicles a day per lane"
     rows = _leave_out(rows, rows["traffic"] < least_traffic, quiet, "--min-traffic 0 keeps them", sheet)
     rows = sheet.complete(rows, "loading", "texture", "traffic", "distance")
     sites = _merge_repeats(rows, notes)
@@ -79,7 +99,7 @@ def _texture(sheet: Sheet) -> pd.Series:
         )
         return texture.fillna(DEFAULT_CAM_MM)
     if stand_ins := int((cam.isna() & texture.notna()).sum()):
-        sheet.table.notes.remark(f"In {stand_ins:,} rows, texture depth stands in for CAM.")
+        sheet.table.notes.remark(f"In {count(stand_ins, 'row')}, texture depth stands in for CAM.")
     return texture
 
 
@@ -89,26 +109,52 @@ def _traffic_per_lane(sheet: Sheet) -> pd.Series:
     return sheet.optional(_PER_LANE).fillna(sheet.optional(_AADT) / sheet.optional(_LANES))
 
 
-def _in_summer(rows: pd.DataFrame, sheet: Sheet) -> pd.DataFrame:
+def _in_summer(rows: pd.DataFrame, sheet: Sheet, *, southern: bool) -> pd.DataFrame:
     """The model gives the dry summer maximum, which a scenario's season factors then lower."""
-    if (labels := sheet.labels(_SEASON)) is None:
+    labels, mend = sheet.labels(_SEASON), "--all-seasons keeps them"
+    if labels is not None and (labels != "").any():
+        seasons = labels.mask(labels == "").ffill().fillna("")[rows.index]  # a season may head its rows
+        summer, why = seasons.map(name_key).isin(_SUMMER), "not from summer"
+        none = f"No sample is marked as summer ({some(seasons.unique())})"
+    elif (months := _months(sheet)) is not None:
+        span, summer_months = list(_SUMMER_MONTHS.items())[southern]
+        south = "" if southern else "; south of the equator, add --southern"
+        summer, why = months[rows.index].isin(summer_months), f"not dated in summer ({span}{south})"
+        none = f"No sample is dated in summer ({span}{south})"
+    else:
+        sheet.table.notes.remark(f"{sheet.table.source} gives no season or date: all counts as summer.")
         return rows
-    seasons = labels.mask(labels == "").ffill().fillna("")[rows.index]  # a season may head its rows
-    summer = seasons.map(name_key).isin(_SUMMER)
     if summer.any():
-        return _leave_out(rows, ~summer, "are not from summer", "--all-seasons keeps them", sheet)
+        return _leave_out(rows, ~summer, why, mend, sheet)
     sheet.table.notes.warn(
-        f"No sample is marked as summer ({some(seasons.unique())}), so the fit may not be the summer "
-        "maximum that a scenario's `season` factors assume."
+        f"{none}, so the fit may not be the summer maximum that a scenario's `season` factors assume."
     )
     return rows
 
 
+def _months(sheet: Sheet) -> pd.Series | None:
+    """Return the month of each sample, if the table tells it. A date may head its rows."""
+    table = sheet.table
+    if dates := sheet.find(_DATE):
+        try:
+            months = pd.Series(table.times(dates[0], day_first=sheet.reading.day_first).clock.month)
+        except InputError as error:
+            table.notes.warn(
+                f"Every sample counts as summer, as the dates are unclear. {error.cause} {error.mend}"
+            )
+            return None
+    elif column := sheet.column(_MONTH):
+        months = table.text(column).map(lambda text: int(text) if text.isdecimal() else month_number(text))
+    else:
+        return None
+    return months.astype(float).set_axis(table.frame.index).ffill() if months.notna().any() else None
+
+
 def _leave_out(rows: pd.DataFrame, unfit: pd.Series, why: str, mend: str, sheet: Sheet) -> pd.DataFrame:
     if unfit.all():
-        raise InputError(f"{sheet.table.source}: all {len(rows):,} rows {why}.", f"{mend}.")
+        raise InputError(f"{sheet.table.source}: there are only rows {why}.", f"{mend}.")
     if unfit.any():
-        sheet.table.notes.warn(f"{unfit.sum():,} rows {why} and were left out. {mend}.")
+        sheet.table.notes.warn(f"Left out: {count(unfit.sum(), 'row')} {why}. {mend}.")
     return rows[~unfit]
 
 
@@ -122,5 +168,7 @@ def _merge_repeats(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         {"site": "first", "loading": "mean", "texture": "mean", "traffic": "first", "distance": "first"}
     )
     if len(sites) < len(rows):
-        notes.remark(f"{len(rows):,} rows are samples of {len(sites):,} spots, and were averaged by spot.")
+        notes.remark(
+            f"{len(rows):,} rows are samples of {count(len(sites), 'spot')}, and were averaged by spot."
+        )
     return sites
