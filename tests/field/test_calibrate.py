@@ -43,7 +43,7 @@ def test_fit_covariance_and_cross_validation_equal_brute_force():
 
 def test_the_papers_own_table_is_read_and_the_refit_is_said_to_be_worse(shipped, tmp_path):
     done = cli("calibrate", shipped / "padoan2018_table1.csv", "--plot", "fit.svg")
-    for words in ("12 sites", "R2 0.60", "11 rows are not from summer", "WORSE", "--level-only"):
+    for words in ("12 sites", "R2 0.60", "11 rows not from summer", "WORSE", "--level-only"):
         assert words in done.out
     assert "Q² 0.18" in (tmp_path / "fit.svg").read_text("utf-8")
     notes = Notes()
