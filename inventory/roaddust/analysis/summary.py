@@ -11,7 +11,6 @@ from roaddust.analysis.ranking import StandardMeasure
 from roaddust.analysis.uncertainty import Interval
 from roaddust.core.arrays import sum_by
 from roaddust.core.paths import hash_files
-from roaddust.emissions.flags import MEANINGS
 from roaddust.emissions.inputs import AppliedMeasure, Inputs
 from roaddust.emissions.inventory import Inventory
 from roaddust.models.wear import EDITION
@@ -47,6 +46,7 @@ class RainSummary(TypedDict):
 
 class Extras(TypedDict, total=False):
     wear_pm10_kg: dict[str, float]
+    unpaved_pm10_kg: float
     measures: list[AppliedMeasure]
 
 
@@ -134,6 +134,8 @@ def _extras(inventory: Inventory) -> Extras:
     summary, inputs, segments = Extras(), inventory.inputs, inventory.segments
     if inventory.wear:
         summary["wear_pm10_kg"] = {name: float(segments[f"{name}_pm10_kg"].sum()) for name in inventory.wear}
+    if inventory.unpaved:
+        summary["unpaved_pm10_kg"] = float(segments["unpaved_pm10_kg"].sum())
     if inputs.applied:
         summary["measures"] = list(inputs.applied)
     return summary
@@ -184,8 +186,6 @@ def _warn(inventory: Inventory, notes: Notes) -> None:
     model, segments = inventory.inputs.model, inventory.segments
     if (share := inventory.dust.off_grid_kg() / (segments["pm10_kg"].sum() or 1)) > 1e-9:
         notes.warn(f"{share:.1%} of the PM10 falls outside the grid and is not in the gridded files.")
-    if unpaved_km := segments["length_m"][inventory.flags["unpaved"]].sum() / 1000:
-        notes.warn(f"{unpaved_km:,.2f} km of road is {MEANINGS['unpaved']}: the model covers paved roads.")
     if not segments["vkt"].any():
         notes.warn("No road has any traffic, so nothing is emitted. Check the aadt column.")
     if model.method == "mf10" and (held := (~segments["speed_kmh"].between(*model.speed_range_kmh)).sum()):

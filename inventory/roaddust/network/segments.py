@@ -69,6 +69,7 @@ COLUMNS = (
     Column("tyre_pm10_kg", "number", "kg", "emissions", "Tyre wear, if asked for"),
     Column("brake_pm10_kg", "number", "kg", "emissions", "Brake wear, if asked for"),
     Column("road_wear_pm10_kg", "number", "kg", "emissions", "Road wear, if asked for"),
+    Column("unpaved_pm10_kg", "number", "kg", "emissions", "Dust of an unpaved road, if asked for"),
     Column("pm10_kg_per_km", "number", "kg/km", "analysis", "PM10 over length", shown="first"),
     Column("street_rank", "integer", "", "analysis", "Its street's place in the ranking", shown="first"),
     Column("flags", "text", "", "emissions", "Where the model is used beyond its data", shown="first"),
@@ -85,7 +86,7 @@ FIRST_COLUMNS, WORKING_COLUMNS = (
 # Not free for a user's own columns. Those taken out exist only in some runs, or mean the same as the
 # user's; `fid` and `geom` are GeoPackage's.
 TAKEN_NAMES = frozenset(
-    {column.name for column in COLUMNS} - {"count_row", "measures", "ref"}
+    {column.name for column in COLUMNS} - {"count_row", "measures", "unpaved_pm10_kg", "ref"}
     | {"date", "car_share", "geometry", "fid", "geom"}
 )
 
