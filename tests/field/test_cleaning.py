@@ -57,7 +57,7 @@ def test_a_long_table_stamped_at_the_hours_end_with_a_gap_and_a_rainy_day(saved,
     found = results("field", "cleaning", saved(table), *options)
     assert effects(found) == pytest.approx([-1, -5, -3])
     assert found["other"]["days"] == 18
-    assert "1 days were left out" in found["warnings"][0]
+    assert "Left out: 1 day " in found["warnings"][0]
 
 
 def test_usual_names_need_no_options(saved, results):

@@ -77,7 +77,7 @@ def draw_profiles(figure: "Figure", fits: Mapping[str, "ProfileFit"]) -> None:
         # Only a log scale shows the asymptote, which is all that the factor rests on.
         axes.set(yscale="log", ylim=(fit.mass_mg.min() / 3, fit.mass_mg.max() * 1.5))
         axes.set(xlabel="height, m", ylabel="deposited mass, mg")
-        axes.set_title(f"{_short(site)}: m_inf {m_inf.value:.3g} ± {m_inf.se:.2g} mg, R² {fit.r2:.2f}")
+        axes.set_title(f"{short_name(site)}: m_inf {m_inf.value:.3g} ± {m_inf.se:.2g} mg, R² {fit.r2:.2f}")
         _plain_log_labels(axes.yaxis)
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
 
@@ -107,8 +107,9 @@ def draw_cleaning(figure: "Figure", effect: "CleaningEffect", days: "pd.Datetime
         axes.plot(days[kind], effect.excess_ug_m3[kind], "o", color=colour, label=f"{label}, and their mean")
         axes.axhline(effect.excess_ug_m3[kind].mean(), color=colour, linewidth=1)
     axes.xaxis.set_major_formatter(ConciseDateFormatter(AutoDateLocator()))
-    axes.set_ylabel(f"street less reference, hours {hours}, µg/m³")
-    axes.set_title(f"Effect of cleaning: {change.value:+.1f} µg/m³ ({change.low:+.1f} to {change.high:+.1f})")
+    what, unit = ("street less reference", " µg/m³") if effect.other.reference_ug_m3 else ("mean", "")
+    axes.set_ylabel(f"{what}, hours {hours},{unit}".rstrip(","))
+    axes.set_title(f"Effect of cleaning: {change.value:+.1f}{unit} ({change.low:+.1f} to {change.high:+.1f})")
     figure.legend(loc="outside lower center", ncols=2)
 
 
@@ -124,7 +125,9 @@ def draw_loadings(figure: "Figure", samples: "Samples", scores: Mapping[str, "Sc
         axes.plot(one.predicted_mg_m2, samples.mf10_mg_m2, "o", color=BLUE, markersize=4)
         if len(samples) <= _MOST_NAMED:
             for site, x, y in zip(samples.site, one.predicted_mg_m2, samples.mf10_mg_m2, strict=True):
-                axes.annotate(_short(site), (x, y), (3, 3), textcoords="offset points", size=7, color="0.35")
+                axes.annotate(
+                    short_name(site), (x, y), (3, 3), textcoords="offset points", size=7, color="0.35"
+                )
         axes.set(xlim=ends, ylim=ends, xlabel="predicted MF10, mg/m²", ylabel="measured MF10, mg/m²")
         axes.set_title(f"{label}\nRPE {one.rpe:.0%}, Q² {one.q2:.2f}")
         _plain_log_labels(axes.xaxis, axes.yaxis)
@@ -137,7 +140,7 @@ def _site_axes(figure: "Figure", values: Mapping[str, FloatArray], label: str) -
     axes = figure.add_subplot()
     line = np.repeat(np.arange(len(values)), [len(own) for own in values.values()])
     axes.plot(np.concatenate(list(values.values())), line - 0.22, "|", color="0.3", label=label)
-    axes.set_yticks(range(len(values)), [_short(site) for site in values])
+    axes.set_yticks(range(len(values)), [short_name(site) for site in values])
     axes.set_ylim(len(values) - 0.4, -0.6)
     return axes
 
@@ -164,5 +167,5 @@ def _plain_log_labels(*axis: Any) -> None:
         one.set_ticks([], minor=True)
 
 
-def _short(name: str) -> str:
+def short_name(name: str) -> str:
     return textwrap.shorten(name, 24, placeholder="...") if " " in name[:21] else name[:24]

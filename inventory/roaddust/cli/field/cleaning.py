@@ -27,6 +27,9 @@ def cleaning(
     hours: Annotated[str, typer.Option(metavar="FROM-TO", help="The window; the paper's is 12-18.")] = "0-24",
     weekdays: Annotated[bool, typer.Option("--weekdays", help="Compare only Monday to Friday.")] = False,
     stamp: Stamp = "start",
+    alone: Annotated[
+        bool, typer.Option("--no-reference", help="Compare the series itself, as a PMF factor's.")
+    ] = False,
 ) -> "Outcome":
     """The effect of a street-cleaning trial on the air, against reference stations.
 
@@ -38,7 +41,7 @@ def cleaning(
     from roaddust.field.cleaning import compare_days
     from roaddust.field.reading.trial import Design, read_trial
 
-    design = Design(street or (), reference or (), cleaned or (), exclude or (), hours, weekdays)
+    design = Design(street or (), reference or (), cleaned or (), exclude or (), hours, weekdays, not alone)
     trial = read_trial(
         table, reading, notes, design=design, stamp=check_choice(stamp, "--stamp", "start", "end")
     )
@@ -47,7 +50,12 @@ def cleaning(
         name: compare_days(trial.streets[name], trial.reference, trial.cleaned) for name in trial.streets
     }
     during, other = whole.cleaned.reference_ug_m3, whole.other.reference_ug_m3
-    if abs(during - other) > _UNLIKE_AIR * other:
+    if alone:
+        notes.warn(
+            "Without a reference, a change in the weather passes for an effect of cleaning. Test a factor "
+            "that cleaning cannot change, such as exhaust, in the same way."
+        )
+    elif abs(during - other) > _UNLIKE_AIR * other:
         notes.warn(
             f"The reference was {during:.1f} ug/m3 on cleaned days and {other:.1f} on others. Weather that "
             "changes it so much also changes the street's own excess, which is then mistaken for an effect."
@@ -60,12 +68,12 @@ def cleaning(
         )
     return Outcome(
         {"hours": hours, **to_plain(whole), "stations": stations},
-        lambda: _show(whole, stations, hours),
+        lambda: _show(whole, stations, hours, alone=alone),
         lambda figure: figures.draw_cleaning(figure, whole, days, hours),
     )
 
 
-def _show(whole: "CleaningEffect", stations: dict[str, "CleaningEffect"], hours: str) -> None:
+def _show(whole: "CleaningEffect", stations: dict[str, "CleaningEffect"], hours: str, *, alone: bool) -> None:
     from roaddust.cli.field.output import in_full, interval, with_error
     from roaddust.cli.terminal import say, show_table
 
@@ -80,15 +88,22 @@ def _show(whole: "CleaningEffect", stations: dict[str, "CleaningEffect"], hours:
         ]
         for name, one in effects.items()
     ]
-    rows.append(
-        ["reference", f"{whole.cleaned.reference_ug_m3:.1f}", f"{whole.other.reference_ug_m3:.1f}", "", ""]
-    )
-    header = [f"ug/m3, hours {hours}", f"{whole.cleaned.days} cleaned days", f"{whole.other.days} other days"]
+    if not alone:
+        means = (f"{days.reference_ug_m3:.1f}" for days in (whole.cleaned, whole.other))
+        rows.append(["reference", *means, "", ""])
+    unit = "in the table's unit" if alone else "ug/m3"
+    header = [
+        f"{unit}, hours {hours}",
+        f"{whole.cleaned.days} cleaned days",
+        f"{whole.other.days} other days",
+    ]
     show_table([*header, "effect", "95 % interval"], rows)
     effect = whole.effect_ug_m3
-    say(f"\nEffect: {in_full(effect, 'ug/m3')}, or {whole.effect_percent.value:+.1f} %", style="bold")
+    say(f"\nEffect: {in_full(effect, unit)}, or {whole.effect_percent.value:+.1f} %", style="bold")
     if effect.covers(0):
         say("The interval includes zero: this trial does not show that cleaning changed the air.")
+    elif alone:
+        say(f"The series was {'lower' if effect.value < 0 else 'higher'} on cleaned days.")
     else:
         change = "cleaner" if effect.value < 0 else "dirtier"
         say(f"Against the reference, the street's air was {change} on cleaned days.")

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from roaddust.core.arrays import BoolArray
+from roaddust.core.wording import count
 from roaddust.errors import InputError, some
 from roaddust.field.reading import series
 from roaddust.field.reading.sheet import Quantity, Reading, Sheet, open_sheet
@@ -36,6 +37,7 @@ class Design:
     excluded: Sequence[str] = ()
     hours: str = "0-24"
     weekdays: bool = False
+    has_reference: bool = True  # without one, the reference is taken as zero
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,8 @@ def read_trial(path: Path, reading: Reading, notes: Notes, *, design: Design, st
     starts, step_s = series.read_starts(sheet, stamp=stamp)
     values, streets, references = _read_stations(sheet, starts, design)
     series.warn_of_codes(values, sheet)
-    notes.remark(f"The reference is {'the mean of ' * (len(references) > 1)}{some(references, most=20)}.")
+    if references:
+        notes.remark(f"The reference is {'the mean of ' * (len(references) > 1)}{some(references, most=20)}.")
 
     first, last = _window(design.hours, step_s)
     hour = (values.index - values.index.normalize()) / pd.Timedelta(hours=1)
@@ -65,13 +68,13 @@ def read_trial(path: Path, reading: Reading, notes: Notes, *, design: Design, st
     days = series.daily_means(values[wanted], steps_a_day=(last - first) * HOUR_S / step_s)
     if lost := values.index[wanted].normalize().nunique() - len(days):
         notes.warn(
-            f"{lost:,} days were left out, with every station in under {series.LEAST_COVER:.0%} of the "
+            f"Left out: {count(lost, 'day')} with every station in under {series.LEAST_COVER:.0%} of the "
             "window."
         )
     cleaned = (
         _among(days.index, design.cleaned, sheet) if design.cleaned else _marked(days.index, sheet, starts)
     )
-    return Trial(days[streets], days[references].mean(axis=1), cleaned)
+    return Trial(days[streets], days[references].mean(axis=1).fillna(0.0), cleaned)
 
 
 def _read_stations(
@@ -84,10 +87,15 @@ def _read_stations(
         or (sheet.find(quantity, numbered=True) if station is None else [])
         for names, quantity in ((design.streets, _STREET), (design.references, _REFERENCE))
     )
-    if not streets or not references or set(streets) & set(references):
+    if not design.has_reference:
+        if design.references:
+            raise InputError("--reference and --no-reference are both given.", "Remove one.")
+        references = []
+    if not streets or (design.has_reference and not references) or set(streets) & set(references):
         raise InputError(
             f"{sheet.table.source}: it is not clear which stations are on the cleaned street and which not.",
-            f"Name different ones with --street and --reference. There are: {some(known, most=30)}.",
+            "Name different ones with --street and --reference, or give --no-reference. "
+            f"There are: {some(known, most=30)}.",
         )
     names = list(dict.fromkeys(streets + references))
     if station is None:
@@ -137,5 +145,5 @@ def _marked(days: pd.DatetimeIndex, sheet: Sheet, starts: pd.Series) -> BoolArra
         )
     share = marks.isin(_YES)[marks != ""].groupby(starts.dt.normalize()).mean()
     if mixed := int(share.between(0.05, 0.95).sum()):
-        sheet.table.notes.warn(f"{mixed:,} days are marked both cleaned and not; each went by its majority.")
+        sheet.table.notes.warn(f"Marked both cleaned and not: {count(mixed, 'day')}. The majority decided.")
     return (share.reindex(days, fill_value=0) > 0.5).to_numpy()

@@ -1,0 +1,1 @@
+"""Positive matrix factorisation: the sources in speciated samples, as in Amato et al. 2010."""
