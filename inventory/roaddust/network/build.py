@@ -13,8 +13,9 @@ from roaddust.core.threads import together
 from roaddust.core.wording import count
 from roaddust.errors import InputError
 from roaddust.network.graph.braking import measure_braking
+from roaddust.network.graph.levels import separate_levels
 from roaddust.network.graph.streets import label_streets
-from roaddust.network.graph.topology import Topology, build_topology, levels
+from roaddust.network.graph.topology import Topology, build_topology
 from roaddust.network.network import Network
 from roaddust.network.read.source import read_roads
 from roaddust.network.segments import complete_columns, with_columns
@@ -29,9 +30,9 @@ def read_network(settings: NetworkSettings, notes: Notes) -> tuple[Network, Topo
         segments, lines = _measure(roads.table, str(settings.path), notes)
         segments = complete_columns(segments, source=roads.source)
     with stage("Finding junctions"):
-        topology = build_topology(
-            lines, join_within_m=roads.join_within_m, level=levels(segments), controls=roads.controls
-        )
+        topology = build_topology(lines, join_within_m=roads.join_within_m, controls=roads.controls)
+        if roads.join_within_m:
+            topology = separate_levels(topology, segments)
         axis, street = together(
             partial(measure_braking, topology, segments),
             partial(label_streets, topology, segments["name"]),
@@ -53,7 +54,7 @@ def _measure(table: gpd.GeoDataFrame, source: str, notes: Notes) -> tuple[gpd.Ge
             "Give a layer of lines or an OSM file with roads, and check network.layer, where and bbox.",
         )
     if not has_length.all():
-        notes.warn(f"Left out for having no length: {count(np.count_nonzero(~has_length), 'line')}.")
+        notes.warn(f"Left out for having no length: {count((~has_length).sum(), 'line')}.")
     segments = table[has_length].reset_index(drop=True)
     lines = Lines.from_geometries(segments.geometry.to_numpy(), segments.crs)
     if not lines.on_earth.all():

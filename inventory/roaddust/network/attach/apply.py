@@ -167,7 +167,7 @@ def _from_lines(
             )
     for name in found.columns.intersection(ADDITIVE):
         found[name] *= share
-    if "aadt" in found and (n := np.count_nonzero(sides["undivided"])):
+    if "aadt" in found and (n := sides["undivided"].sum()):
         origin.notes.warn(
             f"{origin.source} puts the traffic of both directions whole on {count(n, 'one-way segment')} of "
             "main roads with no second carriageway beside them. If they have one, raise within_m; if each "

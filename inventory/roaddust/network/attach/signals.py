@@ -13,7 +13,8 @@ from roaddust.core.wording import count
 from roaddust.errors import InputError, some
 from roaddust.layers import read_features
 from roaddust.network.account import Signals
-from roaddust.network.graph.topology import Topology, build_topology, levels
+from roaddust.network.graph.levels import separate_levels
+from roaddust.network.graph.topology import Topology, build_topology
 from roaddust.network.read.roads import Roads
 from roaddust.notes import Notes
 from roaddust.scenario.network import SignalSettings
@@ -42,7 +43,8 @@ def place_signals(
     table = _controllable(_around(roads.table, signals, within_m))
     lines = Lines.from_geometries(table.geometry.to_numpy(), table.crs)
     points = signals.to_crs(lines.metric_crs).to_numpy()
-    junctions = _junctions(build_topology(lines, join_within_m=roads.join_within_m, level=levels(table)))
+    topology = build_topology(lines, join_within_m=roads.join_within_m)
+    junctions = _junctions(separate_levels(topology, table) if roads.join_within_m else topology)
     point, junction = shapely.STRtree(junctions).query(points, "dwithin", distance=within_m)
     dist_m = pd.Series(shapely.distance(points[point], junctions[junction]))
     controlled = np.unique(junction[dist_m <= dist_m.groupby(point).transform("min") + _ONE_JUNCTION_M])

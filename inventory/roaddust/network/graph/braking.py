@@ -67,7 +67,8 @@ def measure_braking(topology: Topology, segments: pd.DataFrame) -> tuple[Braking
         axis_m + length_m + at_end[np.roll(first, -1)],
         (axis_m[topology.arm_line] + topology.arm_along_m)[brakes],
     ]
-    return BrakingAxis(np.unique(np.concatenate(points))), axis_m
+    points_m = np.sort(np.concatenate(points))
+    return BrakingAxis(points_m[starts_of_runs(points_m)]), axis_m
 
 
 def _dist_to_sources(vertex: np.ndarray, length_m: FloatArray, sources: np.ndarray) -> FloatArray:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from roaddust.core.arrays import IntArray, label_connected
+from roaddust.core.arrays import IntArray, label_connected, starts_of_runs
 from roaddust.network.graph.topology import Topology
 
 _GAP_M = 40.0  # the two carriageways of an avenue, or a street on both sides of a roundabout
@@ -17,10 +17,14 @@ def label_streets(topology: Topology, names: pd.Series) -> IntArray:
     degree = np.bincount(node[topology.is_arm], minlength=topology.nodes)
     joins = (name[line] >= 0) | (degree[node] <= 2)
     line, node = line[joins], node[joins]
-    meeting, meetings = pd.factorize(node * (name.max() + 2) + name[line] + 1)
-    street = label_connected(line, len(name) + meeting, len(name) + len(meetings))[: len(name)]
+    meeting = node * (name.max() + 2) + name[line] + 1
+    order = np.argsort(meeting)
+    met = np.flatnonzero(~starts_of_runs(meeting[order]))
+    street = label_connected(line[order[met - 1]], line[order[met]], len(name))
 
-    parts = np.bincount(name[np.unique(street, return_index=True)[1]] + 1)
+    street_name = np.empty(street.max() + 1, dtype=np.int64)
+    street_name[street] = name
+    parts = np.bincount(street_name + 1)
     divided = np.flatnonzero((name >= 0) & (parts[name + 1] > 1))
     lines = topology.lines
     ends = np.concatenate([lines.first[divided], lines.last[divided]])

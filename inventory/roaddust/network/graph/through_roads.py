@@ -1,21 +1,17 @@
 """Through roads: segments chained end to end, as traffic follows them across junctions."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.sparse.csgraph import dijkstra
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order
 from scipy.spatial import KDTree
 
-from roaddust.core.arrays import (
-    FloatArray,
-    IntArray,
-    label_connected,
-    sparse_graph,
-    starts_of_runs,
-    sum_by,
-)
-from roaddust.core.lines import bearing_of, turn_deg
+from roaddust.core.arrays import BoolArray, FloatArray, IntArray, label_connected, starts_of_runs, sum_by
+from roaddust.core.lines import Lines, bearing_of, turn_deg
 from roaddust.network.graph.topology import Topology, pairs_within
 from roaddust.tables import name_key
 from roaddust.tables.numbers import distinct_cells
@@ -42,91 +38,127 @@ class ThroughRoads:
         )
 
 
+class _Ends(NamedTuple):
+    """All the segments' starts, then all their ends.
+
+    Only ends of one `kind` are linked, and on one-way roads only ends of opposite `flow`.
+    """
+
+    node: IntArray
+    bearing_deg: FloatArray
+    kind: IntArray
+    named: BoolArray
+    flow: NDArray[np.int8]
+
+
 def name_codes(names: pd.Series) -> IntArray:
     """Number the names, whatever their case, accents and punctuation; -1 stands for none."""
     codes, distinct = distinct_cells(names)
-    keys = pd.Series([name_key(name) or None for name in distinct], dtype=object)
-    return pd.factorize(keys)[0][codes]
+    texts = pd.Series(distinct, dtype="string[pyarrow]")
+    keys = texts.str.lower().str.replace("[^a-z0-9%]", "", regex=True)
+    # `name_key` does the same to plain letters, but one name at a time.
+    accented = texts.str.contains(r"[^\x00-\x7f]").to_numpy(bool)
+    keys[accented] = [name_key(name) for name in texts[accented]]
+    return pd.factorize(keys.replace("", None))[0][codes]
 
 
 def trace_through_roads(topology: Topology, segments: pd.DataFrame) -> ThroughRoads:
-    """Chain the segments. Ends are numbered: all the segments' starts, then all their ends."""
+    """Chain the segments."""
     count, length_m = len(segments), topology.lines.length_m
-    ends = _describe_ends(topology, segments)
-    links = _link_at_nodes(ends, topology)
-    links = pd.concat([links, _link_over_gaps(ends.drop(index=np.append(links["a"], links["b"])))])
-    road = label_connected(links["a"].to_numpy() % count, links["b"].to_numpy() % count, count)
+    a, b, gap_m = _link(_describe_ends(topology, segments), topology)
+    road = label_connected(a % count, b % count, count)
     # A ring has as many links as segments, and is opened at one of them.
-    owner = road[links["a"].to_numpy() % count]
+    owner = road[a % count]
     is_ring = np.bincount(owner, minlength=road.max() + 1) == np.bincount(road)
-    links = links[~is_ring[owner] | pd.Index(owner).duplicated()]
-    a, b, gap_m = (links[column].to_numpy() for column in ("a", "b", "gap_m"))
-    free = np.flatnonzero(np.bincount(np.append(a, b), minlength=2 * count) == 0)
-    origins = free[np.unique(road[free % count], return_index=True)[1]]
+    in_ring = np.flatnonzero(is_ring[owner])
+    opened = in_ring[np.unique(owner[in_ring], return_index=True)[1]]
+    a, b, gap_m = np.delete(a, opened), np.delete(b, opened), np.delete(gap_m, opened)
 
-    own = np.arange(count)
-    chain = sparse_graph(
-        np.append(own, a), np.append(own + count, b), np.append(length_m, gap_m + 1e-6), 2 * count
+    entered = _walk(a, b, road)
+    segment, gap_before_m = entered % count, np.zeros(2 * count)
+    gap_before_m[a] = gap_before_m[b] = gap_m + 1e-6
+    step_m = gap_before_m[entered] + length_m[segment]
+    travelled_m = np.cumsum(step_m) - step_m
+    slot_m = sum_by(road, length_m + _GAP_M, road.max() + 1) + _APART_M
+    shift_m = np.cumsum(slot_m) - slot_m - travelled_m[starts_of_runs(road[segment])]
+    from_m, heading = np.empty(count), np.empty(count, np.int64)
+    from_m[segment] = travelled_m + gap_before_m[entered] + shift_m[road[segment]]
+    heading[segment] = np.where(entered < count, 1, -1)
+    return ThroughRoads(road, from_m, from_m + length_m, heading)
+
+
+def _walk(a: IntArray, b: IntArray, road: IntArray) -> IntArray:
+    """Walk along one road after another. Returns, in order, the end by which each segment is entered."""
+    count = len(road)
+    linked = np.full(2 * count, -1)
+    linked[a], linked[b] = b, a
+    free = np.flatnonzero(linked < 0)
+    first, last = free[np.argsort(road[free % count], kind="stable")].reshape(-1, 2).T
+    linked[last] = np.roll(first, -1)
+    linked[first] = first  # never left by
+    following = np.roll(linked, count).astype(np.int32)  # entered by one end, a segment is left by the other
+    steps = csr_array(
+        (np.ones(2 * count), following, np.arange(2 * count + 1, dtype=np.int32)), (2 * count,) * 2
     )
-    start_m, end_m = np.split(dijkstra(chain, directed=False, indices=origins, min_only=True), 2)
-    slot_m = sum_by(road, length_m + _GAP_M, len(origins)) + _APART_M
-    from_m = (np.cumsum(slot_m) - slot_m)[road] + np.minimum(start_m, end_m)
-    return ThroughRoads(road, from_m, from_m + length_m, np.where(end_m >= start_m, 1, -1))
+    return breadth_first_order(steps, first[0], return_predecessors=False).astype(np.int64)
 
 
-def _describe_ends(topology: Topology, segments: pd.DataFrame) -> pd.DataFrame:
-    """Only ends of one `kind` are linked, and on one-way roads only ends of opposite `flow`."""
-    lines, first = topology.lines, starts_of_runs(topology.line)
+def _describe_ends(topology: Topology, segments: pd.DataFrame) -> _Ends:
+    first = starts_of_runs(topology.line)
     arm = np.append(np.flatnonzero(first), np.flatnonzero(np.roll(first, -1)) + len(first))
-    vertex, (x, y) = np.append(lines.first, lines.last), lines.metric_xy
-    traits = segments[["road_class", "oneway", "roundabout", "restricted"]]
     name, oneway = name_codes(segments["name"]), segments["oneway"].to_numpy(np.int8)
-    kind = traits.assign(name=name).groupby([*traits, "name"], sort=False).ngroup().to_numpy()
-    return pd.DataFrame(
-        {
-            "segment": topology.arm_line[arm],
-            "node": topology.node[arm],
-            "bearing_deg": topology.bearing_deg[arm],
-            "x": x[vertex],
-            "y": y[vertex],
-            "kind": np.tile(kind, 2),
-            "named": np.tile(name >= 0, 2),
-            "flow": np.append(oneway, -oneway),
-        }
-    )
+    kind = pd.factorize(segments["road_class"])[0] * (name.max() + 2) + name + 1
+    for switch in ("oneway", "roundabout", "restricted"):
+        kind = 2 * kind + segments[switch].to_numpy(bool)
+    kind = np.tile(pd.factorize(kind)[0], 2)
+    flow = np.append(oneway, -oneway)
+    return _Ends(topology.node[arm], topology.bearing_deg[arm], kind, np.tile(name >= 0, 2), flow)
 
 
-def _link_at_nodes(ends: pd.DataFrame, topology: Topology) -> pd.DataFrame:
-    node, bearing_deg = ends["node"].to_numpy(), ends["bearing_deg"].to_numpy()
-    a, b = pairs_within(pd.factorize(node * (ends["kind"].max() + 1) + ends["kind"])[0])
-    turn = 180 - turn_deg(bearing_deg[a], bearing_deg[b])
-    no_junction = np.bincount(topology.node[topology.is_arm], minlength=topology.nodes)[node[a]] <= 2
-    fits = turn <= np.where(ends["named"].to_numpy()[a], _NAMED_DEG, _STRAIGHT_DEG)
-    fits |= no_junction & (ends["flow"].to_numpy()[a] == 0)
-    return _mutual_best(ends, a[fits], b[fits], turn[fits]).assign(gap_m=0.0)
+def _link(ends: _Ends, topology: Topology) -> tuple[IntArray, IntArray, FloatArray]:
+    """Return the pairs of ends that traffic goes on between, and the gap of each."""
+    a, b = _link_at_nodes(ends, topology)
+    loose = ends.named.copy()
+    loose[a] = loose[b] = False
+    far_a, far_b, gap_m = _link_over_gaps(ends, np.flatnonzero(loose), topology.lines)
+    return np.append(a, far_a), np.append(b, far_b), np.append(np.zeros(len(a)), gap_m)
 
 
-def _link_over_gaps(ends: pd.DataFrame) -> pd.DataFrame:
+def _link_at_nodes(ends: _Ends, topology: Topology) -> tuple[IntArray, IntArray]:
+    a, b = pairs_within(ends.node * (ends.kind.max() + 1) + ends.kind)
+    turn = 180 - turn_deg(ends.bearing_deg[a], ends.bearing_deg[b])
+    no_junction = (np.bincount(topology.node[topology.is_arm], minlength=topology.nodes) <= 2)[ends.node[a]]
+    fits = turn <= np.where(ends.named[a], _NAMED_DEG, _STRAIGHT_DEG)
+    fits |= no_junction & (ends.flow[a] == 0)
+    return _mutual_best(ends, a[fits], b[fits], turn[fits])[:2]
+
+
+def _link_over_gaps(ends: _Ends, loose: IntArray, lines: Lines) -> tuple[IntArray, IntArray, FloatArray]:
     """Link a named road straight across a roundabout, a square or an unnamed piece of a junction."""
-    ends = ends[ends["named"]]
-    x, y, bearing_deg = (ends[column].to_numpy() for column in ("x", "y", "bearing_deg"))
+    vertex, bearing_deg = np.append(lines.first, lines.last)[loose], ends.bearing_deg[loose]
+    x, y = (values[vertex] for values in lines.metric_xy)
     # The third coordinate keeps different kinds out of each other's reach.
-    places = np.column_stack([x, y, ends["kind"] * 2 * _GAP_M])
-    pairs = KDTree(places, balanced_tree=False).query_pairs(_GAP_M, output_type="ndarray")
-    a, b = np.vstack([pairs, pairs[:, ::-1]]).T
+    places = np.column_stack([x, y, ends.kind[loose] * 2 * _GAP_M])
+    a, b = KDTree(places, balanced_tree=False).query_pairs(_GAP_M, output_type="ndarray").T
     across_deg, gap_m = bearing_of(x[b] - x[a], y[b] - y[a]), np.hypot(x[b] - x[a], y[b] - y[a])
     turn = np.maximum(turn_deg(bearing_deg[a] + 180, across_deg), turn_deg(bearing_deg[b], across_deg))
-    a, b, gap_m = (values[turn <= _STRAIGHT_DEG] for values in (a, b, gap_m))
-    return _mutual_best(ends, a, b, gap_m).rename(columns={"cost": "gap_m"})
+    fits = turn <= _STRAIGHT_DEG
+    return _mutual_best(ends, loose[a[fits]], loose[b[fits]], gap_m[fits])
 
 
-def _mutual_best(ends: pd.DataFrame, a: IntArray, b: IntArray, cost: FloatArray) -> pd.DataFrame:
-    """Of the ordered pairs of rows, keep those that are each other's cheapest way on."""
-    segment, flow = ends["segment"].to_numpy(), ends["flow"].to_numpy()
-    allowed = np.flatnonzero((segment[a] != segment[b]) & (flow[a] == -flow[b]))
-    order = allowed[np.lexsort((cost[allowed], a[allowed]))]
-    best = order[starts_of_runs(a[order])]
-    choice = np.full(len(ends), -1)
-    choice[a[best]] = b[best]
-    mutual = best[(choice[b[best]] == a[best]) & (a[best] < b[best])]
-    return pd.DataFrame({"a": ends.index[a[mutual]], "b": ends.index[b[mutual]], "cost": cost[mutual]})
+def _mutual_best(
+    ends: _Ends, a: IntArray, b: IntArray, cost: FloatArray
+) -> tuple[IntArray, IntArray, FloatArray]:
+    """Of the pairs of ends, each with `a` below `b`, keep those that are each other's cheapest way on."""
+    size = len(ends.node)
+    allowed = (b - a != size // 2) & (ends.flow[a] == -ends.flow[b])
+    a, b, cost = a[allowed], b[allowed], cost[allowed]
+    least, choice = np.full(size, np.inf), np.full(size, size)
+    for end in (a, b):
+        np.minimum.at(least, end, cost)
+    for end, other in ((a, b), (b, a)):
+        cheapest = cost == least[end]
+        np.minimum.at(choice, end[cheapest], other[cheapest])
+    mutual = np.flatnonzero((choice[a] == b) & (choice[b] == a))
+    mutual = mutual[np.argsort(a[mutual])]
+    return a[mutual], b[mutual], cost[mutual]

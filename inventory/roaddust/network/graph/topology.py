@@ -1,6 +1,6 @@
 """Where lines meet: the road network as a graph."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import geopandas as gpd
@@ -8,13 +8,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from roaddust.core.arrays import BoolArray, FloatArray, IntArray, expand, label_connected
-from roaddust.core.lines import Lines, bearing_of, turn_deg
+from roaddust.core.arrays import BoolArray, FloatArray, IntArray, expand, label_connected, starts_of_runs
+from roaddust.core.lines import Lines, bearing_of
 from roaddust.core.threads import in_parts
 
 _SAME_PLACE_M = 0.05
 _BEARING_OVER_M = 10.0
-_THROUGH_DEG = 135.0  # between two arms of a road that runs through a node
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +39,7 @@ class Topology:
     def arm_line(self) -> IntArray:
         return np.tile(self.line, 2)
 
-    @cached_property
+    @property
     def arm_along_m(self) -> FloatArray:
         return np.concatenate([self.from_m, self.to_m])
 
@@ -53,7 +52,8 @@ class Topology:
     @cached_property
     def bearing_deg(self) -> FloatArray:
         """Per arm, the direction in which it leaves its node, clockwise from grid north."""
-        return self.bearings_of(np.arange(len(self.node)))
+        arms = np.arange(len(self.node))
+        return np.concatenate(in_parts(lambda part: self.bearings_of(arms[part]), len(arms)))
 
     def bearings_of(self, arms: IntArray) -> FloatArray:
         """Return `bearing_deg` of some arms."""
@@ -67,103 +67,92 @@ class Topology:
         return bearing_of(ahead[0] - here[0], ahead[1] - here[1])
 
 
-def levels(table: pd.DataFrame) -> IntArray:
-    """Return 1 for each bridge, -1 for each tunnel, and else 0."""
-    bridge, tunnel = (np.asarray(table.get(name, 0) == 1, dtype=np.int64) for name in ("bridge", "tunnel"))
-    return np.broadcast_to(bridge - tunnel, len(table))
-
-
 def build_topology(
-    lines: Lines,
-    *,
-    join_within_m: float,
-    controls: gpd.GeoDataFrame | None = None,
-    level: IntArray | None = None,
+    lines: Lines, *, join_within_m: float, controls: gpd.GeoDataFrame | None = None
 ) -> Topology:
     """Join lines at shared vertices, and where an end lies within `join_within_m` of another line.
 
-    Lines that only cross are not joined, nor in a layer those that cross on different levels.
+    Lines that only cross, as on a bridge, are not joined.
     """
-    x, y = lines.metric_xy
-    centimetres = np.rint((x - x.min()) * 100).astype(np.int64) << 32 | np.rint((y - y.min()) * 100).astype(
-        np.int64
-    )
-    point, _ = pd.factorize(centimetres)
-    is_end = np.zeros(len(point), dtype=bool)
-    is_end[lines.first] = is_end[lines.last] = True
-    stop = np.flatnonzero(is_end | (np.bincount(point)[point] > 1))
-    stop_point, distinct = pd.factorize(point[stop])
-    stops = [(lines.line[stop], lines.along_m[stop], stop_point)]
-    if join_within_m:
-        stops.append(_near_misses(lines, stop, stop_point, is_end[stop], join_within_m))
-    control_line, control_m, all_arms = _locate_controls(lines, controls)
-    control_point = len(distinct) + np.arange(len(all_arms))
-    stops.append((control_line, control_m, control_point))
-
-    line, along_m, point = (np.concatenate(column) for column in zip(*stops, strict=True))
-    order = np.argsort((np.cumsum(lines.length_m + 1) - lines.length_m)[line] + along_m, kind="stable")
-    line, along_m, point = line[order], along_m[order], point[order]
+    line, along_m, point, all_arms = _stops(lines, join_within_m, controls)
+    points = point.max() + 1
     span = np.flatnonzero(line[1:] == line[:-1])
     short = span[along_m[span + 1] - along_m[span] <= max(join_within_m, _SAME_PLACE_M)]
-    node = label_connected(point[short], point[short + 1], len(distinct) + len(all_arms))
+    node = label_connected(point[short], point[short + 1], points)
+    control_node = node[points - len(all_arms) :]
     signal, sign = np.zeros((2, node.max() + 1), dtype=bool)
-    signal[node[control_point[all_arms]]] = sign[node[control_point[~all_arms]]] = True
+    signal[control_node[all_arms]] = sign[control_node[~all_arms]] = True
     arm_node = node[np.concatenate([point[span], point[span + 1]])]
-    topology = Topology(lines, line[span], along_m[span], along_m[span + 1], arm_node, signal, sign)
-    # In OSM a shared node is a junction, whatever the tags.
-    return (
-        _separate_levels(topology, level) if join_within_m and level is not None and level.any() else topology
-    )
-
-
-def _separate_levels(topology: Topology, level: IntArray) -> Topology:
-    """Give a bridge or tunnel a node of its own where both it and a road on another level run through.
-
-    Layers are often cut wherever lines cross. At a bridge's end only one level runs on, or neither.
-    """
-    level = level[topology.arm_line]
-    arms = np.flatnonzero(np.isin(topology.node, topology.node[level != 0]) & topology.is_arm)
-    storey, storeys = pd.factorize(topology.node[arms] * 3 + level[arms] + 1)
-    a, b = pairs_within(storey)
-    bearing_deg = topology.bearings_of(arms)
-    runs_through = (
-        np.bincount(storey[a[turn_deg(bearing_deg[a], bearing_deg[b]) > _THROUGH_DEG]], None, len(storeys))
-        > 0
-    )
-    crossing = np.bincount(storeys[runs_through] // 3, minlength=topology.nodes) > 1
-    apart = runs_through & crossing[storeys // 3] & (storeys % 3 != 1)
-    node = topology.node.copy()
-    node[arms[apart[storey]]] = (topology.nodes + np.cumsum(apart) - 1)[storey[apart[storey]]]
-    signal, sign = (np.pad(marks, (0, apart.sum())) for marks in (topology.signal, topology.sign))
-    return replace(topology, node=node, signal=signal, sign=sign)
+    return Topology(lines, line[span], along_m[span], along_m[span + 1], arm_node, signal, sign)
 
 
 def pairs_within(group: IntArray) -> tuple[IntArray, IntArray]:
-    """Return every ordered pair of items in one group."""
-    order, size = np.argsort(group, kind="stable"), np.bincount(group)
-    item, place = expand(size[group])
-    return item, order[(np.cumsum(size) - size)[group[item]] + place]
+    """Return every pair of items in one group, once."""
+    order = np.argsort(group)
+    starts = starts_of_runs(group[order])
+    run_end = np.append(np.flatnonzero(starts)[1:], len(group))[np.cumsum(starts) - 1]
+    item, place = expand(run_end - np.arange(len(group)) - 1)
+    one, other = order[item], order[item + place + 1]
+    return np.minimum(one, other), np.maximum(one, other)
+
+
+def _stops(
+    lines: Lines, join_within_m: float, controls: gpd.GeoDataFrame | None
+) -> tuple[IntArray, FloatArray, IntArray, BoolArray]:
+    """Return the places where spans end, in order along each line: the line, how far along, and the point.
+
+    The last points are controls, and the last array has their `all_arms`.
+    """
+    vertex, point, is_end = _shared_vertices(lines)
+    stops = [(lines.line[vertex], lines.along_m[vertex], point)]
+    if join_within_m:
+        stops.append(_near_misses(lines, vertex, point, is_end, join_within_m))
+    control_line, control_m, all_arms = _locate_controls(lines, controls)
+    stops.append((control_line, control_m, point.max() + 1 + np.arange(len(all_arms))))
+    line, along_m, point = (np.concatenate(column) for column in zip(*stops, strict=True))
+    order = np.argsort((np.cumsum(lines.length_m + 1) - lines.length_m)[line] + along_m, kind="stable")
+    return line[order], along_m[order], point[order], all_arms
+
+
+def _shared_vertices(lines: Lines) -> tuple[IntArray, IntArray, BoolArray]:
+    """Return the vertices that end a line or repeat, their points by first appearance, and which are ends."""
+    x, y = lines.metric_xy
+    centimetres = np.rint((x - x.min()) * 100).astype(np.int64) << 32
+    centimetres |= np.rint((y - y.min()) * 100).astype(np.int64)
+    is_end = np.zeros(len(x), dtype=bool)
+    is_end[lines.first] = is_end[lines.last] = True
+    # Sorting finds the few inner vertices that repeat in less time and memory than a hash table of them all.
+    ends, inner = np.sort(centimetres[is_end]), np.sort(centimetres[~is_end])
+    on_end = ends[np.minimum(np.searchsorted(ends, inner), len(ends) - 1)] == inner
+    repeated = inner[on_end | ~starts_of_runs(inner)]
+    vertex = np.flatnonzero(is_end | pd.Index(centimetres, copy=False).isin(repeated))
+    return vertex, pd.factorize(centimetres[vertex])[0], is_end[vertex]
 
 
 def _near_misses(
     lines: Lines, vertex: IntArray, point: IntArray, is_end: BoolArray, within_m: float
 ) -> tuple[IntArray, FloatArray, IntArray]:
     """Find the lines that pass near an end without sharing it: each line, how far along, and the point."""
-    end_point, first = np.unique(point[is_end], return_index=True)
-    x, y = (values[vertex[is_end][first]] for values in lines.metric_xy)
-    boxes, tree = shapely.box(x - within_m, y - within_m, x + within_m, y + within_m), lines.metric_tree
-    end, line = np.hstack(
-        in_parts(lambda part: np.add(tree.query(boxes[part]), [[part.start], [0]]), len(boxes))
-    )
-    # Nearly all that are found are the lines which end there.
-    line_ends = point[is_end].reshape(-1, 2).T
-    unjoined = (line_ends[:, line] != end_point[end]).all(axis=0)
-    end, line = end[unjoined], line[unjoined]
+    line_ends, tree = point[is_end].reshape(-1, 2), lines.metric_tree
+    at = np.full(point.max() + 1, -1)
+    at[point[is_end][::-1]] = vertex[is_end][::-1]
+    end_point = np.flatnonzero(at >= 0)
+    xy = np.column_stack([values[at[end_point]] for values in lines.metric_xy])
+
+    def unjoined_near(part: slice) -> IntArray:
+        # The tree compares only bounds, and a diagonal is quicker to make than a box.
+        end, line = tree.query(shapely.linestrings(xy[part, None] + [[-within_m], [within_m]]))
+        end += part.start
+        # Nearly all that are found are the lines which end there.
+        unjoined = (line_ends[line, 0] != end_point[end]) & (line_ends[line, 1] != end_point[end])
+        return np.array([end[unjoined], line[unjoined]])
+
+    end, line = np.hstack(in_parts(unjoined_near, len(xy)))
     inner = point[~is_end] * len(lines) + lines.line[vertex[~is_end]]
     unjoined = ~pd.Index(end_point[end] * len(lines) + line).isin(inner)
     end, line = end[unjoined], line[unjoined]
-    places = shapely.points(x[end], y[end])
-    near = shapely.dwithin(lines.metric_tree.geometries[line], places, within_m)
+    places = shapely.points(xy[end])
+    near = shapely.dwithin(tree.geometries[line], places, within_m)
     return line[near], lines.project(line[near], places[near]), end_point[end[near]]
 
 

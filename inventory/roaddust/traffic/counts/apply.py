@@ -51,7 +51,7 @@ def apply_counts(
     totals = directions.line_totals(matches, segments, lines, through)
     counts = mark_lost(counts.assign(**_verdicts(counts, matches, totals)), lines)
     files = [report_file(counts[counts["table"] == n], read, notes) for n, read in enumerate(columns)]
-    account: Counts = {**tally_counts(counts), "files": files}
+    account = Counts(**tally_counts(counts), files=files)
     if len(totals):
         segments = _set_traffic(totals, counts, segments, through, settings.carry_m, notes)
     if len(heavy := totals.dropna(subset="heavy_share")):
@@ -89,7 +89,7 @@ def _set_traffic(
             f"On {count(len(odd), 'segment')} (id {some(segments['id'].iloc[odd])}) counts that differ more "
             "than twofold were averaged. If they are of single lanes or turns, add them up first."
         )
-    if replaced := np.count_nonzero(is_counted & segments["aadt"].notna()):
+    if replaced := (is_counted & segments["aadt"].notna()).sum():
         notes.remark(f"Counts replace the traffic that the network gives on {count(replaced, 'segment')}.")
     segments = set_traffic(segments, counted, MEASURED_LOG_SD, where=is_counted, source=COUNT)
     labels = counts["file"] + ":" + counts["row"].astype(str)

@@ -16,8 +16,8 @@ _THEN_WHERE = re.compile(
     r"|verso|ecke|zwischen|richtung|hohe|tussen|richting|fra|til|mot|ved)\s"
 )
 _RAMP = re.compile(
-    r"\w*ramp(?:e|en|a|pi)?\b|\bslip\b|\bbretelle|\b(?:auf|aus|ab|zu)fahrt|\b(?:op|af|toe)rit\b|\bsvincolo"
-    r"|\bramal\b|\b(?:exit|sortida|salida|sortie|uscita) \d"
+    r"\b(?:(?:on|off|pa|av)?ramp(?:e|en|a)?|slip|bretelle|(?:auf|aus|ab|zu)fahrt|(?:op|af|toe)rit|svincolo"
+    r"|ramal|(?:exit|sortida|salida|sortie|uscita) \d+)\b"
 )
 _TUNNEL = re.compile(r"tunn?el|\bgalleria\b|\bunderpass|\btremi[es]")
 # An "O" beside an "E" is west, and beside a "W" east.
@@ -27,11 +27,12 @@ _STEPS = {"n": (0, 1), "s": (0, -1), "e": (1, 0), "o": (1, 0), "\u00f8": (1, 0),
 _NUMBER = re.compile(r"\b(?!(?:pk|km|no|nr)[\W\d])([a-z]{1,2})(?:\. ?|[ -])?0*(\d{1,4})(?:\(m\))?(?!\w)")
 
 
-def name_parts(text: str) -> list[str]:
+@lru_cache(maxsize=65536)
+def name_parts(text: str) -> tuple[str, ...]:
     """Split a description into its own road and the places that follow, leaving out what is no name."""
     plain = _BOUND.sub(" ", _FROM_TO.sub(" ", plain_text(text)))
     plain = _NUMBER.sub(r"\1\2", _RAMP.sub(" ", re.sub(r"^\s*\([^)]*\)(?=\s*\w)", "", plain)))
-    return _THEN_WHERE.split(plain)
+    return tuple(_THEN_WHERE.split(plain))
 
 
 @lru_cache(maxsize=65536)

@@ -21,10 +21,12 @@ def compare_names(described: pd.Series, roads: pd.Series) -> IntArray:
     """Say for each pair whether the description names this road, another, or this one as a cross street."""
     (text, texts), (road, road_names) = (pd.factorize(names.fillna("")) for names in (described, roads))
     codes, pairs = pd.factorize(text * len(road_names) + road)
-    parts = [[parse_name(part) for part in name_parts(str(text))] for text in texts]
-    parsed = [parse_name(" ".join(name_parts(str(name)))) for name in road_names]
+    parts = [[parse_name(part) for part in name_parts(str(text))] for text in texts.tolist()]
+    parsed = [parse_name(" ".join(name_parts(str(name)))) for name in road_names.tolist()]
     towns = _towns(own.words for own, *_ in parts)
-    verdicts = [_compare(parts[pair // len(parsed)], parsed[pair % len(parsed)], towns) for pair in pairs]
+    verdicts = [
+        _compare(parts[pair // len(parsed)], parsed[pair % len(parsed)], towns) for pair in pairs.tolist()
+    ]
     if verdicts.count(CROSSING) > 3 * (verdicts.count(SAME) + 1):  # as in "Town, Street"
         verdicts = [SAME if verdict == CROSSING else verdict for verdict in verdicts]
     return np.array(verdicts, dtype=np.int64)[codes]
@@ -35,14 +37,19 @@ def compare_numbers(described: pd.DataFrame, roads: pd.DataFrame) -> IntArray:
 
     A number that no road near any count has may be a station's code, and proves nothing.
     """
-    theirs, ours = (
-        [road_numbers(*row) for row in table[["ref", "name"]].astype("string").fillna("").to_numpy()]
-        for table in (described, roads)
-    )
+    theirs = _numbers(described)
+    if not any(theirs):
+        return np.full(len(theirs), UNKNOWN)
+    ours = _numbers(roads)
     same = np.array([bool(a and b) and _share_number(a, b) for a, b in zip(theirs, ours, strict=True)], bool)
     known = frozenset().union(*set(ours))
     in_use = {numbers: _share_number(numbers, known) for numbers in set(theirs)}
     return np.select([same, np.array([in_use[numbers] for numbers in theirs], bool)], [SAME, OTHER], UNKNOWN)
+
+
+def _numbers(table: pd.DataFrame) -> list[frozenset[tuple[str, str]]]:
+    refs, texts = (table[column].astype("string").fillna("").tolist() for column in ("ref", "name"))
+    return list(map(road_numbers, refs, texts))
 
 
 def _share_number(one: frozenset[tuple[str, str]], other: frozenset[tuple[str, str]]) -> bool:
