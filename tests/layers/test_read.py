@@ -119,14 +119,16 @@ def test_a_wrong_crs_is_noticed(tmp_path):
     assert "far from where" in notes.warnings[0]
 
 
-def test_the_layer_is_chosen_by_kind_or_by_name_but_never_guessed(tmp_path):
+def test_the_layer_is_chosen_by_kind_or_by_name(tmp_path):
     path = save(tmp_path, "roads.gpkg")
     layer().set_geometry(layer().centroid).to_file(path, layer="signals")
     assert set(read(path, kind="point").geom_type) == {"Point"}
     layer().head(1).to_file(path, layer="rails")
-    with pytest.raises(InputError, match="several layers: roads, rails"):
-        read(path, kind="line")
+    assert len(read(path, kind="line")) == 3
     assert len(read(path, layer="RAILS")) == 1
+    layer().head(2).to_file(path, layer="streets_2030")
+    with pytest.raises(InputError, match="several layers: roads, streets_2030"):
+        read(path, kind="line")
 
 
 def test_heights_go_and_rows_without_a_line_are_counted(tmp_path):
@@ -137,7 +139,7 @@ def test_heights_go_and_rows_without_a_line_are_counted(tmp_path):
     found = read(tmp_path / "roads.csv", notes := Notes(), crs=3857, kind="line")
     assert found.length.to_dict() == {2: 50, 6: 70}
     assert not shapely.has_z(found.geometry).any()
-    assert "3 rows of roads.csv have no line" in notes.warnings[0]
+    assert "roads.csv has 3 rows with no line" in notes.warnings[0]
 
 
 def test_an_arc_has_its_length(tmp_path):
@@ -157,6 +159,6 @@ def test_points_come_from_columns_with_decimal_commas(tmp_path):
 
 
 def test_a_zip_that_unpacks_too_far_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr("roaddust.tables.files.MAX_UNPACKED_BYTES", 100)
+    monkeypatch.setattr("roaddust.layers.content.MAX_UNPACKED_BYTES", 100)
     with pytest.raises(InputError, match="unpacks to more than"):
         read(save(tmp_path, "roads.shp.zip"))

@@ -5,6 +5,7 @@ import numpy as np
 import shapely
 
 from roaddust.core.lines import Geometries
+from roaddust.core.wording import count
 from roaddust.errors import InputError, some
 from roaddust.layers.request import Request
 
@@ -37,7 +38,7 @@ def keep_shapes(frame: gpd.GeoDataFrame, request: Request) -> gpd.GeoDataFrame:
     if usable.all():
         return frame
     request.notes.warn(
-        f"{np.sum(~usable):,} rows of {request.name} have no {wanted} and are left out "
+        f"{request.name} has {count(int(np.sum(~usable)), 'row')} with no {wanted}, left out "
         f"(row {some(frame.index[~usable])})."
     )
     return frame[usable]

@@ -8,10 +8,13 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from roaddust.core.arrays import FloatArray
+from roaddust.core.arrays import BoolArray, FloatArray
+from roaddust.core.wording import count
 from roaddust.errors import InputError
 from roaddust.layers import ogr
-from roaddust.layers.archive import unpack
+from roaddust.layers.archive import datasets_among, is_geodata, is_workbook, plain_file, unzip
+from roaddust.layers.completeness import refuse_error_page
+from roaddust.layers.content import Content, identify
 from roaddust.layers.coordinates import settle_crs
 from roaddust.layers.geometries import keep_shapes
 from roaddust.layers.parquet import read_parquet
@@ -20,6 +23,25 @@ from roaddust.layers.selection import Condition, select_rows
 from roaddust.layers.tabular import LIKELY_DECIMAL, geometry_from_columns, is_table, read_rows
 from roaddust.notes import Notes
 from roaddust.tables import find_column, parse_numbers
+
+# Layers that their first bytes do not give away, and those that have lost them.
+_OTHER_LAYERS = (
+    *(
+        ".dbf",
+        ".tab",
+        ".mif",
+        ".dxf",
+        ".dgn",
+        ".gmt",
+        ".e00",
+        ".pmtiles",
+        ".shp",
+        ".gpkg",
+        ".geojson",
+        ".json",
+    ),
+    *(".gml", ".kml", ".fgb", ".sqlite", ".parquet"),
+)
 
 
 def read_features(
@@ -36,6 +58,7 @@ def read_features(
     wkt: str | None = None,
     where: Condition | None = None,
     kind: Kind | None = None,
+    swap_xy: bool | None = None,
 ) -> gpd.GeoDataFrame:
     """Read a layer that GDAL knows, a zip of one, GeoParquet, or a table with WKT or x and y columns.
 
@@ -43,11 +66,15 @@ def read_features(
     index holds the rows' numbers in the file. A table's cells stay text: see `column_numbers`.
     `key` names the scenario's table in messages.
     """
-    request = Request(path, notes, key, layer, encoding, decimal, x, y, wkt, kind)
-    frame = _read_selected(request, where)
-    if x or y or wkt or not isinstance(frame, gpd.GeoDataFrame):
+    request = Request(path, notes, key, layer, encoding, decimal, x, y, wkt, kind, crs, swap_xy)
+    return as_features(_read_selected(request, where), request)
+
+
+def as_features(frame: pd.DataFrame, request: Request) -> gpd.GeoDataFrame:
+    """Give rows their geometries and their coordinate system."""
+    if request.x or request.y or request.wkt or not isinstance(frame, gpd.GeoDataFrame):
         frame = geometry_from_columns(frame, request)
-    return settle_crs(keep_shapes(frame, request), crs, request)
+    return settle_crs(keep_shapes(frame, request), request)
 
 
 def read_attributes(
@@ -86,33 +113,55 @@ def column_numbers(
     )
 
 
-def _read_selected(request: Request, where: Condition | None) -> pd.DataFrame:
-    if not request.path.exists():
+def read_frame(request: Request) -> pd.DataFrame:
+    """Read all the rows of a layer or table, whatever the file is called."""
+    path = request.path
+    check_exists(path, f"{request.key}.path")
+    content = identify(path)
+    refuse_error_page(content, request.name)
+    is_archive = content.form == "zip" and not is_workbook(path)
+    if not (is_archive or _is_layer(path, content)):
+        return read_rows(request)
+    for file in ogr.files_of(path):
+        request.notes.used(file)
+    with tempfile.TemporaryDirectory(prefix="roaddust-") as folder:
+        if is_archive:
+            datasets = datasets_among(unzip(path, Path(folder)))
+        else:
+            datasets = [plain_file(path, content, Path(folder)) if is_geodata(content) else path]
+        if len(datasets) == 1 and identify(datasets[0]).form == "parquet":
+            return read_parquet(datasets[0], request.name)
+        return ogr.read_layer(datasets, request) if datasets else read_rows(request)
+
+
+def check_exists(path: Path, key: str) -> None:
+    if not path.exists():
         raise InputError(
-            f"The {request.key} file {request.path} does not exist.",
-            f"Correct {request.key}.path; it is relative to the scenario file.",
+            f"The {key.removesuffix('.path')} file {path} does not exist.",
+            f"Correct {key}; it is relative to the scenario file.",
         )
-    frame = _read_any(request)
-    if not where:
-        return frame
+
+
+def choose_rows(frame: pd.DataFrame, where: Condition, request: Request) -> BoolArray:
+    """Mark the rows that `where` keeps, and say how many they are."""
     key = f"{request.key}.where"
     chosen = select_rows(frame, where, key=key, source=request.name, notes=request.notes)
     if not chosen.any():
         raise InputError(f"{key} leaves {request.name} empty: no row fits it.", "Check its values.")
-    request.notes.remark(f"{key} keeps {np.sum(chosen):,} of the {len(frame):,} rows of {request.name}.")
-    return frame[chosen]
+    request.notes.remark(
+        f"{key} keeps {np.sum(chosen):,} of the {count(len(frame), 'row')} of {request.name}."
+    )
+    return chosen
 
 
-def _read_any(request: Request) -> pd.DataFrame:
-    path = request.path
-    if is_table(path):
-        return read_rows(request)
-    for file in ogr.files_of(path):
-        request.notes.used(file)
-    if path.suffix.lower() in (".parquet", ".geoparquet", ".pq"):
-        return read_parquet(request)
-    if path.suffix.lower() not in (".zip", ".gz"):
-        return ogr.read_layer([path], request)
-    with tempfile.TemporaryDirectory(prefix="roaddust-") as folder:
-        datasets = unpack(path, Path(folder))
-        return ogr.read_layer(datasets, request) if datasets else read_rows(request)
+def _read_selected(request: Request, where: Condition | None) -> pd.DataFrame:
+    frame = read_frame(request)
+    return frame[choose_rows(frame, where, request)] if where else frame
+
+
+def _is_layer(path: Path, content: Content) -> bool:
+    if content.form == "text":
+        return path.suffix.lower() in _OTHER_LAYERS and not is_table(path)
+    if content.form == "json" or content.root == "Workbook":
+        return not (is_table(path) or content.packing)
+    return content.form != "zip" and (bool(content.form) or not is_table(path))

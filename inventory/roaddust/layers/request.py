@@ -21,6 +21,8 @@ class Request:
     y: str | None = None
     wkt: str | None = None
     kind: Kind | None = None
+    crs: str | int | None = None
+    swap_xy: bool | None = None
 
     @property
     def name(self) -> str:

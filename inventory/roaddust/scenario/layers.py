@@ -27,6 +27,7 @@ class FeatureOptions(Section):
 
     layer: str | None = None  # also a sheet of a workbook, or a file in a zip
     crs: str | int | None = None
+    swap_xy: bool | None = None  # true where latitude or northing comes first
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     x: str | None = None

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import lzma
 import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
@@ -9,10 +10,9 @@ from pathlib import Path, PurePosixPath
 from roaddust.errors import InputError, some
 
 MAX_UNPACKED_BYTES = 1_000_000_000
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".epw", ".xlsx", ".xlsm")
-ARCHIVE_ERRORS = (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError, ValueError)
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".epw", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+ARCHIVE_ERRORS = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, ValueError)
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old Excel file (.xls) or a workbook with a password",
     b"%PDF": "a PDF document",
     b"\x89HDF": "a NetCDF or HDF file",
     b"CDF\x01": "a NetCDF file",
@@ -49,6 +49,11 @@ def is_zip(raw: bytes) -> bool:
     return raw.startswith(b"PK\x03\x04")
 
 
+def is_workbook(names: list[str]) -> bool:
+    """Tell a workbook from other zips by the names of its members."""
+    return "[Content_Types].xml" in names or {"mimetype", "content.xml"} <= set(names)
+
+
 def check_unpacked_size(size: int, path: Path, *, most: int | None = None) -> None:
     if size > (most := most or MAX_UNPACKED_BYTES):
         raise InputError(
@@ -60,13 +65,16 @@ def check_unpacked_size(size: int, path: Path, *, most: int | None = None) -> No
 def _unzip(raw: bytes, path: Path, member: str | None) -> bytes:
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         names = archive.namelist()
-        if "[Content_Types].xml" in names:
+        if is_workbook(names):
             check_unpacked_size(sum(item.file_size for item in archive.infolist()), path)
             return raw
         name = _choose_member(names, path, member)
         check_unpacked_size(archive.getinfo(name).file_size, path)
         inner = archive.read(name)
-    return _unzip(inner, path, None) if name.lower().endswith((".xlsx", ".xlsm")) and is_zip(inner) else inner
+    if is_zip(inner):
+        with zipfile.ZipFile(io.BytesIO(inner)) as workbook:
+            check_unpacked_size(sum(item.file_size for item in workbook.infolist()), path)
+    return inner
 
 
 def _choose_member(names: list[str], path: Path, member: str | None) -> str:
