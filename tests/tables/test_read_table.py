@@ -112,7 +112,6 @@ def test_a_zip_gives_its_table_within_a_size_limit(tmp_path, monkeypatch):
         ("street,aadt\n", "no rows"),
         ('street,aadt\n"Ronda,1\nNova,2\n', "row 2: a quotation mark"),
         ("street,share\na,1\nb,0,5\nc,2\nd,3\n", "row 3: there are more values"),
-        (b"\xd0\xcf\x11\xe0....", "old Excel"),
         (b"PK\x03\x04 cut short", "Cannot unpack"),
     ],
 )

@@ -56,6 +56,9 @@ class Account(TypedDict, total=False):
     place: str
     osm_ways_left_out: dict[str, int]
     unreadable_tags: dict[str, int]
+    network_layout: str  # the program or publisher whose layout was recognised
+    links_left_out: dict[str, int]
+    period_shares: dict[str, dict[str, float]]  # of a day's traffic, by class and by the hour a period starts
     network_repeats: Repeats  # an attached layer's stand beside it, as `network.attach[1]_repeats`
     attached: list[Attached]
     signals: Signals
