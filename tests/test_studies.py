@@ -82,6 +82,76 @@ def test_a_plan_equals_brute_force_and_its_run_keeps_the_promise(base, tmp_path,
     )
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_with_tied_streets_the_knapsack_beats_greedy_and_a_larger_budget_saves_no_less(seed):
+    rng = np.random.default_rng(seed)
+    km = rng.lognormal(-1, 1, 100)
+    kg = km * rng.choice([1, 2, 5][: seed + 1], 100)
+    cost, value = np.outer(km, [0, 1]), np.outer(kg, [0, 1])
+    saved = []
+    for budget in (5, 5.01, 20):
+        options, bound = choose(cost, value, budget)
+        left, greedy = budget, 0
+        for street in np.argsort(-kg / km):
+            left, greedy = (left - km[street], greedy + kg[street]) if km[street] <= left else (left, greedy)
+        saved.append(kg @ options)
+        assert km @ options <= budget * (1 + 1e-9)
+        assert max(greedy, 0.999 * bound) <= saved[-1] * (1 + 1e-12) <= bound * (1 + 1e-9)
+    assert saved == sorted(saved)
+
+
+def test_equal_streets_fill_the_budget_and_the_gap_is_stated(tmp_path):
+    lines = [[(0, 50 * n), (500, 50 * n)] for n in range(60)]
+    summary = roaddust.plan(
+        scenario_file(tmp_path, roads(lines)), budget_km=10.2, measures="speed_30"
+    ).summary
+    assert summary["saved_percent"] == pytest.approx(100 / 3 * (1 - (25 / 36) ** 1.5))
+    assert 0 <= summary["gap_percent"] <= 2.001  # the last 200 m buy no street
+
+
+def test_the_best_plan_within_the_measured_ranges_stands_beside_an_extrapolated_one(base, tmp_path):
+    # Of the streets up to 400 m, only C has its traffic within the range: 1,500 a lane.
+    options = [
+        "--budget-km",
+        0.4,
+        "--measure",
+        "speed_30",
+        "--measure",
+        "less_traffic",
+        "--out",
+        tmp_path / "plan",
+    ]
+    done = cli("plan", base, *options, "--set", "model.coefficients=turin")
+    summary = json.loads((tmp_path / "plan/summary.json").read_text())
+    kg = roaddust.run(base).segments["pm10_kg"] * 45.9 / 12.4
+    assert summary["outside_range_kg"] == pytest.approx(kg[3] * (1 - (25 / 36) ** 1.5))
+    assert summary["within_ranges"]["saved_kg"] == pytest.approx(kg[2] * (1 - 0.8**0.82342))
+    assert "within the measured ranges: " in done.out
+    within = roaddust.run(tmp_path / "plan/plan_within_ranges.toml").summary
+    assert kg.sum() - within["pm10_kg"] == pytest.approx(summary["within_ranges"]["saved_kg"])
+    only = roaddust.plan(base, budget_km=0.4, within_ranges=True).summary
+    assert (only["outside_range_kg"], only["within_ranges"]["same_plan"]) == (0, True)
+
+
+def test_set_changes_every_scenario_of_a_comparison(base, tmp_path):
+    halved = variant(base, "halved", '[[measures]]\nkind = "traffic"\nfactor = 0.5')
+    changes = ["--set", "period.end=2023-06-03", "--set", "measures.factor=0"]
+    assert cli("compare", base, halved, *changes, "--out", tmp_path / "out").status == 0
+    saved_kg = pd.read_csv(tmp_path / "out/comparison.csv")["saved_kg"][0]
+    assert saved_kg == pytest.approx(2 * roaddust.run(base).summary["pm10_kg"], rel=1e-4)
+
+
+def test_results_are_compared_as_they_are_whatever_has_become_of_their_files(base, tmp_path):
+    zone = {"kind": "traffic", "factor": 0.5, "point": [2.17, 41.4], "radius_m": 300}
+    scenarios = [roaddust.load_scenario(base)]
+    scenarios.append(scenarios[0].updated({"name": "zone", "measures": [zone]}))
+    expected, results = roaddust.compare(*scenarios), [roaddust.run(one) for one in scenarios]
+    (tmp_path / "roads.gpkg").unlink()
+    found = roaddust.compare(*results)
+    pd.testing.assert_frame_equal(found.totals, expected.totals)
+    assert found.summary["inputs"] == expected.summary["inputs"]
+
+
 def test_a_budget_that_buys_nothing_says_so(base):
     with pytest.raises(InputError, match="buys nothing"):
         roaddust.plan(base, budget_km=0.1)

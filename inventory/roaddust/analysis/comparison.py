@@ -10,6 +10,7 @@ import pandas as pd
 from roaddust.analysis.difference import pair_stretches
 from roaddust.analysis.ranking import describe_streets
 from roaddust.analysis.uncertainty import Interval, savings_intervals
+from roaddust.core import wording
 from roaddust.emissions.inputs import Inputs
 from roaddust.emissions.inventory import Inventory
 from roaddust.errors import InputError
@@ -40,23 +41,29 @@ def differing_tables(base: Scenario, other: Scenario) -> list[str]:
 
 
 def check_comparable(base: Inputs, other: Inputs, *, names: str) -> None:
-    """Refuse inputs, before their measures, whose difference would not be a saving."""
+    """Refuse inputs whose difference would not be a saving."""
     if base.period != other.period:
         raise InputError(
             f"{names} cannot be compared: one covers {base.period}, the other {other.period}.",
             "Give [period] in the base alone, and start the other with extends.",
         )
-    ends_m = [inputs.network.segments[["axis_m", "length_m"]].to_numpy() for inputs in (base, other)]
-    if fingerprint(base.network) != fingerprint(other.network) or not (
-        ends_m[0].shape == ends_m[1].shape and np.allclose(ends_m[0], ends_m[1], rtol=0, atol=1e-6)
+    tables = base.network.segments, other.network.segments
+    if fingerprint(base.network) != fingerprint(other.network) or not np.allclose(
+        *map(_street_spans, tables), rtol=1e-12, atol=1e-5
     ):
         sizes = " against ".join(
-            f"{len(ends):,} segments in {ends[:, 1].sum() / 1000:,.2f} km" for ends in ends_m
+            f"{wording.count(len(table), 'segment')} in {table['length_m'].sum() / 1000:,.2f} km"
+            for table in tables
         )
         raise InputError(
             f"{names} cannot be compared street by street: their lines or street names differ ({sizes}).",
             "Use one network and describe the change with [[measures]], or run each and compare the totals.",
         )
+
+
+def _street_spans(segments: pd.DataFrame) -> pd.DataFrame:
+    """Return each street's length and its first place on the axis, which no cut changes."""
+    return segments.groupby("street").agg({"length_m": "sum", "axis_m": "min"})
 
 
 def find_saving(base: Inventory, other: Inventory, errors: UncertaintySettings) -> Saving:
@@ -126,6 +133,8 @@ def note_assumptions(base: Scenario, other: Scenario, notes: Notes) -> None:
         notes.warn("It has the same inputs and measures as the base. Add [[measures]] to it.")
     if other.measures[: len(base.measures)] != base.measures:
         notes.warn("It lacks measures of the base, whose undoing is part of the difference. Use extends.")
+    if other.uncertainty not in (base.uncertainty, UncertaintySettings()):
+        notes.warn("Its [uncertainty] has no effect: both scenarios take the draws of the base.")
     kinds = {measure.kind for measure in other.measures if measure not in base.measures}
     if "cleaning" in kinds:
         notes.remark("The efficiency of a wash is an assumption, whose error the interval leaves out.")

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from roaddust.cli.overrides import Overrides, load_overridden
 from roaddust.errors import InputError
 
 
@@ -32,6 +33,10 @@ def plan(
     by: Annotated[
         str | None, typer.Option(metavar="mass|exposure", help="What to save; by default mass.")
     ] = None,
+    within_ranges: Annotated[
+        bool, typer.Option("--within-ranges", help="Buy only savings that lie within the measured ranges.")
+    ] = False,
+    overrides: Overrides = None,
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Folder for the results; by default outputs/<name>-plan."),
@@ -42,15 +47,20 @@ def plan(
     from roaddust.cli.savings import show_plan
     from roaddust.cli.terminal import say, show_files, showing_progress
     from roaddust.export.folder import check_writable
-    from roaddust.scenario import load_scenario
 
-    loaded = load_scenario(scenario)
+    loaded = load_overridden(scenario, overrides)
     folder = out or studies.study_folder(loaded.name, "plan")
     check_writable(folder, command="plan")
     costs = dict(map(_parse_cost, cost)) if cost else None
     with showing_progress():
         found = studies.plan(
-            loaded, budget_km=budget_km, budget=budget, costs=costs, measures=measure or None, by=by
+            loaded,
+            budget_km=budget_km,
+            budget=budget,
+            costs=costs,
+            measures=measure or None,
+            by=by,
+            within_ranges=within_ranges or None,
         )
         files = found.write(folder)
     show_plan(found.summary, found.streets)

@@ -44,29 +44,41 @@ def show_plan(summary: Mapping[str, Any], streets: pd.DataFrame) -> None:
     """Print what the plan buys and what that saves."""
     _show_notes(summary)
     _show_base(summary["base"], summary["base_kg"], summary)
-    settings = summary["plan"]
-    spent = f"{summary['treated_km']:,.2f} of {settings.get('budget_km', 0):,g} km"
-    if "cost" in summary:
-        spent = f"{summary['cost']:,.0f} of {settings['budget']:,.0f} {settings['currency']}".strip()
-    say(
-        f"The plan: {describe_saving(summary)} on {wording.count(len(streets), 'street')}, for {spent}",
-        style="bold",
+    say(f"The plan: {_describe_plan(summary, summary['plan'])}", style="bold")
+    say(f"  5 to 95 %: {_interval(summary)}; {_outside(summary)} is {_OUTSIDE}")
+    _show_spending(summary)
+    within = summary["within_ranges"]
+    if within["spending"] and not within["same_plan"]:
+        say(f"\nThe best within the measured ranges: {_describe_plan(within, summary['plan'])}", style="bold")
+        _show_spending(within)
+    elif not within["same_plan"]:
+        say("\nWithin the measured ranges, this budget and these measures save nothing.", style="bold")
+    say()
+    show_table(
+        ["The plan's largest savings", "measures", "km", "saved"],
+        (
+            [street.name, street.measures, f"{street.length_km:.2f}", wording.mass(street.saved_kg)]
+            for street in streets.head(_PLANNED_STREETS).itertuples()
+        ),
+        text_columns=2,
     )
-    say(f"  5 to 95 %: {_interval(summary)}; {_outside(summary)} is {_OUTSIDE}\n")
+
+
+def _describe_plan(figures: Mapping[str, Any], settings: Mapping[str, Any]) -> str:
+    spent = f"{figures['treated_km']:,.2f} of {settings.get('budget_km', 0):,g} km"
+    if "cost" in figures:
+        spent = f"{figures['cost']:,.0f} of {settings['budget']:,.0f} {settings['currency']}".strip()
+    return f"{describe_saving(figures)} on {wording.count(figures['changed_streets'], 'street')}, for {spent}"
+
+
+def _show_spending(figures: Mapping[str, Any]) -> None:
+    gap = figures["gap_percent"]
+    say(f"  Gap to the bound: {wording.round_figure(gap, 2)} %" + ("" if gap else ", so no plan saves more"))
     show_table(
         ["Measure", "", "streets", "km"],
         (
             [part["name"], part["action"], f"{part['streets']:,}", f"{part['treated_km']:,.2f}"]
-            for part in summary["spending"]
-        ),
-        text_columns=2,
-    )
-    say()
-    show_table(
-        ["Largest savings", "measures", "km", "saved"],
-        (
-            [street.name, street.measures, f"{street.length_km:.2f}", wording.mass(street.saved_kg)]
-            for street in streets.head(_PLANNED_STREETS).itertuples()
+            for part in figures["spending"]
         ),
         text_columns=2,
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import tomli_w
@@ -18,20 +18,23 @@ from roaddust.scenario import Scenario
 from roaddust.scenario.measures import Measure
 
 
-def write_plan(
-    base: Scenario,
-    planned: Scenario,
-    streets: pd.DataFrame,
-    saving: Saving,
-    summary: Mapping[str, Any],
-    folder: Path,
-) -> list[Path]:
-    """Write the plan as a scenario, a table, a map and a layer."""
+class Proposal(NamedTuple):
+    """A plan as a scenario for `roaddust.run`, the streets that it treats, and its figures."""
+
+    scenario: Scenario
+    streets: pd.DataFrame
+    summary: Mapping[str, Any]
+
+
+def write_plan(base: Scenario, plans: Mapping[str, Proposal], saving: Saving, folder: Path) -> list[Path]:
+    """Write each plan, by its file's name, as a scenario and a table; and the first as a map and a layer."""
+    _, streets, summary = next(iter(plans.values()))
     inputs = [Path(name) for name in summary["inputs"]]
     with publishing(folder, inputs=inputs, command="plan") as draft, stage("Writing"):
-        text = _scenario_text(base, planned, streets["name"], summary)
-        (draft.folder / "plan.toml").write_text(text, encoding="utf-8")
-        write_csv(streets.assign(street_id=streets.index), draft.folder / "plan.csv")
+        for name, plan in plans.items():
+            text = _scenario_text(base, plan.scenario, plan.streets["name"], plan.summary)
+            (draft.folder / f"{name}.toml").write_text(text, encoding="utf-8")
+            write_csv(plan.streets.assign(street_id=plan.streets.index), draft.folder / f"{name}.csv")
         draw_difference(saving, summary, draft.folder / "difference.png", base_name=base.name)
         treated = saving.segments.assign(measures=saving.segments["street"].map(streets["measures"]))
         write_layer(treated, draft.folder / "difference.gpkg", layer="difference")

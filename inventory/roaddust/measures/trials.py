@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
+import numpy as np
 import pandas as pd
 
 from roaddust.core.arrays import BoolArray, FloatArray
@@ -48,18 +49,25 @@ class Trials:
 
     def saved_kg(self, combination: Iterable[int]) -> FloatArray:
         """Return what each segment saves under the measures at these places of `measures`, together."""
-        return self.segments["pm10_kg"].to_numpy() - model_dust_kg(self._treated(combination))
+        return self.saving_kg(self.treated(combination))
+
+    def saving_kg(self, treated: Inputs) -> FloatArray:
+        """Return what each segment saves with other inputs. Rounding in the last bits is no saving."""
+        before_kg = self.segments["pm10_kg"].to_numpy()
+        saved_kg = before_kg - model_dust_kg(treated)
+        return np.where(np.abs(saved_kg) > 1e-12 * before_kg, saved_kg, 0)
 
     def why_nothing(self, index: int) -> str:
         """Say why a measure saves nothing anywhere."""
         measure, chosen = self.measures[index], self.selections[index]
         if not chosen.any():
             return f"The measure {measure.name} saves nothing: it is open to none of these roads."
-        reasons = explain(measure, self.inputs, self._treated([index]), chosen)
+        reasons = explain(measure, self.inputs, self.treated([index]), chosen)
         reason = next((text for is_warning, text in reasons if is_warning), "saves nothing on these roads.")
         return f"The measure {measure.name} {reason}"
 
-    def _treated(self, combination: Iterable[int]) -> Inputs:
+    def treated(self, combination: Iterable[int]) -> Inputs:
+        """Return the inputs under the measures at these places of `measures`."""
         inputs = self.inputs
         for index in combination:
             inputs = treat_further(inputs, self.measures[index], self.selections[index])

@@ -132,11 +132,8 @@ def read_keys(source: Mapping[str, Any] | str | os.PathLike[str]) -> tuple[dict[
 def with_plan(scenario: Scenario, keys: Mapping[str, Any]) -> Scenario:
     """Lay keys over the scenario's [plan]. A budget replaces the other kind; costs add to those there."""
     given = {key: value for key, value in keys.items() if value is not None}
-    table = scenario.plan.model_dump(
-        exclude={"budget", "budget_km"} if {"budget", "budget_km"} & set(given) else None
-    )
     try:
-        plan = PlanSettings.model_validate(table | given | {"costs": table["costs"] | given.get("costs", {})})
+        plan = PlanSettings.model_validate(merge(given_keys(scenario.plan), given, table="plan"))
     except ValidationError as error:
         raise _refusal(error, "The plan") from None
     return scenario.model_copy(update={"plan": plan})

@@ -28,6 +28,7 @@ class PlanSettings(Section):
     costs: dict[str, Cost] = Field(default_factory=dict)
     measures: Annotated[tuple[str, ...], OneOrMore, NotEmpty] | None = None  # names in ranking.measures
     by: Annotated[Literal["mass", "exposure"], AnyCase] = "mass"
+    within_ranges: bool = False
 
     @model_validator(mode="after")
     def _check_budget(self) -> Self:

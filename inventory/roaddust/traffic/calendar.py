@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Container
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import TYPE_CHECKING
 
@@ -33,10 +33,18 @@ class Clock:
     southern: bool = False  # south of the equator, where the seasons are six months apart
     country: "HolidayBase | None" = None  # knows the weekend of each date, and the days worked in lieu
     stated_weekend: tuple[int, ...] = ()
+    _weekends: dict[date, tuple[int, ...]] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
 
     def weekend(self, day: date) -> tuple[int, ...]:
         """Number the days of the weekend, from Monday, 0, as it was then. The day of rest comes last."""
         monday = day - timedelta(day.weekday())
+        if monday not in self._weekends:
+            self._weekends[monday] = self._weekend_of(monday)
+        return self._weekends[monday]
+
+    def _weekend_of(self, monday: date) -> tuple[int, ...]:
         if self.stated_weekend or self.country is None:
             days = self.stated_weekend or (SATURDAY, SUNDAY)
         else:
