@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from roaddust.analysis.alternatives import OtherTotals
+from roaddust.analysis.priorities import Priority
 from roaddust.analysis.ranking import StandardMeasure
 from roaddust.analysis.uncertainty import Interval
 from roaddust.core.arrays import sum_by
@@ -87,6 +88,9 @@ class Summary(Totals):
     uncertainty: Interval
     top_streets: list[TopStreet]
     standard_measures: list[StandardMeasure]
+    priorities: list[Priority]
+    alerts: list[str]
+    totals: dict[str, list[dict[str, Any]]]
 
 
 def summarise(inventory: Inventory, scenario: Scenario, other_totals: OtherTotals, notes: Notes) -> Totals:
