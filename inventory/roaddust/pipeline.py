@@ -1,5 +1,7 @@
 """The whole method, from a scenario to its result."""
 
+from typing import Any
+
 import numpy as np
 
 from roaddust.analysis.analyse import analyse
@@ -8,6 +10,8 @@ from roaddust.emissions.hourly import season_factors
 from roaddust.emissions.inputs import Inputs
 from roaddust.emissions.inventory import build_inventory
 from roaddust.export.formats import check_formats, review_formats
+from roaddust.frames.inputs import with_frames
+from roaddust.frames.staging import naming_frames
 from roaddust.grid.build import build_grid
 from roaddust.measures.apply import apply_measures
 from roaddust.models.loading import PADOAN_2018
@@ -17,7 +21,7 @@ from roaddust.network.network import Network
 from roaddust.network.segments import with_columns
 from roaddust.notes import Notes
 from roaddust.result import Result
-from roaddust.scenario import Scenario, ScenarioSource, load_scenario
+from roaddust.scenario import Scenario, ScenarioSource
 from roaddust.scenario.calibration import read_calibration
 from roaddust.traffic.assign import assign_traffic
 from roaddust.traffic.calendar import check_holidays, find_clock
@@ -26,12 +30,17 @@ from roaddust.traffic.profiles import assign_profiles
 from roaddust.weather.wetness import read_weather
 
 
-def run(scenario: ScenarioSource) -> Result:
+@naming_frames()
+def run(
+    scenario: ScenarioSource | None = None, *, roads: Any = None, counts: Any = None, weather: Any = None
+) -> Result:
     """Compute the inventory of a scenario file, or of a mapping with the same keys. Nothing is written.
 
-    Raises InputError for anything that the user can mend.
+    `roads` (a GeoDataFrame or an OSMnx graph), `counts` (a frame or several) and `weather` (a series or a
+    frame) take the place of the scenario's files. Raises InputError for anything that the user can mend.
     """
-    scenario, notes = load_scenario(scenario), Notes()
+    notes = Notes()
+    scenario = with_frames(scenario, notes, roads=roads, counts=counts, weather=weather)
     check_formats(scenario)
     inputs = read_inputs(scenario, notes)
     inputs = apply_measures(inputs, scenario.measures, notes)

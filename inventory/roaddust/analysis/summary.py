@@ -32,6 +32,7 @@ class Part(TypedDict):
 
 class TopStreet(TypedDict):
     name: str
+    stretch: str
     pm10_kg: float
     share: float
     length_km: float
