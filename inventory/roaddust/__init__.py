@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from roaddust.checking import check
     from roaddust.cluster import on_cluster
     from roaddust.pipeline import run
-    from roaddust.result import Result
+    from roaddust.result import Result, StoredResult, open_result
     from roaddust.scenario import Scenario, load_scenario
     from roaddust.studies import Comparison, Plan, compare, plan
 
@@ -20,11 +20,13 @@ __all__ = [
     "Plan",
     "Result",
     "Scenario",
+    "StoredResult",
     "__version__",
     "check",
     "compare",
     "load_scenario",
     "on_cluster",
+    "open_result",
     "plan",
     "run",
 ]
@@ -34,7 +36,7 @@ _MODULES = {
     "run": "pipeline",
     "check": "checking",
     "on_cluster": "cluster",
-    "Result": "result",
+    **dict.fromkeys(("Result", "StoredResult", "open_result"), "result"),
     "Scenario": "scenario",
     "load_scenario": "scenario",
     **dict.fromkeys(("compare", "Comparison", "plan", "Plan"), "studies"),
@@ -45,3 +47,7 @@ def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module 'roaddust' has no attribute '{name}'")
     return getattr(import_module(f"roaddust.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -54,7 +54,7 @@ def test_mass_is_recovered_from_every_file(written):
         assert raster.read(1).sum() == kg
         assert raster.tags(ns="IMAGE_STRUCTURE")["LAYOUT"] == "COG"
     assert gpd.read_file(folder / "segments.gpkg", layer="segments").pm10_kg.sum() == kg
-    assert pd.read_csv(folder / "ranking.csv").pm10_kg.sum() == kg
+    assert pd.read_csv(folder / "ranking.csv").pm10_kg.sum() == pytest.approx(kg.expected, rel=1e-5)
     assert json.loads((folder / "summary.json").read_bytes())["pm10_on_grid_kg"] == kg
 
 

@@ -6,14 +6,19 @@ import geopandas as gpd
 import pandas as pd
 
 from roaddust.analysis.alternatives import other_totals
+from roaddust.analysis.area_shares import area_shares
+from roaddust.analysis.areas import read_areas
 from roaddust.analysis.priorities import find_priorities
 from roaddust.analysis.ranking import rank_streets
+from roaddust.analysis.street_ends import find_ends
 from roaddust.analysis.summary import Summary, TopStreet, summarise
+from roaddust.analysis.totals import as_rows, main_areas, totals_by_area, totals_by_column, totals_by_month
 from roaddust.analysis.uncertainty import TOP, Intervals, emission_intervals
 from roaddust.core.progress import stage
 from roaddust.core.threads import together
 from roaddust.core.wording import count
 from roaddust.emissions.inventory import Inventory
+from roaddust.frames.staging import named_frames
 from roaddust.network.segments import FIRST_COLUMNS, WORKING_COLUMNS
 from roaddust.notes import Notes
 from roaddust.scenario import Scenario
@@ -28,6 +33,7 @@ class Analysis:
     segments: gpd.GeoDataFrame
     ranking: pd.DataFrame
     summary: Summary
+    areas: gpd.GeoSeries | None  # the shapes of output.areas, by name
 
 
 @stage("Ranking and summing up")
@@ -39,15 +45,24 @@ def analyse(inventory: Inventory, scenario: Scenario, notes: Notes) -> Analysis:
         size=len(inventory.segments),
     )
     ranking = _with_intervals(ranking, intervals, notes)
+    segments, lines, settings = inventory.segments, inventory.inputs.network.lines, scenario.output.areas
+    ranking.insert(2, "stretch", find_ends(lines, segments))
+    tables = [totals_by_column(segments, segments["road_class"]), totals_by_month(inventory)]
+    areas = settings and read_areas(settings, lines, notes)
+    if areas is not None:
+        shares = area_shares(lines, areas, notes)
+        tables.insert(0, totals_by_area(segments, areas, shares))
+        ranking.insert(3, "district", main_areas(segments, tables[0].index, shares))
     summary: Summary = {
         **summarise(inventory, scenario, totals, notes),
         "uncertainty": intervals.total,
-        "top_streets": ranking.head(_TOP_STREETS)[list(TopStreet.__annotations__)].to_dict("records"),
+        "top_streets": ranking.head(_TOP_STREETS).filter(TopStreet.__annotations__).to_dict("records"),
+        "totals": {str(table.index.name): as_rows(table) for table in tables},
         "standard_measures": measures,
         "priorities": find_priorities(inventory, totals["pm10_kg_by_coefficients"], notes),
         "alerts": [text for text in notes.warnings if text not in notes.moves],
     }
-    return Analysis(scenario, inventory, _for_users(inventory.segments, ranking), ranking, summary)
+    return Analysis(scenario, inventory, _for_users(segments, ranking), ranking, named_frames(summary), areas)
 
 
 def _with_intervals(ranking: pd.DataFrame, intervals: Intervals, notes: Notes) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from roaddust.emissions.inventory import Field, Inventory
-from roaddust.models.wear import EDITION
+from roaddust.models import unpaved, wear
 
 
 class EmissionSource(NamedTuple):
@@ -12,16 +12,15 @@ class EmissionSource(NamedTuple):
     reference: str
 
 
-ROAD_DUST = EmissionSource("road dust", "", "Padoan et al. 2018")
 # Each has a column <name>_pm10_kg in the segments of a run that asks for it.
 OTHER_SOURCES = {
-    "tyre": EmissionSource("tyre wear", "1A3bvi", EDITION),
-    "brake": EmissionSource("brake wear", "1A3bvi", EDITION),
-    "road_wear": EmissionSource("road wear", "1A3bvii", EDITION),
-    "unpaved": EmissionSource("unpaved road dust", "", "US EPA AP-42, section 13.2.2"),
+    "tyre": EmissionSource("tyre wear", "1A3bvi", wear.EDITION),
+    "brake": EmissionSource("brake wear", "1A3bvi", wear.EDITION),
+    "road_wear": EmissionSource("road wear", "1A3bvii", wear.EDITION),
+    "unpaved": EmissionSource("unpaved road dust", "", unpaved.EDITION),
 }
 
 
 def other_sources(inventory: Inventory) -> dict[str, Field]:
     """Return the run's sources besides the dust of paved roads."""
-    return inventory.wear
+    return inventory.wear | ({"unpaved": inventory.unpaved} if inventory.unpaved else {})

@@ -27,12 +27,14 @@ def show_summary(summary: Mapping[str, Any], *, verbose: bool = False) -> None:
     say(f"  {summary['model']}; under each published set: {totals}")
     for source, kg in summary.get("wear_pm10_kg", {}).items():
         say(f"  besides, {source.removesuffix('_wear')} wear: {wording.mass(kg)} of PM10")
+    if "unpaved_pm10_kg" in summary:
+        say(f"  besides, unpaved roads: {wording.mass(summary['unpaved_pm10_kg'])} of PM10")
     say()
     show_table(
         ["Worst streets", "PM10", "share", "km"],
         (
             [
-                street["name"],
+                f"{street['name']}, {street['stretch']}".removesuffix(", "),
                 wording.mass(street["pm10_kg"]),
                 f"{street['share']:.1%}",
                 f"{street['length_km']:.2f}",

@@ -3,8 +3,10 @@
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
+from typing import get_args
 
 from roaddust.analysis.analyse import Analysis
+from roaddust.analysis.areas import read_areas
 from roaddust.core.progress import stage
 from roaddust.emissions.inputs import Inputs
 from roaddust.export.folder import check_space, publishing
@@ -13,7 +15,7 @@ from roaddust.export.size import expected_bytes, hourly_size_advice
 from roaddust.notes import Notes
 from roaddust.scenario import Scenario
 from roaddust.scenario.base import Section
-from roaddust.scenario.output import OutputSettings
+from roaddust.scenario.output import Format, OutputSettings
 
 # Each format's module, and its function of the analysis and the folder. The module may also have
 # `check(scenario)` and `review(inputs, output, notes)`.
@@ -33,11 +35,13 @@ _WRITERS = {
     "gral": ("export.street.gral", "write"),
     "munich": ("export.street.munich", "write"),
     "ranking": ("export.tables", "write_ranking"),
+    "areas": ("export.tables", "write_area_totals"),
     "summary": ("export.tables", "write_run_summary"),
+    "workbook": ("export.workbook.inventory", "write"),
     "report": ("report.page", "write_report"),
     "map": ("report.emission_map", "write_map"),
 }
-_ALWAYS = ("unmatched_counts", "map", "summary")
+_ALWAYS = ("unmatched_counts", "areas", "map", "summary")
 
 
 def writer(name: str) -> ModuleType:
@@ -59,10 +63,13 @@ def check_format(name: str, scenario: Scenario) -> None:
 def review_formats(inputs: Inputs, output: OutputSettings, notes: Notes) -> None:
     """Let each format check the grid and the period, and note what it will assume, before the model runs."""
     for name, table in output:
-        if isinstance(table, Section) and table != type(table)() and name not in output.formats:
+        is_unlisted = name in get_args(get_args(Format)[0]) and name not in output.formats
+        if is_unlisted and isinstance(table, Section) and table != type(table)():
             notes.warn(f"[output.{name}] has no effect, because output.formats does not list {name}.")
     if output.step != "hour" and not {"netcdf", "zarr"} & set(output.formats):
         notes.warn("output.step changes no file, because output.formats lists neither netcdf nor zarr.")
+    if output.areas:
+        read_areas(output.areas, inputs.network.lines, notes)
     if advice := hourly_size_advice(inputs.network.lines, inputs.grid, inputs.period.hours, output):
         notes.remark(advice)
     for name in output.formats:

@@ -13,6 +13,8 @@ import pyarrow.csv
 from roaddust.analysis.analyse import Analysis
 from roaddust.core.arrays import FloatArray
 
+FORMULA = r"\s*[=+\-@]|[\t\r]"  # the start of text that a spreadsheet would run
+READABLE_DIGITS = 6  # a column still adds up to its total within 1e-5
 _POSITIONS = ("lon", "lat")
 
 
@@ -24,10 +26,10 @@ def write_csv(table: pd.DataFrame, path: Path, *, digits: int = 9) -> None:
     table = table.copy(deep=False)
     for name in table.select_dtypes(exclude=["number", "bool", "datetime"]):
         text = table[name].astype("string")
-        table[name] = text.mask(text.str.match(r"\s*[=+\-@]|[\t\r]", na=False), "'" + text)
+        table[name] = text.mask(text.str.match(FORMULA, na=False), "'" + text)
     for name in table.select_dtypes("float"):
         table[name] = _rounded(
-            table[name].to_numpy(float, na_value=np.nan), 9 if name in _POSITIONS else digits
+            table[name].to_numpy(float, na_value=np.nan), max(digits, 8) if name in _POSITIONS else digits
         )
     with path.open("wb") as file:
         file.write(codecs.BOM_UTF8)  # without it Excel assumes the local code page
@@ -47,7 +49,19 @@ def write_ranking(analysis: Analysis, folder: Path) -> None:
     ranking = analysis.ranking.assign(
         street_id=analysis.ranking.index, model=summary["model"], weather=summary["weather"]
     )
-    write_csv(ranking, folder / "ranking.csv")
+    write_csv(ranking, folder / "ranking.csv", digits=READABLE_DIGITS)
+    _write_totals(analysis, folder, "road_class")
+    _write_totals(analysis, folder, "month")
+
+
+def write_area_totals(analysis: Analysis, folder: Path) -> None:
+    if analysis.areas is not None:
+        _write_totals(analysis, folder, "area")
+
+
+def _write_totals(analysis: Analysis, folder: Path, by: str) -> None:
+    table = pd.DataFrame(analysis.summary["totals"][by])
+    write_csv(table, folder / f"totals_by_{by}.csv", digits=READABLE_DIGITS)
 
 
 def write_run_summary(analysis: Analysis, folder: Path) -> None:

@@ -2,18 +2,17 @@
 
 from pathlib import Path
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
 from roaddust.analysis.analyse import Analysis
 from roaddust.analysis.uncertainty import TOP
-from roaddust.core import wording
 from roaddust.report import assumptions, headline
 from roaddust.report.grid_map import describe_grid
 from roaddust.report.packing import Plane
 from roaddust.report.ranking_table import describe_table
 from roaddust.report.series import describe_series
 from roaddust.report.street_map import describe_streets
+from roaddust.report.templating import render
 
 _LISTED_STREETS = 10
 
@@ -24,7 +23,7 @@ def write_report(analysis: Analysis, folder: Path) -> None:
 
 
 def render_report(analysis: Analysis) -> str:
-    """Return the report as HTML. Users' text is escaped in the page, and reaches its scripts as JSON."""
+    """Return the report as HTML."""
     inventory, summary = analysis.inventory, analysis.summary
     plane = Plane.around(inventory.inputs.network.lines)
     top_streets = analysis.ranking.head(_LISTED_STREETS).query("pm10_kg > 0")
@@ -34,8 +33,8 @@ def render_report(analysis: Analysis) -> str:
         "series": describe_series(inventory),
         "table": describe_table(analysis),
     }
-    page = _environment().get_template("report.html.j2")
-    return page.render(
+    return render(
+        "report.html.j2",
         summary=summary,
         scenario=analysis.scenario,
         data=data,
@@ -52,19 +51,3 @@ def render_report(analysis: Analysis) -> str:
         files=[(Path(path).name, digest) for path, digest in summary["inputs"].items()],
         plotly=get_plotlyjs(),
     )
-
-
-def _environment() -> Environment:
-    environment = Environment(
-        loader=PackageLoader(__package__),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.globals["wording"] = wording
-    environment.filters.update(
-        mass=wording.mass, figure=wording.round_figure, percent=wording.percent, counted=wording.count
-    )
-    return environment

@@ -1,13 +1,15 @@
 """The [output] table."""
 
-from typing import Annotated, Literal
+from pathlib import Path
+from typing import Annotated, Any, Literal
 
-from pydantic import field_validator
+from pydantic import field_validator, model_validator
 
 from roaddust.core.steps import Step
 from roaddust.errors import suggest
 from roaddust.models.composition import PM10_MASS_FRACTIONS
 from roaddust.scenario.base import AnyCase, OneOrMore, Section
+from roaddust.scenario.layers import FeatureSource
 from roaddust.scenario.model_files import Chimere, Cmaq, Monarch, WrfChem
 from roaddust.scenario.street_models import Aermod, Gral, Munich, Rline
 
@@ -18,6 +20,7 @@ Format = Annotated[
         "segments",
         "ranking",
         "report",
+        "workbook",
         "geoparquet",
         "zarr",
         "cmaq",
@@ -33,10 +36,22 @@ Format = Annotated[
 ]
 
 
+class AreaSettings(FeatureSource):
+    """Districts, or any polygons to sum by."""
+
+    name: str | None = None  # the column that names them
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path(cls, data: Any) -> Any:
+        return {"path": data} if isinstance(data, str | Path) else data
+
+
 class OutputSettings(Section):
     formats: Annotated[tuple[Format, ...], OneOrMore] = ("netcdf", "geotiff", "segments", "ranking", "report")
     species: Annotated[tuple[Annotated[str, AnyCase], ...], OneOrMore] = ()
     step: Annotated[Step, AnyCase] = "hour"
+    areas: AreaSettings | None = None
     cmaq: Cmaq = Cmaq()
     chimere: Chimere = Chimere()
     wrfchem: WrfChem = WrfChem()

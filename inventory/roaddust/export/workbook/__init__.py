@@ -1,0 +1,1 @@
+"""inventory.xlsx: a run's tables in one workbook, ready to send."""

@@ -1,0 +1,1 @@
+"""Frames, graphs and series from Python, in place of files."""
