@@ -113,3 +113,31 @@ def test_a_grid_with_roads_in_every_cell_is_stored_exactly(tmp_path):
     with xr.open_dataset(tmp_path / "out/emissions.nc") as written:
         assert (written["pm10"] > 0).all()
         assert written["pm10"].equals(result.to_xarray()["pm10"])
+
+
+@pytest.mark.parametrize("remembered", [0, 10**9])
+def test_weeks_that_repeat_are_stored_at_their_own_hours(tmp_path, monkeypatch, remembered):
+    monkeypatch.setattr("roaddust.export.gridded.chunks._REMEMBERED_BYTES", remembered)
+    monkeypatch.setattr("roaddust.export.gridded.chunks._VALUES_PER_CHUNK", 200)
+    mm = np.zeros(505)
+    mm[[30, 200, 201]] = 1
+    tables = {
+        "period": {"end": "2023-06-22T01:00:00"},
+        "traffic": {"profile": "urban"},
+        "grid": {"cell_m": 200},
+    }
+    result = run(
+        tmp_path,
+        roads(CROSS),
+        weather=rain_file(tmp_path, mm),
+        model={"sources": ["tyre"]},
+        output={"formats": ["netcdf"]},
+        **tables,
+    )
+    result.write(tmp_path / "out")
+    with xr.open_dataset(tmp_path / "out/emissions.nc") as file:
+        assert np.flatnonzero(file["pm10"].sum(("y", "x")) == 0).tolist() == [
+            *range(30, 34),
+            *range(200, 205),
+        ]
+        xr.testing.assert_equal(file, result.to_xarray())

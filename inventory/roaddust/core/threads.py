@@ -21,9 +21,13 @@ def in_parts(work: Callable[[slice], T], size: int) -> list[T]:
         return list(pool.map(work, (slice(size * n // parts, size * (n + 1) // parts) for n in range(parts))))
 
 
+def worth_two_cores(size: int) -> bool:
+    return min(THREADS, size // _WORTH_A_THREAD) >= 2
+
+
 def together(first: Callable[[], T], second: Callable[[], U], *, size: int) -> tuple[T, U]:
     """Run two tasks on `size` items that change nothing which they share."""
-    if min(THREADS, size // _WORTH_A_THREAD) < 2:
+    if not worth_two_cores(size):
         return first(), second()
     with ThreadPoolExecutor(1) as pool:
         other = pool.submit(second)

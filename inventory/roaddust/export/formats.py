@@ -1,5 +1,7 @@
 """The table of output formats, and the writing of a whole set of results."""
 
+from collections.abc import Iterable
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -8,6 +10,7 @@ from typing import get_args
 from roaddust.analysis.analyse import Analysis
 from roaddust.analysis.areas import read_areas
 from roaddust.core.progress import stage
+from roaddust.core.threads import together
 from roaddust.emissions.inputs import Inputs
 from roaddust.export.folder import check_space, publishing
 from roaddust.export.jobs import is_distributed
@@ -83,7 +86,17 @@ def write_formats(analysis: Analysis, folder: Path) -> list[Path]:
     formats = dict.fromkeys([*listed, *(["zarr"] if is_distributed() else []), *_ALWAYS])
     check_space(folder, expected_bytes(analysis.inventory, analysis.scenario.output, formats))
     with publishing(folder, inputs=[Path(name) for name in analysis.summary["inputs"]]) as draft:
-        for name in formats:
-            with stage(f"Writing {name}"):
-                getattr(writer(name), _WRITERS[name][1])(analysis, draft.folder)
+        write = partial(_write_each, analysis, draft.folder)
+        if "segments" in formats and writer("segments").has_own_process(len(analysis.segments)):
+            del formats["segments"]
+            with stage("Writing segments"):
+                together(partial(write, formats), partial(write, ["segments"]), size=len(analysis.segments))
+        else:
+            write(formats)
     return draft.published
+
+
+def _write_each(analysis: Analysis, folder: Path, formats: Iterable[str]) -> None:
+    for name in formats:
+        with stage(f"Writing {name}"):
+            getattr(writer(name), _WRITERS[name][1])(analysis, folder)

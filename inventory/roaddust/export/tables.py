@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute
 import pyarrow.csv
 
 from roaddust.analysis.analyse import Analysis
@@ -26,7 +27,8 @@ def write_csv(table: pd.DataFrame, path: Path, *, digits: int = 9) -> None:
     table = table.copy(deep=False)
     for name in table.select_dtypes(exclude=["number", "bool", "datetime"]):
         text = table[name].astype("string")
-        table[name] = text.mask(text.str.match(FORMULA, na=False), "'" + text)
+        risky = pyarrow.compute.match_substring_regex(pyarrow.array(text), f"^({FORMULA})").fill_null(False)
+        table[name] = text.mask(np.asarray(risky), "'" + text)
     for name in table.select_dtypes("float"):
         table[name] = _rounded(
             table[name].to_numpy(float, na_value=np.nan), max(digits, 8) if name in _POSITIONS else digits

@@ -2,7 +2,10 @@ import signal
 from xml.etree import ElementTree
 
 import geopandas as gpd
+import pandas as pd
+import pyogrio
 import pytest
+from geopandas.testing import assert_geodataframe_equal
 
 from helpers import CROSS, roads, run
 from roaddust.export.gis import geopackage
@@ -25,7 +28,8 @@ def test_qgis_finds_a_style_that_draws_every_segment(tmp_path, aadt):
 
 
 @pytest.mark.parametrize("room", [0, 0.5, 0.9], ids=["header", "rows", "index"])
-def test_a_full_disk_is_an_os_error(tmp_path, room):
+def test_a_full_disk_is_an_os_error(tmp_path, monkeypatch, room):
+    monkeypatch.setattr(geopackage, "has_own_process", lambda segments: room == 0.5)
     resource = pytest.importorskip("resource")
     result = run(tmp_path, roads([[(0, 5 * row), (100, 5 * row)] for row in range(1500)]))
     geopackage.write_segments(result, tmp_path)
@@ -51,3 +55,23 @@ def test_geoparquet_holds_what_the_geopackage_does(tmp_path):
     assert parquet.geom_equals(package).all()
     assert parquet["pm10_kg"].tolist() == package["pm10_kg"].tolist()
     assert parquet["name"][0] == "Aragó"
+
+
+def test_a_process_of_its_own_writes_the_same_layer(tmp_path, monkeypatch):
+    layer = roads(
+        CROSS,
+        name=["Via Appia", None, "=1", "Żółta"],
+        built=pd.to_datetime(["2020-01-02"] * 4),
+        note=[1.5, None, 2, 3],
+    )
+    result = run(
+        tmp_path, layer, network={"keep": ["built", "note"]}, output={"formats": ["segments", "ranking"]}
+    )
+    monkeypatch.setattr("roaddust.core.threads.THREADS", 2)
+    monkeypatch.setattr("roaddust.core.threads._WORTH_A_THREAD", 2)
+    monkeypatch.setattr(geopackage, "_ROWS_AT_ONCE", 3)
+    monkeypatch.setattr(geopackage.arrow_to_gpkg, "write_stream", None)  # this process cannot write it
+    assert "ranking.csv" in [path.name for path in result.write(tmp_path / "out")]
+    pyogrio.write_dataframe(result.segments, tmp_path / "plain.gpkg", use_arrow=True)
+    written, plain = (pyogrio.read_dataframe(tmp_path / name) for name in ("out/segments.gpkg", "plain.gpkg"))
+    assert_geodataframe_equal(written, plain)

@@ -1,34 +1,49 @@
 """GeoPackages: every segment with its inputs and emission, styled for QGIS, and the counts on no road."""
 
+import json
+import os
 import sqlite3
-from contextlib import closing
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import pandas as pd
+import pyarrow as pa
 import pyogrio
+import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from roaddust.analysis.analyse import Analysis
 from roaddust.analysis.summary import file_tags
+from roaddust.core.threads import worth_two_cores
+from roaddust.export.gis import arrow_to_gpkg
 from roaddust.export.gis.qgis_style import graduated_lines_qml
 from roaddust.report.colours import classify
 
 _LAYER, _SHOWN = "segments", "pm10_kg_per_km"
+_VERSION = {"VERSION": "1.2"}  # older QGIS warns of later ones
+_ROWS_AT_ONCE = 10_000
 
 
 def write_segments(analysis: Analysis, folder: Path) -> None:
-    path = folder / "segments.gpkg"
-    qml = graduated_lines_qml(_SHOWN, classify(analysis.segments[_SHOWN].to_numpy())[0], unit="kg PM10/km")
+    segments, path = analysis.segments, folder / "segments.gpkg"
+    options = {
+        "path": str(path),
+        "layer": _LAYER,
+        "geometry_type": "LineString",
+        "crs": f"EPSG:{code}" if (code := segments.crs.to_epsg()) else segments.crs.to_wkt("WKT1_GDAL"),
+        "layer_metadata": file_tags(analysis.summary),
+        "dataset_options": _VERSION,
+    }
+    qml = graduated_lines_qml(_SHOWN, classify(segments[_SHOWN].to_numpy())[0], unit="kg PM10/km")
     try:
-        write_layer(
-            analysis.segments,
-            path,
-            layer=_LAYER,
-            geometry_type="LineString",
-            use_arrow=True,
-            layer_metadata=file_tags(analysis.summary),
-        )
+        write = _write_elsewhere if has_own_process(len(segments)) else arrow_to_gpkg.write_stream
+        write(_as_stream(segments), options)
         _check_index(path)
     except (DataSourceError, DataLayerError, sqlite3.Error) as error:  # how both report a full disk
         raise OSError(f"{path.name} could not be written: {error}") from error
@@ -42,8 +57,52 @@ def write_unmatched_counts(analysis: Analysis, folder: Path) -> None:
 
 
 def write_layer(table: gpd.GeoDataFrame, path: Path, *, layer: str, **options: Any) -> None:
-    """Add a layer to a GeoPackage of version 1.2: older QGIS warns of later ones."""
-    pyogrio.write_dataframe(table, path, layer=layer, dataset_options={"VERSION": "1.2"}, **options)
+    """Add a layer to a GeoPackage."""
+    pyogrio.write_dataframe(table, path, layer=layer, dataset_options=_VERSION, **options)
+
+
+def has_own_process(segments: int) -> bool:
+    """Tell whether another process writes the segments. Inside QGIS, the running program is no Python."""
+    return worth_two_cores(segments) and Path(sys.executable).name.lower().startswith("python")
+
+
+def _as_stream(segments: gpd.GeoDataFrame) -> pa.RecordBatchReader:
+    """Convert a few rows at a time, so that the table is never in memory twice."""
+    table = pa.Table.from_pandas(
+        pd.DataFrame(segments).drop(columns="geometry"), preserve_index=False, nthreads=1
+    )
+    as_text = (pa.types.is_dictionary, pa.types.is_null)
+    fields = [
+        one.with_type(pa.string()) if any(test(one.type) for test in as_text) else one for one in table.schema
+    ]
+    schema, lines = pa.schema([*fields, ("geom", pa.binary())]), segments.geometry.to_numpy()
+
+    def batches() -> Iterator[pa.RecordBatch]:
+        for start in range(0, len(lines), _ROWS_AT_ONCE):
+            wkb = pa.array(shapely.to_wkb(lines[start : start + _ROWS_AT_ONCE]), pa.binary())
+            yield from table.slice(start, _ROWS_AT_ONCE).append_column("geom", wkb).cast(schema).to_batches()
+
+    return pa.RecordBatchReader.from_batches(schema, batches())
+
+
+def _write_elsewhere(stream: pa.RecordBatchReader, options: dict[str, Any]) -> None:
+    """If this process dies the stream ends, and so does the other, with its file left among the drafts."""
+    command = [sys.executable, "-P", arrow_to_gpkg.__file__, json.dumps(options)]
+    with tempfile.TemporaryFile() as errors:
+        process = subprocess.Popen(
+            command,
+            stdin=subprocess.PIPE,
+            stderr=errors,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+        )
+        # A broken pipe means that it has failed, and its own message says why.
+        with suppress(BrokenPipeError), process, pa.ipc.new_stream(process.stdin, stream.schema) as pipe:
+            for batch in stream:
+                pipe.write_batch(batch)
+        if process.wait():
+            errors.seek(0)
+            said = errors.read().decode(errors="replace").splitlines()
+            raise DataSourceError(said[-1] if said else f"its writer ended with status {process.returncode}")
 
 
 def _check_index(path: Path) -> None:

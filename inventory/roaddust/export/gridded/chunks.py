@@ -1,5 +1,6 @@
 """Compute and compress hourly fluxes chunk by chunk, on all cores and in bounded memory."""
 
+import math
 import zlib
 from collections import deque
 from collections.abc import Iterator, Mapping
@@ -20,6 +21,8 @@ from roaddust.grid.definition import Grid
 
 _TILE = 256
 _VALUES_PER_CHUNK = 250_000  # a megabyte: it fits a reader's chunk cache
+_DEPTHS = (1, 2, 3, 4, 6, 8, 12, 24, 168)  # hours in a chunk: each week then starts a new one
+_REMEMBERED_BYTES = 128_000_000
 _DENSE = 0.8
 _RAW, _ZLIB_HEADER = -15, b"\x78\x01"
 
@@ -46,7 +49,8 @@ class Chunking:
             divmod(int(corner), grid.nx): (inside, row[inside] % height * width + column[inside] % width)
             for corner, inside in zip(corners, np.split(order, starts[1:]), strict=True)
         }
-        depth = min(hours, max(_VALUES_PER_CHUNK // (height * width), 1), 168)
+        fitting = max(_VALUES_PER_CHUNK // (height * width), 1)
+        depth = min(hours, max(depth for depth in _DEPTHS if depth <= fitting))
         return cls((hours, *grid.shape), (depth, height, width), tiles)
 
     @property
@@ -74,17 +78,30 @@ def compressed_chunks(variables: Mapping[str, Flux], chunking: Chunking) -> Iter
             values = flux.values(hours)
             for corner in corners:
                 data = _compress(chunking.fill(values, corner)) if corner in chunking.tiles else empty
-                chunks.append((name, (hours.start, corner[0], corner[1]), data))
+                chunks.append((name, (0, corner[0], corner[1]), data))
         return chunks
 
+    # Dry hours repeat from week to week, and wet ones are zero, so most blocks have been made before.
+    tables = {id(flux.field.factors): flux.field.factors for flux in variables.values()}.values()
+    block_bytes = 4 * len(variables) * len(chunking.tiles) * math.prod(chunking.chunk)
+    made: dict[bytes, Future[list[Chunk]]] = {}
+    pending: deque[tuple[int, Future[list[Chunk]]]] = deque()
+
+    def finish() -> Iterator[Chunk]:
+        start, future = pending.popleft()
+        return ((name, (start, *offset[1:]), data) for name, offset, data in future.result())
+
     with ThreadPoolExecutor(THREADS) as pool:
-        pending: deque[Future[list[Chunk]]] = deque()
         for hours in track(chunking.blocks):
-            pending.append(pool.submit(make, hours))
+            key = b"".join(table.block(hours).tobytes() for table in tables)
+            made[key] = made.pop(key, None) or pool.submit(make, hours)
+            pending.append((hours.start, made[key]))
+            if len(made) * (block_bytes + len(key)) > _REMEMBERED_BYTES:
+                del made[next(iter(made))]
             if len(pending) > 2 * THREADS:
-                yield from pending.popleft().result()
-        for future in pending:
-            yield from future.result()
+                yield from finish()
+        while pending:
+            yield from finish()
 
 
 def _compress(chunk: np.ndarray, *, level: int = 1) -> bytes:
