@@ -68,9 +68,23 @@ def write_network(folder: Path, segments: int) -> None:
         layer.to_file(folder / f"{name}-{segments}.gpkg", use_arrow=True)
 
 
-def write_scenario(folder: Path, segments: int, hours: int, *, weather_cells: bool = False) -> Path:
+def write_counted_network(folder: Path, segments: int, counts: int) -> None:
+    """Write the same roads without their traffic, and that of some as counts a few metres off the line."""
+    roads, rng = streets(segments)[0], np.random.default_rng(3)
+    roads.drop(columns="aadt").to_file(folder / f"bare-{segments}.gpkg", use_arrow=True)
+    counted = roads.sample(counts, weights=np.sqrt(roads["aadt"]), random_state=rng)
+    places = shapely.get_coordinates(counted.interpolate(0.5, normalized=True)) + rng.normal(
+        0, 3, (counts, 2)
+    )
+    sites = gpd.GeoDataFrame(counted[["name", "aadt"]], geometry=shapely.points(places), crs=CRS)
+    sites.to_file(folder / f"counts-{segments}.gpkg")
+
+
+def write_scenario(
+    folder: Path, segments: int, hours: int, *, weather_cells: bool = False, counted: bool = False
+) -> Path:
     """Write rain, from one gauge or on 25 x 20 cells over the network, and a scenario on 200 x 200 cells."""
-    name = f"{segments}-{hours}-{'cells' if weather_cells else 'gauge'}"
+    name = f"{segments}-{hours}-{'cells' if weather_cells else 'gauge'}{'-counted' * counted}"
     ends, box = pd.date_range(START, periods=hours + 1, freq="h")[1:], bounds(segments)
     rain = f"rain-{name}.{'nc' if weather_cells else 'csv'}"
     if weather_cells:
@@ -92,5 +106,8 @@ def write_scenario(folder: Path, segments: int, hours: int, *, weather_cells: bo
         "grid": {"crs": CRS, "bounds": box, "cell_m": (box[2] - box[0]) / CELLS},
         "output": {"formats": ["netcdf", "geotiff", "segments", "ranking"]},
     }
+    if counted:
+        scenario["network"]["path"] = f"bare-{segments}.gpkg"
+        scenario["counts"] = [{"path": f"counts-{segments}.gpkg", "direction": "both"}]
     (folder / f"{name}.toml").write_text(tomli_w.dumps(scenario), encoding="utf-8")
     return folder / f"{name}.toml"
