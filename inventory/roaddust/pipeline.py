@@ -23,6 +23,7 @@ from roaddust.notes import Notes
 from roaddust.result import Result
 from roaddust.scenario import Scenario, ScenarioSource
 from roaddust.scenario.calibration import read_calibration
+from roaddust.scenario.marks import repeat_marks
 from roaddust.traffic.assign import assign_traffic
 from roaddust.traffic.calendar import check_holidays, find_clock
 from roaddust.traffic.fleet import check_fleet
@@ -62,6 +63,7 @@ def read_inputs(scenario: Scenario, notes: Notes) -> Inputs:
     model, traffic = scenario.model, scenario.traffic
     for path in filter(None, (*scenario.files, model.calibration)):
         notes.used(path)
+    repeat_marks(scenario.files, notes)
     loading = read_calibration(model.calibration, notes=notes) if model.calibration else PADOAN_2018
     network = build_network(scenario, notes)
     check_fleet(network.segments, traffic.fleet, notes)

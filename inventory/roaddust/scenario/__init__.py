@@ -15,6 +15,7 @@ from roaddust.scenario.base import OneOrMore, Section, given_keys
 from roaddust.scenario.counts import CountsSettings
 from roaddust.scenario.document import follow_extends, in_folder, read_document
 from roaddust.scenario.grid import GridSettings
+from roaddust.scenario.marks import refuse_open_questions
 from roaddust.scenario.measures import Measures
 from roaddust.scenario.merge import merge, plain, set_key
 from roaddust.scenario.model import ModelSettings
@@ -111,6 +112,7 @@ def load_scenario(source: ScenarioSource) -> Scenario:
     if isinstance(source, Scenario):
         return source
     document, files = read_keys(source)
+    refuse_open_questions(document, files)
     from_file = not isinstance(source, Mapping)
     scenario = _validated(document, str(source) if from_file else "The scenario")
     scenario._files, scenario._is_its_file = files, from_file
