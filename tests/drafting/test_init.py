@@ -118,7 +118,7 @@ def test_a_missing_crs_is_asked_for_and_never_guessed(tmp_path):
     (tmp_path / "r.prj").unlink()
     document, done = drafted(tmp_path, *tmp_path.glob("r.*"))
     assert (document["network"]["crs"], document["network"]["columns"]) == ("NEEDED", {"aadt": "IMD"})
-    assert "NEEDED" in done.out
+    assert "NEEDED" in done.err
     assert cli("run", tmp_path / "city.toml", "--out", tmp_path / "out").status == 2
 
 

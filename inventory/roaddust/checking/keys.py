@@ -8,6 +8,7 @@ from pydantic import ValidationError
 from roaddust.checking.faults import Faults
 from roaddust.errors import InputError
 from roaddust.scenario import Scenario, ScenarioSource, describe_problem, read_keys
+from roaddust.scenario.marks import NEEDED, open_questions
 
 _IDLE_MEASURE = {"kind": "traffic", "factor": 1}
 _STAND_INS = {"name": "scenario", "network": {"place": "unknown"}}
@@ -18,6 +19,8 @@ def valid_part(source: ScenarioSource, faults: Faults) -> tuple[Scenario, bool]:
     if isinstance(source, Scenario):
         return source, True
     document, files = read_keys(source)
+    for question in open_questions(document, files):
+        faults.add("scenario", question)
     tables = {key.strip().lower(): value for key, value in document.items()}
     if len(tables) < len(document):
         faults.add("scenario", InputError("A table is given twice, in different letter case.", "Keep one."))
@@ -34,7 +37,7 @@ def valid_part(source: ScenarioSource, faults: Faults) -> tuple[Scenario, bool]:
 def _mended(name: str, value: Any, faults: Faults) -> Any:
     """Return a table, a list of tables without the faulty ones, or None."""
     problems = _problems(name, value)
-    for problem in problems:
+    for problem in (problem for problem in problems if problem != NEEDED):
         faults.add(name, InputError(problem if problem.endswith((".", "?")) else f"{problem}.", ""))
     if not problems:
         return value
@@ -49,6 +52,8 @@ def _mended(name: str, value: Any, faults: Faults) -> Any:
 
 
 def _problems(name: str, value: Any) -> list[str]:
+    if open_questions({name: value}, []):
+        return [NEEDED]
     try:
         Scenario.model_validate(_STAND_INS | {name: value})
     except ValidationError as error:

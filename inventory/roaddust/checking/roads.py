@@ -11,7 +11,8 @@ from roaddust.scenario.columns import FLOWS, Columns
 from roaddust.scenario.counts import CountsSettings
 from roaddust.scenario.network import NetworkSettings
 from roaddust.tables import match_column
-from roaddust.traffic.counts.read import read_vehicles
+from roaddust.traffic.observations.sites import open_counts
+from roaddust.traffic.observations.values import read_vehicles
 
 
 def sound_network(settings: NetworkSettings, faults: Faults) -> NetworkSettings | None:
@@ -63,6 +64,4 @@ def _with_sound_columns(settings: NetworkSettings, faults: Faults) -> NetworkSet
 
 def read_count_file(settings: CountsSettings) -> None:
     """Read a file of counts as far as is possible without the roads."""
-    read_vehicles(
-        read_features(settings.path, notes=Notes(), key="counts", **settings.reading), settings, Notes()
-    )
+    read_vehicles(open_counts(settings, Notes())[0], settings.aadt, settings, Notes())

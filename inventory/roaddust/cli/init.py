@@ -1,13 +1,17 @@
 """`roaddust init`."""
 
+import sys
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from roaddust.cli.check import show_check
 from roaddust.errors import InputError
+
+if TYPE_CHECKING:
+    from roaddust.drafting import Draft
 
 _DAY = ["%Y-%m-%d"]
 
@@ -29,6 +33,10 @@ def init(
         datetime | None, typer.Option(formats=_DAY, metavar="DATE", help="The day after the last.")
     ] = None,
     out: Annotated[Path, typer.Option(metavar="FILE", help="The scenario to write.")] = Path("scenario.toml"),
+    formats: Annotated[
+        list[str] | None,
+        typer.Option("--format", metavar="NAME", help="Also write this, such as cmaq or aermod; repeatable."),
+    ] = None,
     force: Annotated[bool, typer.Option("--force", help="Write over an existing scenario.")] = False,
 ) -> None:
     """Draft a scenario from the files at hand, or from a place's name, and check it."""
@@ -49,16 +57,45 @@ def init(
             f"{out} already exists.", "Give another name with --out, or add --force to replace it."
         )
     with showing_progress(), stage("Looking at the files"):
-        draft = draft_scenario(files or [], folder=out.parent, place=place, start=start, end=end)
+        draft = draft_scenario(
+            files or [], folder=out.parent, place=place, start=start, end=end, formats=formats or []
+        )
+    for path, role in draft.roles.items():
+        say(f"{path.name}: {role}", style="yellow" if role.startswith("not used") else None)
+    if _is_terminal():
+        draft = _ask(draft)
     out.parent.mkdir(parents=True, exist_ok=True)
     out.write_text(draft.text, encoding="utf-8")
 
-    for path, role in draft.roles.items():
-        say(f"{path.name}: {role}", style="yellow" if role.startswith("not used") else None)
-    say(f"\nWritten to {out}. Look over these lines there:", style="bold")
+    say(
+        f"\nWritten to {out}." + " These lines are likely; confirm them there:" * bool(draft.doubts),
+        style="bold",
+    )
     for line in draft.doubts:
         say(f"  {line}")
     say()
     # A draft may have open questions; a download that fails is an error.
     if not show_check(out).coverage.keys() >= {"roads", "weather"} and place:
         raise typer.Exit(2)
+
+
+def _is_terminal() -> bool:
+    return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout))
+
+
+def _ask(draft: "Draft") -> "Draft":
+    """Put each open question. An empty answer leaves it in the scenario."""
+    from roaddust.cli.terminal import say
+
+    for question in draft.questions:
+        if question not in draft.questions:  # its table has been left out
+            continue
+        say(f"\n{question.text}", style="bold")
+        for number, choice in enumerate(question.choices, start=1):
+            say(f"{number:3}. {choice}")
+        try:
+            typed = input("A number or your own value, or Enter to settle it later: ").strip()
+        except EOFError:
+            break
+        draft = draft.answered(question, typed) if typed else draft
+    return draft

@@ -1,35 +1,35 @@
-"""Give each file its role, and put the scenario together."""
+"""Choose the roads among the files, and put the scenario together."""
 
 import datetime as dt
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, get_args
+from zoneinfo import ZoneInfo
 
 import geopandas as gpd
+import numpy as np
 import shapely
 
+from roaddust.core.crs import WGS84
+from roaddust.drafting.draft import Draft
+from roaddust.drafting.expected import Expected
 from roaddust.drafting.files import list_sources
-from roaddust.drafting.layers import layer_blocks, network_blocks
+from roaddust.drafting.layers import attach_blocks, is_scattered, network_blocks
+from roaddust.drafting.roles import Role, has_own_traffic, place, role_of
 from roaddust.drafting.source import Source
-from roaddust.drafting.toml_text import GUESS, NEEDED, Block, Entry, guess, render
+from roaddust.drafting.toml_text import Block, Entry, likely, sure
 from roaddust.drafting.weather import hour_blocks
-from roaddust.errors import InputError
-from roaddust.scenario.output import OutputSettings
+from roaddust.errors import InputError, some, suggest
+from roaddust.layers.encodings import place_of
+from roaddust.network.read.source import is_layer
+from roaddust.scenario.output import Format, OutputSettings
+from roaddust.tables.text import written_near
 from roaddust.traffic.calendar import timezone_at
 
-_HEADING = [
-    f"Drafted by `roaddust init`. Confirm each {GUESS} and settle each {NEEDED}; then try `roaddust check`.",
-    "Paths are relative to this file.",
-]
 _ONLY_ONE = ("[network.signals]", "[ranking.receptors]", "[ranking.population]", "[grid]")
-
-
-@dataclass(frozen=True)
-class Draft:
-    text: str
-    roles: dict[Path, str]  # what each file was taken for, or why it is not used
-    doubts: list[str]  # the lines that are marked
+_STREET_MODELS = ("aermod", "gral", "munich", "rline")
+_MOST_STREETS = 0.7  # of OpenStreetMap's length; a layer with less is a selection of roads
 
 
 def draft_scenario(
@@ -39,84 +39,133 @@ def draft_scenario(
     place: str | None = None,
     start: dt.datetime | None = None,
     end: dt.datetime | None = None,
+    formats: Sequence[str] = (),
 ) -> Draft:
     """Draft a scenario that is to be saved in `folder`. With `place`, streets and rain are downloaded."""
     sources = list_sources(paths)
-    layouts = [source.layout for source in sources if source.kind == "weather"]
-    for source in (source for source in sources if source.layout not in ("", *layouts[:1])):
-        source.kind, source.problem = "", "the rain comes from a file of another kind"
-    network = None if place else _choose_network(sources)
-    blocks = network_blocks(network) if network else [Block("[network]", [Entry("place", place)])]
-    roles = {network.path: "the roads"} if network else {}
-    for source in (source for source in sources if source is not network):
-        role, own = _describe(source, network)
-        if own and own[0].header in _ONLY_ONE and own[0].header in (block.header for block in blocks):
-            role, own = f"not used: another file already gives the {role}", []
-        roles[source.path] = role
-        blocks += own
+    network = None if place else _choose_network(sources, folder)
+    others = [source for source in sources if source is not network]
+    blocks = network_blocks(network, others) if network else [Block("[network]", [sure("place", place)])]
+    is_judged = any(source.kind in ("points", "lines", "polygons", "table") for source in others)
+    expected = Expected.of(blocks, folder) if is_judged or formats else None
+    centre = (
+        expected.network.lines.centre
+        if expected
+        else next(filter(None, (place_of(one.frame) for one in sources)), None)
+    )
+    with written_near(centre):
+        roles = _roles(others, network, expected)
+    for role in roles.values():
+        blocks += role.blocks
     blocks.sort(key=lambda block: not block.header.lstrip("[").startswith("network"))
 
-    weather, profiles = ([one.path for one in sources if one.kind == kind] for kind in ("weather", "profile"))
-    blocks += hour_blocks(weather, timezone=_timezone(sources), download=bool(place), start=start, end=end)
-    blocks.append(_traffic(profiles))
+    timezone = timezone_at(*centre) if centre else "UTC"
+    weather = [source.path for source in sources if source.kind == "weather"]
+    blocks += hour_blocks(weather, timezone=timezone, download=bool(place), start=start, end=end)
+    blocks.append(_traffic([role.profile for role in roles.values() if role.profile]))
     if "[grid]" not in (block.header for block in blocks):
         blocks.append(
-            Block("[grid]", [Entry("cell_m", 100, "or the path of a model's domain file")], active=False)
+            Block("[grid]", [sure("cell_m", 100, "or the path of a model's domain file")], active=False)
         )
-    formats = Entry("formats", OutputSettings().formats, "also cmaq, chimere, wrfchem, monarch, rline")
-    blocks.append(Block("[output]", [formats], active=False))
+    blocks += _output([name.lower() for name in formats], timezone)
 
     title = network.path.name.partition(".")[0] if network else str(place).partition(",")[0]
     name = re.sub(r"[^\w-]+", "-", title).strip("-").lower()[:60] or "city"
-    unused = [f"{path.name} is {role}" for path, role in roles.items() if role.startswith("not used")]
-    text = render(
-        [Block("", remarks=[*_HEADING, *unused]), Block("", [Entry("name", name)]), *blocks], folder
+    named = {one.path: roles[one.path].name if one is not network else "the roads" for one in sources}
+    return Draft([Block("", [sure("name", name)]), *blocks], folder, named)
+
+
+def _choose_network(sources: list[Source], folder: Path) -> Source:
+    """Take the largest layer of streets, unless it has only some of those that OpenStreetMap has."""
+    layers = [source for source in sources if source.kind == "lines"]
+    layer = max(layers, key=lambda source: (not is_scattered(source), len(source.frame)), default=None)
+    streets = next((source for source in sources if source.kind == "streets"), None)
+    if layer and streets:
+        return layer if _has_most_streets(layer, streets, sources, folder) else streets
+    if chosen := layer or streets:
+        return chosen
+    reasons = "".join(f"\n  - {one.path.name}: {one.problem or f'it holds {one.kind}'}" for one in sources)
+    raise InputError(
+        f"None of the files holds roads.{reasons}",
+        'Add a layer of lines or an OSM extract, or download the streets with --place "Turin, Italy".',
     )
-    marked = [line for line in text.splitlines()[1:] if f"# {GUESS}" in line or NEEDED in line]
-    return Draft(text, roles, marked)
 
 
-def _choose_network(sources: list[Source]) -> Source:
-    """OpenStreetMap has every street; failing that, the layer with most lines comes nearest."""
-    candidates = [source for source in sources if source.kind in ("streets", "lines")]
-    if not candidates:
-        reasons = "".join(
-            f"\n  - {one.path.name}: {one.problem or f'it holds {one.kind}'}" for one in sources
-        )
-        raise InputError(
-            f"None of the files holds roads.{reasons}",
-            'Add a layer of lines or an OSM extract, or download the streets with --place "Turin, Italy".',
-        )
-    return max(candidates, key=lambda source: (source.kind == "streets", len(source.frame)))
+def _has_most_streets(layer: Source, streets: Source, sources: list[Source], folder: Path) -> bool:
+    frame = layer.frame
+    if (
+        not isinstance(frame, gpd.GeoDataFrame)
+        or not frame.crs
+        or is_scattered(layer)
+        or is_layer(streets.path)
+    ):
+        return False
+    if not attach_blocks(layer, []):  # beside OpenStreetMap's streets it would give nothing
+        return True
+    if len(frame) < 100 or not (osm := Expected.of(network_blocks(streets, sources), folder)):
+        return False
+    lines, extent = osm.network.lines, shapely.box(*frame.to_crs(WGS84).total_bounds)
+    within = shapely.intersects_xy(extent, *osm.network.midpoints)
+    own = frame.geometry.to_crs(lines.metric_crs).clip_by_rect(
+        *np.ravel([np.min(lines.metric_xy, 1), np.max(lines.metric_xy, 1)])
+    )
+    return bool(own.length.sum() >= _MOST_STREETS * lines.length_m[within].sum() > 0)
 
 
-def _describe(source: Source, network: Source | None) -> tuple[str, list[Block]]:
-    head = [Entry("path", source.path), *source.entries]
-    if source.kind in ("weather", "profile"):
-        return "rain" if source.kind == "weather" else "traffic profile", []
-    if source.kind == "grid":
-        return "grid", [Block("[grid]", head)]
-    if source.kind == "population":
-        return "population", [Block("[ranking.population]", [*head, guess("unit", "people", 'or "per_km2"')])]
-    if source.kind == "streets":
-        return "not used: the roads come from elsewhere", []
-    role, blocks = layer_blocks(source, network) if source.kind else ("", [])
-    reason = source.problem or f"no column of its {source.kind} was recognised."
-    return role or f"not used: {reason}", blocks
+def _roles(sources: list[Source], network: Source | None, expected: Expected | None) -> dict[Path, Role]:
+    """Tables come first, since they decide which layers are only their sites."""
+    sources = [place(source, expected) for source in sources]
+    roles: dict[Path, Role] = {}
+    for source in sorted(sources, key=lambda source: source.kind != "table"):
+        served = [path.name for path, role in roles.items() if role.sites == source.path]
+        if source.kind in ("weather", "part"):
+            role = Role("rain" if source.kind == "weather" else "part of the roads", [])
+        elif served and not has_own_traffic(source):
+            role = Role(f"the sites of {some(served)}", [])
+        else:
+            role = role_of(source, [*sources, *filter(None, [network])], network, expected)
+        taken = {block.header for other in roles.values() for block in other.blocks} & set(_ONLY_ONE)
+        if role.blocks and role.blocks[0].header in taken:
+            role = Role(f"not used: another file already gives the {role.name}", [])
+        roles[source.path] = role
+    return {source.path: roles[source.path] for source in sources}
 
 
-def _traffic(profiles: list[Path]) -> Block:
-    profile = guess("profile", {"path": profiles} if profiles[1:] else profiles[0]) if profiles else None
+def _traffic(profiles: list[dict[str, Any]]) -> Block:
     fleet = {"heavy": 0.05, "van": 0.1, "motorbike": 0.02}
+    shares = Entry(
+        "fleet", fleet, "your city's shares; the default is Barcelona's, with 31 % motorbikes", False
+    )
+    if not profiles:
+        return Block(
+            "[traffic]", [sure("profile", "urban", 'or "flat", a table of factors, or hourly counts'), shares]
+        )
+    keys = min(profiles, key=len) | {"path": None}  # a file that is only a profile comes first
+    paths = [one["path"] for one in profiles if one | {"path": None} == keys]
+    value = keys | {"path": paths if paths[1:] else paths[0]}
+    return Block("[traffic]", [sure("profile", value if len(value) > 1 or paths[1:] else paths[0]), shares])
+
+
+def _output(formats: list[str], timezone: str) -> list[Block]:
+    known, usual = get_args(get_args(Format)[0]), OutputSettings().formats
+    for name in (name for name in formats if name not in known):
+        raise InputError(f"--format {name} is not known.", suggest(name, known))
+    chosen = list(dict.fromkeys([*usual, *formats]))
     entries = [
-        profile or Entry("profile", "urban", 'or "flat", a table of factors, or hourly counts'),
-        Entry("fleet", fleet, "your city's shares; the default is Barcelona's, with 31 % motorbikes", False),
+        sure("formats", chosen, f"also {some((name for name in known if name not in chosen), most=20)}"),
+        Entry("step", "day", 'or "month" or "total": means, in a far smaller emissions.nc', active=False),
     ]
-    return Block("[traffic]", entries)
-
-
-def _timezone(sources: list[Source]) -> str:
-    for frame in (source.frame for source in sources):
-        if isinstance(frame, gpd.GeoDataFrame) and frame.crs:
-            return timezone_at(*shapely.get_coordinates(frame.geometry.head(1).to_crs(4326))[0])
-    return "UTC"
+    blocks = [Block("[output]", entries, active=bool(formats))]
+    offsets = (dt.datetime(2025, month, 1, tzinfo=ZoneInfo(timezone)).utcoffset() for month in (1, 7))
+    hours = min(offset or dt.timedelta() for offset in offsets) // dt.timedelta(hours=1)
+    for name in _STREET_MODELS:
+        own = [sure("group_by", "factors", "one group for each link takes far more memory")] * (
+            name == "rline"
+        )
+        if name in formats:
+            own.append(
+                likely("utc_offset_hours", hours, "that of the meteorology; this is local standard time")
+            )
+        if name in formats or (own and not formats):
+            blocks.append(Block(f"[output.{name}]", own, active=name in formats))
+    return blocks

@@ -10,7 +10,7 @@ import pyogrio
 import shapely
 
 from roaddust.drafting.source import Kind, Source
-from roaddust.drafting.toml_text import Entry, guess, needed
+from roaddust.drafting.toml_text import Entry, likely, needed
 from roaddust.drafting.vocabulary import says
 from roaddust.errors import InputError
 from roaddust.grid.files import read_grid
@@ -19,9 +19,6 @@ from roaddust.layers.request import Request
 from roaddust.layers.tabular import geometry_from_columns
 from roaddust.network.read.source import is_layer
 from roaddust.notes import Notes
-from roaddust.scenario.traffic import ProfileFile
-from roaddust.traffic.calendar import Clock
-from roaddust.traffic.profiles.read import read_profiles
 from roaddust.weather import describe_weather
 
 _BESIDE_A_SHAPEFILE = (".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".shp.xml")
@@ -59,18 +56,9 @@ def _look_at(path: Path) -> Source:
     if path.suffix.lower() in (".tif", ".tiff", ".asc") and says(path.stem, "population"):
         return Source(path, "population")
     weather, features = describe_weather(path), _as_features(path)
-    # A table of times and one more column reads as rain and as traffic alike.
-    if features.kind in ("table", "points") and (
-        not weather or any(says(name, "aadt") for name in features.frame)
-    ):
-        try:
-            read_profiles(ProfileFile(path=(path,)), Clock("UTC"), Notes(), key="traffic.profile")
-            return Source(path, "profile")
-        except InputError as error:
-            if any(says(name, "hour") for name in features.frame):
-                features.problem = f"{error.cause} {error.mend}"
     # WRF's domain files have fields of rain too, all zero.
-    if weather and not path.name.lower().startswith(("wrfinput", "geo_em")):
+    is_domain = path.name.lower().startswith(("wrfinput", "geo_em"))
+    if weather and not is_domain and not any(says(name, "aadt") for name in features.frame):
         return Source(path, "weather", layout=weather.layout)
     return features if features.kind in _BY_DIMENSION else _as_grid(path) or features
 
@@ -120,7 +108,9 @@ def _with_several_layers(path: Path) -> Source | None:
         return None
     best = max(frames, key=lambda name: (_kind_of(frames[name]) == "lines", len(frames[name])))
     others = ", ".join(name for name in frames if name != best)
-    return Source(path, _kind_of(frames[best]), frames[best], [guess("layer", best, f"it also has {others}")])
+    return Source(
+        path, _kind_of(frames[best]), frames[best], [likely("layer", best, f"it also has {others}")]
+    )
 
 
 def _kind_of(frame: pd.DataFrame) -> Kind:

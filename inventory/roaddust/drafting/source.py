@@ -9,7 +9,7 @@ import pandas as pd
 from roaddust.drafting.toml_text import Entry
 
 Kind = Literal[
-    "streets", "lines", "points", "polygons", "table", "weather", "profile", "grid", "population", ""
+    "streets", "part", "lines", "points", "polygons", "table", "weather", "profile", "grid", "population", ""
 ]
 
 

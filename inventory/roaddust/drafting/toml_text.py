@@ -70,8 +70,8 @@ class Block:
     active: bool = True
 
 
-def render(blocks: list[Block], folder: Path) -> str:
-    """Write the tables, with paths relative to the scenario's folder."""
+def render(blocks: list[Block], folder: Path | None) -> str:
+    """Write the tables, with paths relative to the scenario's folder if there is one."""
     texts = []
     for block in blocks:
         lines = [(block.header, block.active)] if block.header else []
@@ -83,14 +83,14 @@ def render(blocks: list[Block], folder: Path) -> str:
     return "\n".join(texts)
 
 
-def show_entry(entry: Entry, folder: Path) -> str:
+def show_entry(entry: Entry, folder: Path | None) -> str:
     comment = ": ".join(filter(None, (LIKELY * (entry.mark == LIKELY), entry.comment)))
     return f"{_key(entry.key)} = {_value(entry.value, folder)}" + (
         f"  # {_plain(comment)}" if comment else ""
     )
 
 
-def show_choice(choice: Choice, folder: Path) -> str:
+def show_choice(choice: Choice, folder: Path | None) -> str:
     answer = "delete this table" if choice.value is None else _value(choice.value, folder)
     return _plain(f"{answer}   ({choice.shows})" if choice.shows else answer)
 
@@ -99,9 +99,9 @@ def _key(key: str) -> str:
     return key if re.fullmatch(r"[\w-]+", key, re.A) else _string(key)
 
 
-def _value(value: Any, folder: Path) -> str:
+def _value(value: Any, folder: Path | None) -> str:
     if isinstance(value, Path):
-        return _string(_relative(value, folder))
+        return _string(_relative(value, folder) if folder else value.resolve().as_posix())
     if isinstance(value, Mapping):
         return "{ " + ", ".join(f"{_key(key)} = {_value(item, folder)}" for key, item in value.items()) + " }"
     if isinstance(value, list | tuple):

@@ -7,18 +7,13 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from roaddust.tables import name_key
+from roaddust.tables.names import name_key
+from roaddust.tables.names import split_words as split_words
 
 
 @cache
 def vocabulary() -> dict[str, Any]:
     return tomllib.loads(files("roaddust").joinpath("data", "column_words.toml").read_text(encoding="utf-8"))
-
-
-def split_words(name: object) -> list[str]:
-    """Split 'numLanes_2023' into num, lanes and 2023."""
-    parts = re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])|(?<=\D)(?=\d)|(?<=\d)(?=\D)", str(name))
-    return [key for part in parts if (key := name_key(part))]
 
 
 def has_pattern(name: object, pattern: str) -> bool:

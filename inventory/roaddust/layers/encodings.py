@@ -1,14 +1,19 @@
 """Get a layer's letters right, whatever encoding it has or claims."""
 
 import codecs
+import re
+from contextlib import suppress
 from pathlib import Path
 
+import geopandas as gpd
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+import shapely
+from pyproj.exceptions import ProjError
 
 from roaddust.layers.request import Request
-from roaddust.tables.text import decode_and_tell
+from roaddust.tables.text import decode_and_tell, written_near
 
 AS_BYTES = "ISO-8859-1"  # gives each byte a letter of its own, so nothing is lost
 _BETWEEN = "\n\x1f\n"
@@ -18,7 +23,10 @@ def json_as_utf8(path: Path, request: Request) -> Path | bytes:
     """Return a GeoJSON file itself if it is UTF-8, as it should be, and else its text in UTF-8."""
     if not request.encoding and _is_utf8(path):
         return path
-    text, guessed = decode_and_tell(path.read_bytes(), encoding=request.encoding, source=request.name)
+    raw = path.read_bytes()
+    first = re.search(rb'"coordinates"[:\s\[]+(-?1?\d?\d\.\d+)\s*,\s*(-?[1-8]?\d\.\d+)', raw)
+    with written_near((float(first[1]), float(first[2])) if first else None):
+        text, guessed = decode_and_tell(raw, encoding=request.encoding, source=request.name)
     _tell(guessed, request)
     return text.encode()
 
@@ -30,7 +38,8 @@ def restore_letters(frame: pd.DataFrame, request: Request, *, cpg: Path | None) 
     texts = list(dict.fromkeys([*names, *(text for column in foreign.values() for text in column)]))
     if not texts:
         return frame
-    encoding = request.encoding or _find_encoding(_BETWEEN.join(texts).encode(AS_BYTES), cpg, request)
+    with written_near(place_of(frame)):
+        encoding = request.encoding or _find_encoding(_BETWEEN.join(texts).encode(AS_BYTES), cpg, request)
     decode_and_tell(b" " * 4, encoding=encoding, source=request.name)  # refuses an unknown name
     # A field's width may cut its last letter in half.
     decoded = {text: text.encode(AS_BYTES).decode(encoding, errors="replace") for text in texts}
@@ -39,6 +48,18 @@ def restore_letters(frame: pd.DataFrame, request: Request, *, cpg: Path | None) 
     for name in foreign:
         frame[name] = frame[name].map(decoded).fillna(frame[name])
     return frame.rename(columns=decoded)
+
+
+def place_of(frame: pd.DataFrame) -> tuple[float, float] | None:
+    """Return the longitude and latitude of a layer's first feature, if they can be told."""
+    if not isinstance(frame, gpd.GeoDataFrame):
+        return None
+    shapes = frame.geometry.dropna().head(1)
+    with suppress(ProjError, IndexError):
+        lon, lat = shapely.get_coordinates(shapes.to_crs(4326) if frame.crs else shapes)[0]
+        if abs(lon) <= 180 and abs(lat) <= 90:
+            return float(lon), float(lat)
+    return None
 
 
 def _find_encoding(raw: bytes, cpg: Path | None, request: Request) -> str:

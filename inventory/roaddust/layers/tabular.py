@@ -1,6 +1,8 @@
 """Features from a table: a column of WKT, or columns of x and y."""
 
 import re
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import geopandas as gpd
@@ -13,10 +15,15 @@ from roaddust.core.crs import WGS84, parse_crs
 from roaddust.core.lines import Geometries
 from roaddust.errors import InputError, some
 from roaddust.layers.archive import is_mapinfo
+from roaddust.layers.encodings import place_of
 from roaddust.layers.request import Request
+from roaddust.notes import Notes
 from roaddust.tables import find_column, match_column, parse_numbers, read_table, split_unit
 from roaddust.tables.files import TABLE_SUFFIXES
+from roaddust.tables.names import split_words
 from roaddust.tables.numbers import NO_VALUE, locate
+from roaddust.tables.table import GUESSED_PAGE
+from roaddust.tables.text import written_near
 
 LIKELY_DECIMAL = "likely_decimal"  # in a frame's attrs
 _LON = ("lon", "long", "lng", "longitude", "longitud", "longitudine", "laenge", "länge", "lengtegraad")
@@ -26,15 +33,48 @@ _Y = ("y", "northing", "north", "ycoord", "coordy", "point_y", "utm_y", "hochwer
 _SRID = r"(?i)^SRID=(\d+);"
 _WKT = re.compile(r"(?i)(SRID=\d+;)?\s*(MULTI|GEOMETRYCOLL|POINT|LINESTRING|POLYGON)[A-Z ]*(\(|EMPTY)")
 _HEX_WKB = re.compile(r"(?i)0[01][0-9a-f]{40,}$")
+_GEODATA = re.compile(
+    rb'"type"\s*:\s*"(Feature|FeatureCollection|Topology)"|"geometryType"|"spatialReference"|\A\W*type"\s*:\s*"[A-Z]'
+)
+_PAIR = r"^[(\[]? ?(-?\d{1,3}\.\d{2,})°?\s*[,; ]\s*(-?\d{1,3}\.\d{2,})°? ?[)\]]?$"
 _GEOJSON = re.compile(r'(?s)\{.*"coordinates"')
 
 
 def is_table(path: Path) -> bool:
+    if path.suffix.lower() in (".json", ".jsonl", ".ndjson"):
+        return _is_plain_json(path)
     return path.suffix.lower() in (*TABLE_SUFFIXES, ".xls") and not is_mapinfo(path)
 
 
+def _is_plain_json(path: Path) -> bool:
+    """Tell a service's own records from the kinds of JSON that GDAL reads."""
+    try:
+        with path.open("rb") as file:
+            start = file.read(1 << 18).replace(b"\0", b"")
+    except OSError:
+        return False
+    return start.lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")[:1] == b"[" or not _GEODATA.search(start)
+
+
 def read_rows(request: Request) -> pd.DataFrame:
-    """Read a table's cells."""
+    """Read a table's cells. If its code page is a guess, the country of its own positions settles it."""
+    notes = Notes()
+    frame = _read_rows(replace(request, notes=notes))
+    if any(GUESSED_PAGE in remark for remark in notes.remarks):
+        with suppress(InputError):
+            place = place_of(geometry_from_columns(frame.head(20), replace(request, notes=Notes())))
+            if place:
+                with written_near(place):
+                    return _read_rows(request)
+    request.notes.used(request.path)
+    for remark in notes.remarks:
+        request.notes.remark(remark)
+    for warning in notes.warnings:
+        request.notes.warn(warning)
+    return frame
+
+
+def _read_rows(request: Request) -> pd.DataFrame:
     named = [name for name in (request.x, request.y, request.wkt) if name]
     table = read_table(
         request.path,
@@ -44,7 +84,7 @@ def read_rows(request: Request) -> pd.DataFrame:
         decimal=request.decimal,
         expect=named or ("wkt", "geometry", "geom", "the_geom", *_LON, *_LAT, *_X, *_Y),
     )
-    table.frame.attrs[LIKELY_DECIMAL] = table.likely_decimal
+    table.frame.attrs |= {LIKELY_DECIMAL: table.likely_decimal, "units": table.units}
     return table.frame
 
 
@@ -59,7 +99,9 @@ def geometry_from_columns(frame: pd.DataFrame, request: Request) -> gpd.GeoDataF
         column: str | None = find_column(frame.columns, request.wkt, source=request.name)
     else:
         column = None if request.x else _geometry_column(frame, request)
-    if column:
+    if pair := _pair_column(frame, request, column):
+        shapes, crs = _parse_pairs(frame[pair], request), WGS84
+    elif column:
         shapes, srid = _parse_shapes(frame[column], request)
         crs = parse_crs(srid, key=f"{request.name}: SRID") if srid else None
     else:
@@ -69,7 +111,7 @@ def geometry_from_columns(frame: pd.DataFrame, request: Request) -> gpd.GeoDataF
         known = ~np.isnan(east + north) & ((east != 0) | (north != 0))
         shapes = shapely.points(east, north)
         shapes[~known] = None
-        if match_column([split_unit(y)[0]], *_LAT) and (np.abs(north[known]) <= 90).all():
+        if _is_latitude(y) and (np.abs(north[known]) <= 90).all():
             crs = WGS84
     rest = pd.DataFrame(frame).drop(columns=[column, "geometry"], errors="ignore")
     features = gpd.GeoDataFrame(rest, geometry=gpd.array.from_shapely(shapes, crs=crs))
@@ -130,11 +172,9 @@ def _position_columns(frame: pd.DataFrame, request: Request) -> tuple[str, str]:
             find_column(frame.columns, request.x, source=request.name),
             find_column(frame.columns, request.y, source=request.name),
         )
-    bare = {split_unit(str(name))[0]: name for name in frame}
-    for east, north in ((_LON, _LAT), (_X, _Y)):
-        if (x := match_column(bare, *east)) and (y := match_column(bare, *north)):
-            request.notes.remark(f"{request.name}: positions are from '{bare[x]}' and '{bare[y]}'.")
-            return bare[x], bare[y]
+    if found := _named_positions(frame):
+        request.notes.remark(f"{request.name}: positions are from '{found[0]}' and '{found[1]}'.")
+        return found
     raise InputError(
         f"{request.name} has no geometry, and no columns known to hold positions.",
         f"Set {request.key}.wkt, or x and y, to some of: {some(frame.columns, most=40)}.",
@@ -149,3 +189,52 @@ def _coordinates(frame: pd.DataFrame, column: str, request: Request) -> FloatArr
         decimal=request.decimal,
         likely_decimal=frame.attrs.get(LIKELY_DECIMAL),
     )
+
+
+def _named_positions(frame: pd.DataFrame) -> tuple[str, str] | None:
+    """Take columns with the plain names, or else two such as `site_lon` and `site_lat`."""
+    bare = {split_unit(str(name))[0]: name for name in frame}
+    by_words = {tuple(split_words(name)): name for name in frame}
+    for east, north in ((_LON, _LAT), (_X, _Y)):
+        if (x := match_column(bare, *east)) and (y := match_column(bare, *north)):
+            return bare[x], bare[y]
+        pairs = [
+            (x, y)
+            for words, x in by_words.items()
+            for n in (n for n, word in enumerate(words) if word in east)
+            for word in north
+            if (y := by_words.get((*words[:n], word, *words[n + 1 :])))
+        ]
+        if len(pairs) == 1:  # two pairs are the ends of a line, or two coordinate systems
+            return pairs[0]
+    return None
+
+
+def _is_latitude(name: str) -> bool:
+    return any(word in _LAT for word in split_words(name))
+
+
+def _pair_column(frame: pd.DataFrame, request: Request, geometry: str | None) -> str | None:
+    """Return a column of "lat, lon": the one named, or else one that spares asking for a CRS."""
+    named = _named_positions(frame)
+    if request.x or (geometry and not request.wkt) or (named and _is_latitude(named[1]) and not request.wkt):
+        return None
+    for name in [geometry] if geometry else frame:
+        cells = frame[name].dropna().head(20)
+        if len(cells) and all(isinstance(cell, str) and re.match(_PAIR, cell) for cell in cells):
+            return name
+    return None
+
+
+def _parse_pairs(cells: pd.Series, request: Request) -> Geometries:
+    """Latitude comes first, as maps show it, unless the name, the values or GeoJSON's brackets say not."""
+    first, second = cells.astype("string").str.extract(_PAIR).astype(float).to_numpy().T
+    words = [word for word in split_words(cells.name) if word in (*_LON, *_LAT)]
+    lon_first = words[0] in _LON if words else str(cells.dropna().iloc[0])[0] == "["
+    if (np.abs(second if lon_first else first) > 90).any():
+        lon_first = not lon_first
+    order = "longitude, latitude" if lon_first else "latitude, longitude"
+    request.notes.remark(f"{request.name}: positions are from '{cells.name}', read as {order}.")
+    shapes = shapely.points(*((first, second) if lon_first else (second, first)))
+    shapes[np.isnan(first) | ((first == 0) & (second == 0))] = None
+    return shapes

@@ -1,38 +1,108 @@
 """The [[counts]] tables: files of traffic counts, and what their columns mean."""
 
-from typing import Annotated, Any, Literal
+import re
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from roaddust.scenario.base import AnyCase, Section
+from roaddust.scenario.base import AnyCase, Names, OneOrMore, Section
 from roaddust.scenario.layers import FeatureSource
 
 # A column's name; left out, the column is looked for; false, none is used.
 Sought = str | Literal[False] | None
+SoughtColumns = Annotated[
+    tuple[str, ...] | Literal[False] | None, BeforeValidator(lambda v: [v] if isinstance(v, str) else v)
+]
+_DURATION = re.compile(r"(\d+(?:\.\d+)?)? ?(min|h|d|w)(?:utes?|ours?|ays?|eeks?)?")
+_HOURS = {"min": 1 / 60, "h": 1.0, "d": 24.0, "w": 168.0}
+
+
+def duration_hours(text: str) -> float:
+    """Read "15min", "1 hour" or "7d"."""
+    found = _DURATION.fullmatch(text.strip().lower())
+    if not found or not float(found[1] or 1):
+        raise ValueError(f'\'{text}\' is not a length of time. Write it like "15min", "1h" or "7d"')
+    return float(found[1] or 1) * _HOURS[found[2]]
 
 
 class CountColumn(Section):
-    """The column of vehicles a day."""
+    """A column of vehicles, or several that make one number."""
 
-    column: str
+    column: str | Annotated[Names, Field(min_length=1)]
+    combine: Annotated[Literal["sum", "mean", "first"], AnyCase] = "sum"
+    unit: Annotated[Literal["veh", "veh/h", "veh/day", "percent", "fraction"] | None, AnyCase] = None
+    hours: float | None = Field(default=None, gt=0, le=100)  # a day's traffic over this hour's
     scale: float = Field(default=1.0, gt=0)
-    missing: tuple[float | str, ...] = ()
+    missing: Annotated[tuple[float | str, ...], OneOrMore] = ()
+    decimal: Literal[".", ","] | None = None
 
     @model_validator(mode="before")
     @classmethod
     def _from_name(cls, data: Any) -> Any:
-        return {"column": data} if isinstance(data, str) else data
+        return {"column": data} if isinstance(data, str | list | tuple) else data
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return (self.column,) if isinstance(self.column, str) else self.column
+
+    @property
+    def has_no_codes(self) -> bool:
+        return "missing" in self.model_fields_set and not self.missing
+
+
+class Sites(FeatureSource):
+    """A file with the positions of the sites."""
+
+    on: dict[str, str] = Field(default_factory=dict)  # a column of the counts, and the sites' that equals it
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_names(cls, data: Any) -> Any:
+        if isinstance(data, dict) and isinstance(name := data.get("on"), str):
+            return data | {"on": {name: name}}
+        return data if isinstance(data, dict | Sites) else {"path": data}
 
 
 class CountsSettings(FeatureSource):
+    sites: Sites | None = None
     aadt: CountColumn = CountColumn(column="aadt")
     direction: Annotated[Literal["one", "both"] | None, AnyCase] = None  # both, with a warning
-    heavy_share: CountColumn | Literal[False] | None = None  # a fraction, or per cent
+    heavy_share: CountColumn | Literal[False] | None = None
     heavy_aadt: CountColumn | Literal[False] | None = None
     name: Sought = None
     ref: Sought = None
     bearing: Sought = None
     id: Sought = None
+    towards: Sought = None
+    lane: Sought = None
+    vehicle_class: Sought = None
     year: Sought = None
+    month: Sought = None
+    day_type: Sought = None
+    date: SoughtColumns = None
+    time: SoughtColumns = None
+    end: Sought = None
+    day_first: bool | None = None
+    interval: str | None = None
+    expand: bool | None = None  # counts of a part of the day; unless it is very short, they are
+    days: Annotated[Literal["all", "working", "dated"] | None, AnyCase] = None
+    repeats: Annotated[Literal["sum", "mean"] | None, AnyCase] = None  # the mean, with a warning
     max_distance_m: float = Field(default=30.0, gt=0, le=500)
     unpaired: Annotated[Literal["auto", "double", "keep"], AnyCase] = "auto"
+
+    @field_validator("interval")
+    @classmethod
+    def _check_interval(cls, text: str | None) -> str | None:
+        return text if text is None or duration_hours(text) else None
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if self.heavy_share and self.heavy_aadt:
+            raise ValueError("give heavy_share or heavy_aadt, and not both")
+        if self.aadt.unit in ("percent", "fraction"):
+            raise ValueError('the unit of aadt is "veh/day", "veh/h" or "veh"')
+        if self.interval and (self.end or self.aadt.hours or self.aadt.unit == "veh/day"):
+            raise ValueError("interval is the length of a row's count. Remove it, or end, hours or unit")
+        if self.date and len(self.date) not in (1, 3):
+            raise ValueError("date is one column, or those of year, month and day. The hour goes under time")
+        return self

@@ -3,15 +3,13 @@
 import csv
 import io
 import re
-import warnings
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any
 
-from roaddust.errors import InputError, suggest
-from roaddust.tables.names import match_column
+from roaddust.errors import InputError
 
 Row = list[Any]
 _SAMPLE_LINES = 300
@@ -27,6 +25,7 @@ class Cells:
     lines: list[int]  # where each row starts in the file
     separator: str | None = None  # None for a sheet
     sheet: str | None = None
+    has_header: bool = False  # known to be the first row
 
 
 def split_text(text: str, *, source: str) -> Cells:
@@ -78,31 +77,3 @@ def _regularity(sample: list[str], separator: str) -> int:
     """Count the rows that a separator splits, and again those that it splits into the usual width."""
     widths = Counter(len(row) for row in _reader(iter(sample), separator) if len(row) > 1)
     return widths.total() + max(widths.values(), default=0)
-
-
-def split_workbook(raw: bytes, *, sheet: str | None, source: str) -> list[Cells]:
-    """Return the sheet that is asked for, or else every visible one."""
-    import openpyxl
-
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-            sheets = {page.title: page for page in book.worksheets}
-            if sheet is None:
-                return [_read_sheet(page) for page in sheets.values() if page.sheet_state == "visible"]
-            if name := match_column(sheets, sheet):
-                return [_read_sheet(sheets[name])]
-    except Exception as error:  # openpyxl lets the errors of zip, XML and its own checks through
-        raise InputError(
-            f"{source} is not a readable workbook ({error}).", "Save it again, as .xlsx or CSV."
-        ) from None
-    if len(sheets) == 1 and "." in sheet:  # `sheet` named the workbook inside a zip
-        return split_workbook(raw, sheet=None, source=source)
-    raise InputError(f"{source} has no sheet '{sheet}'.", suggest(sheet, sheets))
-
-
-def _read_sheet(page: Any) -> Cells:
-    page.reset_dimensions()  # some writers state a wrong size
-    rows = [["" if cell is None else cell for cell in row] for row in page.iter_rows(values_only=True)]
-    return Cells(rows, list(range(1, len(rows) + 1)), sheet=page.title)

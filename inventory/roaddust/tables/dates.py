@@ -37,6 +37,7 @@ _YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2
 _ISO = re.compile(r"(?:19|20)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}(?::[0-9]{2})?")
 _RANGE = re.compile(r"([0-9]{1,2}(?:[:.][0-9]{2})?) ?- ?([0-9]{1,2}(?:[:.][0-9]{2})?) ?(?:h|uhr)?")
 _SHORT_DATE = re.compile(r"([0-9]{2})([-/.])([0-9]{2})\2([0-9]{2})(?![0-9])")
+_SIX_DIGITS = re.compile(r"[0-9]{2}[01][0-9][0-3][0-9]")
 _PLAIN_NUMBER = re.compile(r"[0-9]{1,13}(?:[.,][0-9]+)?")
 
 # Seconds since 1970 with the day first and with the month first, seconds of the day, offset from UTC.
@@ -93,6 +94,23 @@ def looks_like_time(cell: object) -> bool:
     return not np.isnan(_read_moment(cell)[:2]).all() or bool(_TIME.fullmatch(_text(cell)))
 
 
+def is_date(cell: object) -> bool:
+    """Say whether a cell is a date, with or without a time."""
+    return not np.isnan(_read_moment(cell)[:2]).all()
+
+
+def read_spans(values: pd.Series) -> tuple[FloatArray, FloatArray]:
+    """Return the hour at which each cell starts and, for one such as 7-9, ends. NaN where it gives none."""
+    codes, cells = distinct_cells(values)
+    halves = [re.split(r" ?(?:-|to|bis|à|_) ?(?=[0-9])", _text(cell)) for cell in cells]
+    ranges = [half for half in halves if len(half) == 2]
+    if not ranges or len({half[1] for half in ranges}) < len({half[0] for half in ranges}) / 2:
+        return _read_hours(values)[:, 0] / 3600, np.full(len(values), np.nan)  # no ranges, or UTC offsets
+    sides = ([half[n] if len(half) == 2 else "" for half in halves] for n in (0, 1))
+    start, end = (_read_hours(pd.Series(side, dtype=object))[:, 0][codes] / 3600 for side in sides)
+    return start, end
+
+
 def has_time_of_day(cell: object) -> bool:
     """Say whether a cell is a date with a time other than midnight."""
     return _read_moment(cell)[2] > 0
@@ -142,11 +160,34 @@ def _join_date(*parts: pd.Series) -> pd.Series:
 
 def _read_moments(values: pd.Series) -> FloatArray:
     """Read a column at once if it is all plain ISO 8601, as most long ones are, or else cell by cell."""
+    if (short := _with_century(values)) is not None:
+        values = short
     if all(isinstance(cell, str) and _ISO.fullmatch(cell) for cell in values.tolist()):
         with suppress(ValueError):
             day, seconds = np.divmod(np.array(values.tolist(), dtype="datetime64[s]").astype(np.int64), DAY_S)
             return np.column_stack([day * DAY_S, day * DAY_S, seconds, np.full(len(day), np.nan)])
     return _each(values, _read_moment, 4)
+
+
+def _with_century(values: pd.Series) -> pd.Series | None:
+    """Read six digits as YYMMDD, if the dates then lie closer together than as DDMMYY."""
+    if values.empty or not _SIX_DIGITS.fullmatch(_text(values.iloc[0])):
+        return None
+    texts = {cell: _text(cell) for cell in values.dropna().unique()}
+    if not all(map(_SIX_DIGITS.fullmatch, texts.values())):
+        return None
+    year_first, year_last = (
+        np.array([_day(_full_year(text[year]), int(text[2:4]), int(text[day])) for text in texts.values()])
+        for year, day in ((slice(2), slice(4, 6)), (slice(4, 6), slice(2)))
+    )
+    if np.isnan(year_first).any() or np.ptp(year_last) <= np.ptp(year_first):
+        return None
+    return values.map({cell: f"{_full_year(text[:2])}{text[2:]}" for cell, text in texts.items()})
+
+
+def is_yymmdd(values: pd.Series) -> bool:
+    """Say whether a column is all dates of six digits, which no single cell can show."""
+    return _with_century(values) is not None
 
 
 def _read_moment(cell: object) -> _Parts:
@@ -277,6 +318,7 @@ def _read_hours(values: pd.Series) -> FloatArray:
         text = _text(cell)
         if day_fractions and _PLAIN_NUMBER.fullmatch(text):
             return round(float(text.replace(",", ".")) * 1440) * 60, np.nan
+        text = re.sub(r"^([0-9]{1,2})(?= ?[ap]m$)", r"\1:00", text)
         if text.isdecimal() and len(text) < 5:
             text = f"{int(text) // 100}:{int(text) % 100:02}" if hhmm else f"{text}:00"
         return _read_clock(re.sub(r"^([0-9]{1,2})\.(?=[0-9]{2}$)", r"\1:", text))

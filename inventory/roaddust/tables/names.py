@@ -20,6 +20,12 @@ def _key_of(name: str) -> str:
     return "".join(letter for letter in _fold(name) if letter.isalnum() or letter == "%")
 
 
+def split_words(name: object) -> list[str]:
+    """Split 'numLanes_2023' into num, lanes and 2023."""
+    parts = re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])|(?<=\D)(?=\d)|(?<=\d)(?=\D)", str(name))
+    return [key for part in parts if (key := name_key(part))]
+
+
 def split_unit(name: str) -> tuple[str, str]:
     """Split 'rain (mm)' or 'rain [mm]' into name and unit. The unit is empty if there is none."""
     found = _BRACKETED.fullmatch(unicodedata.normalize("NFKC", name).strip())

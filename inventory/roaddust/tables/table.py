@@ -14,12 +14,18 @@ from roaddust.core.arrays import BoolArray, FloatArray
 from roaddust.errors import InputError, some
 from roaddust.notes import Notes
 from roaddust.tables import header
-from roaddust.tables.cells import Cells, Row, split_text, split_workbook
+from roaddust.tables.cells import Cells, Row, split_text
 from roaddust.tables.dates import Times, parse_times
-from roaddust.tables.files import is_zip, read_bytes
+from roaddust.tables.files import read_bytes
 from roaddust.tables.names import find_column, match_column, split_unit
 from roaddust.tables.numbers import distinct_cells, marks_shown, parse_numbers, read_cell
+from roaddust.tables.records import is_json, split_records
 from roaddust.tables.text import decode_and_tell
+from roaddust.tables.workbooks import is_workbook, split_workbook
+
+GUESSED_PAGE = "set `encoding` if its letters look wrong"
+# A spreadsheet's #N/A in its languages.
+_NOT_AVAILABLE = ("#N/A", "#N/D", "#NV", "#N/B", "#I/T", "#SAKNAS!", "#PUUTTUU!", "#N/D!", "#\u041d/\u0414")
 
 
 @dataclass(frozen=True)
@@ -122,12 +128,12 @@ def read_cells(
     """Read a file's rows, without yet asking which is the header."""
     raw = read_bytes(path, member=sheet)
     notes.used(path)
-    if is_zip(raw):
+    if is_workbook(raw):
         return _choose_sheet(split_workbook(raw, sheet=sheet, source=path.name), expect, path.name, notes)
     text, guessed = decode_and_tell(raw, encoding=encoding, source=path.name)
     if guessed:
-        notes.remark(f"{path.name} was read as {guessed}; set `encoding` if its letters look wrong.")
-    return split_text(text, source=path.name)
+        notes.remark(f"{path.name} was read as {guessed}; {GUESSED_PAGE}.")
+    return (split_records if is_json(text) else split_text)(text, source=path.name)
 
 
 def build_table(
@@ -135,7 +141,7 @@ def build_table(
 ) -> Table:
     """Find the header among the rows, and keep the data under it."""
     source = name if cells.sheet is None else f"{name}, sheet '{cells.sheet}'"
-    found = header.find_header(cells.rows, expect)
+    found = (0, True) if cells.has_header else header.find_header(cells.rows, expect)
     if found is None:
         raise InputError(f"{source} is empty.", "Check that this is the right file.")
     top, has_names = found
@@ -223,7 +229,7 @@ def _make_frame(cells: Cells, kept: list[int], names: Row, source: str) -> pd.Da
 def _trim(values: pd.Series) -> np.ndarray:
     codes, cells = distinct_cells(values)
     trimmed = [unicodedata.normalize("NFC", c).strip() or None if isinstance(c, str) else c for c in cells]
-    return np.array(trimmed, dtype=object)[codes]
+    return np.array([None if c in _NOT_AVAILABLE else c for c in trimmed], dtype=object)[codes]
 
 
 def _name_columns(names: Row, width: int) -> list[str]:

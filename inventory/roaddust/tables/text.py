@@ -2,6 +2,10 @@
 
 import codecs
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from importlib.resources import files
 
 from roaddust.errors import InputError
 
@@ -17,6 +21,32 @@ _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 # What the letters of Polish, Czech and their neighbours look like when read as cp1252.
 _SIGN_IN_WORD = re.compile(rb"[A-Za-z][\xb3\xb9\xbf\xbe\x9f\x9d][a-z]")
+_PAGES = {
+    "cp1250": "AL BA CZ HR HU PL RO SI SK",
+    "cp1251": "BG BY KG KZ MK MN RS RU TJ UA",
+    "cp1253": "CY GR",
+    "cp1254": "AZ TR",
+    "cp1255": "IL",
+    "cp1256": "AE BH DZ EG IQ IR JO KW LB LY MA OM QA SA SY TN YE",
+    "cp1257": "EE LT LV",
+    "cp874": "TH",
+    "cp932": "JP",
+    "cp949": "KR",
+    "cp950": "HK MO TW",
+    "gb18030": "CN SG",
+}
+_LATIN_PAGES = ("cp1250", "cp1254", "cp1257")
+_PLACE: ContextVar[tuple[float, float] | None] = ContextVar("place", default=None)
+
+
+@contextmanager
+def written_near(place: tuple[float, float] | None) -> Iterator[None]:
+    """Let the country at a longitude and latitude settle the code page of files that state none."""
+    token = _PLACE.set(place or _PLACE.get())
+    try:
+        yield
+    finally:
+        _PLACE.reset(token)
 
 
 def decode_text(raw: bytes, *, encoding: str | None = None, source: str = "The file") -> str:
@@ -70,7 +100,14 @@ def _guess_code_page(raw: bytes) -> str:
     """Latin scripts have lone accents among plain letters; other scripts have whole words of high bytes."""
     sample = b"\n".join(dict.fromkeys(line for line in raw[:5_000_000].splitlines() if not line.isascii()))
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
-    if 2 * sum(run for run in runs if run > 2) > sum(runs):
+    is_latin = 2 * sum(run for run in runs if run > 2) <= sum(runs)
+    # Half of a Chinese or Japanese letter may be a plain byte, so their words can look like accents.
+    if (local := _local_page()) and (is_latin == (local in _LATIN_PAGES) or not local.startswith("cp125")):
+        with suppress(UnicodeError):
+            if not is_latin or local in _LATIN_PAGES or not re.search(rb"[a-z][\xc0-\xff][a-z]{2}", sample):
+                sample.decode(local)
+                return local
+    if not is_latin:
         from charset_normalizer import from_bytes
 
         words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff ]*", sample)[:2000])
@@ -78,3 +115,14 @@ def _guess_code_page(raw: bytes) -> str:
         if best:
             return best.encoding
     return "cp1250" if _SIGN_IN_WORD.search(sample) else "cp1252"
+
+
+def _local_page() -> str | None:
+    from tzfpy import get_tz
+
+    if not (place := _PLACE.get()):
+        return None
+    zones = files("tzdata").joinpath("zoneinfo", "zone.tab").read_text(encoding="utf-8")
+    found = re.search(rf"(?m)^(\w\w)\t\S+\t{re.escape(get_tz(*place))}\s", zones)
+    country = found[1] if found else ""
+    return next((page for page, countries in _PAGES.items() if country in countries.split()), None)

@@ -28,6 +28,11 @@ def parse_bearings(cells: pd.Series) -> tuple[FloatArray, FloatArray]:
     return table[:, 0], table[:, 1]
 
 
+def is_compass(text: str) -> bool:
+    """Say whether a label is a point of the compass, in words or letters."""
+    return read_cell(text) is None and not np.isnan(_parse(text)[0])
+
+
 def _parse(text: str) -> tuple[float, float]:
     if reading := read_cell(text):
         fitting = (value for value in reading[:2] if isinstance(value, float) and -180 <= value <= 360)

@@ -9,6 +9,7 @@ from roaddust.network.read.categories import parse_class, per_word
 from roaddust.network.read.unit_checks import looks_like_traffic
 from roaddust.scenario.traffic import ProfileFile
 from roaddust.tables import Table, find_column
+from roaddust.tables.dates import is_yymmdd
 from roaddust.traffic.profiles.labels import read_hours
 from roaddust.weather.stations.layouts import column_for, find_time, words
 
@@ -39,9 +40,11 @@ def header_words() -> list[str]:
 
 def time_columns(table: Table, settings: ProfileFile) -> list[str]:
     """Return the columns that date the rows. A table of factors has none."""
-    return [find_column(table.columns, name, source=table.source) for name in settings.time] or find_time(
-        table
-    )
+    stated = [find_column(table.columns, name, source=table.source) for name in settings.time]
+    if found := stated or find_time(table):
+        return found
+    date, hour = (column_for(table, words(role)) for role in ("date", "hour"))
+    return [date, *filter(None, [hour])] if date and is_yymmdd(table.frame[date]) else []
 
 
 def hour_columns(table: Table) -> dict[str, int]:

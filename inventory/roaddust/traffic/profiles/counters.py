@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from roaddust.core import wording
 from roaddust.core.arrays import FloatArray, IntArray, sum_by
 from roaddust.core.periods import HOUR
 from roaddust.errors import InputError, some
@@ -27,7 +28,7 @@ def read_records(table: Table, settings: ProfileFile, clock: Clock, *, key: str)
     labels = [settings.site or column_for(table, columns.SITE), column_for(table, columns.DIRECTION)]
     site = pd.Series("", index=table.frame.index, dtype=str)
     for label in filter(None, labels):
-        site += table.text(label) + " "
+        site += table.text(label).str.casefold() + " "
     by_hour = {} if settings.value else columns.hour_columns(table)
     flows = list(by_hour) or columns.value_columns(table, settings, [*names, *labels], key=key)
     start = _starts(table, names, settings, clock, whole_days=bool(by_hour))
@@ -131,10 +132,13 @@ def _fit(hours: pd.DataFrame, clock: Clock, notes: Notes, title: str) -> Profile
     flow = hours["vehicles"] / hours["vehicles"].groupby(site_year).transform("mean")  # sites count alike
     _, months, week = _proportional_fit(flow.to_numpy(), site_year, month, weekday * 24 + start.hour)
 
-    notes.remark(f"Traffic follows {title}: {len(hours) // 24:,} days at {len(sites):,} site(s).")
+    notes.remark(
+        f"Traffic follows {title}: {len(hours) // 24:,} days at {wording.count(len(sites), 'site')}."
+    )
     if (seen := _months_shown(start, site_year)) < 12:
         notes.warn(
-            f"{title} has a week or more of only {seen} month(s) at one site, so the months are built in."
+            f"{title} has a week or more of only {wording.count(seen, 'month')} at one site,"
+            " so the months are built in."
         )
         notes.credit(URBAN_CREDIT)
         months = urban_profile(southern=clock.southern).table.mean(axis=(1, 2))

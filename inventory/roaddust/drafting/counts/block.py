@@ -1,0 +1,148 @@
+"""The [[counts]] table for one file."""
+
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+
+from roaddust.core import wording
+from roaddust.drafting.counts.candidates import ANNUAL, UNNAMED, WORKING_DAY, Candidate, find_candidates
+from roaddust.drafting.counts.column import NO_TRAFFIC, ask_column, column_entry
+from roaddust.drafting.counts.direction import direction_entry
+from roaddust.drafting.counts.heavy import heavy_entries
+from roaddust.drafting.counts.reading import Reading
+from roaddust.drafting.expected import Expected
+from roaddust.drafting.toml_text import NEEDED, Block, Choice, Entry, likely, needed, samples, sure
+from roaddust.errors import InputError, some
+from roaddust.layers import as_text
+from roaddust.notes import Notes
+from roaddust.scenario.counts import CountsSettings
+from roaddust.traffic.observations.annual import FEWEST_HOURS, SLOT, repeated
+from roaddust.traffic.observations.layout import layout_columns
+from roaddust.traffic.observations.sites import open_counts
+from roaddust.traffic.observations.words import is_not_motor, says
+
+_DIRECTIONS = (Choice("both"), Choice("one"))
+
+
+def holds_traffic(frame: pd.DataFrame) -> int:
+    """Rate a table: 2 if a column is named as a day's traffic, 1 as any traffic, 0 if unnamed, -1 if none."""
+    found = find_candidates(frame)
+    tiers = [one.tier for one in found if not one.flaw or one.tier > 1 or says(one.name, "flow")]
+    sized = [one for one in found if not one.flaw and one.counted.max() >= 100 and not _is_serial(one)]
+    return min(max(tiers), 2) if any(tiers) else 0 if sized else -1
+
+
+def counts_block(head: list[Entry], raw: pd.DataFrame, expected: Expected | None) -> Block:
+    """`head` has the keys that open the file and place its rows, and `raw` is what the file holds."""
+    if any(entry.mark == NEEDED for entry in head):
+        ask = needed("direction", "Are these counts of one direction or of both?", _DIRECTIONS)
+        return Block("[[counts]]", [*head, _by_name(find_candidates(raw)), ask])
+    try:
+        frame, settings = open_counts(CountsSettings.model_validate({e.key: e.value for e in head}), Notes())
+        return Block("[[counts]]", [*head, *_entries(frame, settings, raw, expected)])
+    except InputError as error:
+        return Block("[[counts]]", [*head, ask_column(find_candidates(raw), f"{error.cause} {error.mend}")])
+
+
+def unreadable_block(head: list[Entry], problem: str) -> Block:
+    question = f"This file may hold traffic, but cannot be read. {problem}"
+    return Block("[[counts]]", [*head, needed("aadt", question, [NO_TRAFFIC])])
+
+
+def _is_serial(one: Candidate) -> bool:
+    """Ids run on by one, or nearly."""
+    distinct = pd.unique(one.counted)
+    return (
+        len(distinct) > 2 and not (distinct % 1).any() and distinct.max() - distinct.min() < 2 * len(distinct)
+    )
+
+
+def _by_name(found: list[Candidate]) -> Entry:
+    if found and found[0].tier == ANNUAL and not found[0].flaw and found[0].counted.max() > 300:
+        return likely("aadt", found[0].value(), "by its name")
+    return ask_column(found, "It cannot be tried on the roads yet.")
+
+
+def _entries(
+    frame: gpd.GeoDataFrame, settings: CountsSettings, raw: pd.DataFrame, expected: Expected | None
+) -> list[Entry]:
+    keys = (settings.x, settings.y, settings.id)
+    found = find_candidates(frame, taken=[name for name in frame if name not in raw or name in keys])
+    found = [one for one in found if one.tier or not _is_serial(one)]
+    if not found:
+        return [ask_column([], "None holds numbers.")]
+    if found[0].tier == UNNAMED:
+        found.sort(key=lambda one: (bool(one.flaw), -_correlation(frame, settings, one, expected)))
+    best, reading = found[0], Reading.of(frame, settings, found[0], expected)
+    column = column_entry(frame, found, reading)
+    direction = direction_entry(frame, reading.settings, best, reading.sites, reading.level)
+    entries = [column, direction]
+    if column.mark != NEEDED and not (isinstance(column.value, dict) and "scale" in column.value):
+        entries += heavy_entries(best, found)
+    if best.tier == WORKING_DAY and says(best.name, "working_day") and column.mark != NEEDED:
+        entries.append(sure("days", "working", "brought to the mean of all days by the profile"))
+    entries += [sure(key, _one_or_all(names)) for key, names in layout_columns(reading.settings).items()]
+    return entries + _part_of_day(reading) + _repeats(frame, best, reading, direction) + _mode(best, reading)
+
+
+def _correlation(
+    frame: gpd.GeoDataFrame, settings: CountsSettings, one: Candidate, expected: Expected | None
+) -> float:
+    try:
+        return (
+            0.0 if one.flaw or len(frame) > 50_000 else Reading.of(frame, settings, one, expected).correlation
+        )
+    except InputError:
+        return -1.0
+
+
+def _part_of_day(reading: Reading) -> list[Entry]:
+    if not (hours := reading.hours_counted) < 23:
+        return []
+    length = f"{hours:.3g} hours" if hours > 1 else f"{hours * 60:.0f} minutes"
+    if hours >= FEWEST_HOURS:
+        return [sure("expand", True, f"from {length} to a day, by the traffic profile")]
+    choices = [Choice(True, "scale them up by the traffic profile; a rough figure"), Choice(None)]
+    return [needed("expand", f"These counts cover only {length} of the day. Use them?", choices)]
+
+
+def _repeats(frame: gpd.GeoDataFrame, best: Candidate, reading: Reading, direction: Entry) -> list[Entry]:
+    """Every row of a site must be explained: by its time, direction, lane or class, or else by the user."""
+    rows = reading.rows[repeated(reading.rows)]
+    slots = rows.groupby(SLOT, dropna=False, observed=True)
+    if not reading.settings.towards and direction.value != "both":
+        rows = rows[slots["site"].transform("size") > 2]
+    if len(rows) <= 0.1 * len(reading.rows):
+        return []
+    rows = rows.head(20_000)
+    slot, own = rows.groupby(SLOT, dropna=False, observed=True).ngroup().to_numpy(), frame.iloc[rows["place"]]
+    texts = {name: as_text(own[name]) for name in own if name not in (*best.parts, "geometry")}
+    differ = [name for name, text in texts.items() if (text.groupby(slot).nunique() > 1).mean() > 0.5]
+    differ.sort(key=lambda name: texts[name].nunique())
+    how = some((f"'{name}' ({samples(own[name], 4)})" for name in differ), most=3) or "nothing else"
+    sites = wording.count(rows["site"].nunique(), "site")
+    spread = rows.groupby(slot)["vehicles"].agg(["min", "max"])
+    if (
+        best.tier >= WORKING_DAY
+        and direction.value == "one"
+        and (spread["max"] < 1.3 * spread["min"]).mean() > 0.7
+        and not differ
+    ):
+        return [likely("repeats", "mean", f"{sites} have several like counts, as repeated surveys do")]
+    choices = [Choice("sum", "they are lanes, classes or directions"), Choice("mean", "they are surveys")]
+    question = f"Rows of one site and time differ in {how}, at {sites}. How do they combine?"
+    return [needed("repeats", f"{question} To keep only some, also set `where`.", choices)]
+
+
+def _mode(best: Candidate, reading: Reading) -> list[Entry]:
+    """Counters of cycles publish the same tables as counters of cars."""
+    stem = reading.settings.path.stem
+    if not is_not_motor(stem) or says(best.name, "motor", "light") or reading.settings.vehicle_class:
+        return []
+    question = f"The name {stem} suggests cycles or pedestrians. Which column tells the modes apart?"
+    return [needed("vehicle_class", question, [NO_TRAFFIC, Choice(False, "all rows are motor traffic")])]
+
+
+def _one_or_all(names: tuple[str, ...]) -> Any:
+    return names[0] if len(names) == 1 else list(names)

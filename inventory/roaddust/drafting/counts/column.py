@@ -1,0 +1,133 @@
+"""Choose the column of traffic and its unit, or ask."""
+
+import numpy as np
+import pandas as pd
+
+from roaddust.drafting.counts.candidates import ANNUAL, FLOW, UNNAMED, WORKING_DAY, Candidate
+from roaddust.drafting.counts.reading import Reading
+from roaddust.drafting.toml_text import Choice, Entry, likely, needed, sure
+from roaddust.errors import some
+from roaddust.traffic.calendar import Clock
+from roaddust.traffic.observations.times import read_moments
+from roaddust.traffic.observations.words import says
+
+PEAK_HOURS = 10  # a day's traffic over its peak hour's: an assumption
+_ALIKE = 1.15  # two columns this close are one traffic, as a week's mean and a working day's are
+NO_TRAFFIC = Choice(None, "the file holds no motor traffic")
+
+
+def column_entry(frame: pd.DataFrame, found: list[Candidate], reading: Reading) -> Entry:
+    """Judge the first candidate, which `reading` has read."""
+    best = found[0]
+    rivals = [one for one in found[1:] if _is_rival(one, best)]
+    differing = [one for one in rivals if not 1 / _ALIKE < one.ratio_to(best) < _ALIKE]
+    if best.flaw or not len(reading.aadt):
+        return ask_column(found, "No column is clearly a day's motor traffic.")
+    if best.tier == UNNAMED and not _fits_the_roads(reading, differing):
+        return ask_column(found, "No column is named as traffic.")
+    is_whole = best.sums or best.both_ways or says(best.name, "total")
+    if differing and not (is_whole and all(one.ratio_to(best) < 1 for one in differing)):
+        return ask_column([best, *differing], "Several columns could be the traffic.")
+    if asked := _by_unit(frame, best, reading):
+        return asked
+    doubts = [best.doubt] * bool(best.doubt)
+    if best.tier == UNNAMED:
+        doubts.append("not named as traffic, but it follows what these roads would carry")
+    elif best.tier == FLOW and not reading.has_intervals:
+        doubts.append(f"vehicles a day, by its size (median {np.median(reading.aadt):,.0f})")
+    if reading.level.cause in ("hourly", "several days"):
+        doubts.append(f"{reading.level.ratio:.2g} times what such roads usually carry")
+    if rivals and not best.sums:
+        doubts.append(f"or {some((one.name for one in rivals), most=3)}")
+    return likely("aadt", best.value(), "; ".join(doubts)) if doubts else sure("aadt", best.value())
+
+
+def ask_column(found: list[Candidate], why: str) -> Entry:
+    choices = [Choice(one.value(), "; ".join(filter(None, (_sizes(one), one.flaw)))) for one in found[:12]]
+    return needed("aadt", f"Which column holds the motor vehicles? {why}", [*choices, NO_TRAFFIC])
+
+
+def _sizes(one: Candidate) -> str:
+    low, middle, high = map(_figure, np.quantile(one.counted, [0, 0.5, 1], method="nearest"))
+    return f"{low} to {high}, median {middle}"
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def _is_rival(one: Candidate, best: Candidate) -> bool:
+    """A rival is named as well as the best, or is so steadily larger that the best may be its part."""
+    if one.flaw or one.parts.keys() & best.parts.keys() or one.name in best.sums:
+        return False
+    if one.tier >= best.tier:
+        return len(one.counted) >= 0.1 * len(best.counted)
+    shared = (one.values > 0) & (best.values > 0)
+    ratios = one.values[shared] / best.values[shared]
+    return len(ratios) >= 3 and bool(np.mean((ratios > 1.5) & (ratios < 2.6)) > 0.7)
+
+
+def _fits_the_roads(reading: Reading, rivals: list[Candidate]) -> bool:
+    return not rivals and reading.correlation >= 0.5 and 0.5 < reading.level.ratio < 2.5
+
+
+def _by_unit(frame: pd.DataFrame, best: Candidate, reading: Reading) -> Entry | None:
+    """Return an entry unless the numbers are plainly vehicles a day, or in each row's interval."""
+    level, (median, high) = reading.level, np.quantile(reading.aadt, [0.5, 0.9])
+    sizes = f"It makes a median of {_figure(median)} a day"
+    if level.roads:
+        sizes += f", where such roads usually carry {median / level.ratio:,.0f}"
+    thousands = Choice(best.value(scale=1000), "thousands of vehicles a day")
+    if reading.has_intervals:
+        return _by_interval(best, reading, sizes)
+    if best.tier >= WORKING_DAY and reading.aadt.max() < 300 and (level.cause == "thousands" or median < 40):
+        return likely("aadt", thousands.value, f"in thousands, since it reaches only {reading.aadt.max():g}")
+    if says(best.name, "hourly") or "veh/h" in best.parts[best.name].units:
+        is_clear = False
+    elif best.tier >= WORKING_DAY:
+        is_clear = best.tier == ANNUAL or level.cause not in ("hourly", "several days", "thousands")
+    elif span := _days_counted(frame, reading):
+        day, whole = best.value(unit="veh/day"), best.value(unit="veh")
+        choices = [Choice(day, "the mean of a day"), Choice(whole, f"the sum of those {span:.3g} days")]
+        return needed(
+            "aadt", f"Is '{best.name}' a day's traffic, or that of the whole survey? {sizes}.", choices
+        )
+    else:
+        is_clear = level.cause in ("", "one direction") and 1500 <= median < 50_000 and high >= 3500
+    if is_clear:
+        return None
+    choices = [
+        Choice(best.value(unit="veh/day"), "vehicles a day"),
+        Choice(best.value(hours=PEAK_HOURS), "vehicles in the peak hour"),
+        Choice(best.value(hours=24), "vehicles in the mean hour"),
+        thousands if median < 300 else Choice(best.value(scale=0.1429), "in a week; for a month, 0.0329"),
+    ]
+    return needed("aadt", f"What is the unit of '{best.name}'? {sizes}.", [*choices, NO_TRAFFIC])
+
+
+def _by_interval(best: Candidate, reading: Reading, sizes: str) -> Entry | None:
+    """Counters that report every few minutes give either the vehicles that passed, or their hourly rate."""
+    span_h, cause = reading.rows["span_h"].median(), reading.level.cause
+    count, rate = (best.value(unit=unit) for unit in ("veh", "veh/h"))
+    if span_h < 1 and not says(best.name, "hourly") and len(best.parts) == 1 and len(best.counted) > 20:
+        if np.mean(best.counted % round(1 / span_h) == 0) > 0.95:
+            return likely("aadt", rate, f"an hourly rate, as nearly all are multiples of {1 / span_h:.0f}")
+        if reading.level.ratio > 2.5 and reading.level.on_main_roads:
+            cause = "several days"
+    if cause in ("", "one direction") and np.median(reading.aadt) < 150_000:
+        return None
+    choices = [Choice(count, "the vehicles in each row's interval"), Choice(rate, "their rate an hour")]
+    choices.append(Choice(best.value(unit="veh/day"), "a day's traffic, in every row"))
+    return needed("aadt", f"What is the unit of '{best.name}'? {sizes}.", [*choices, NO_TRAFFIC])
+
+
+def _days_counted(frame: pd.DataFrame, reading: Reading) -> float:
+    """Return the usual length of a survey, if it is of a few days."""
+    settings = reading.settings
+    if not (settings.date and settings.end):
+        return 0
+    start, end = (
+        read_moments(frame, names, settings, Clock("UTC"))[0] for names in (settings.date, (settings.end,))
+    )
+    days = pd.Series((end - start) / pd.Timedelta(days=1)).median()
+    return days if 1.5 < days < 60 else 0

@@ -1,0 +1,80 @@
+"""Read a table as a run would, with one candidate as its traffic, and see how that fits the roads."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Self
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from roaddust.core.arrays import FloatArray
+from roaddust.drafting.counts.candidates import Candidate
+from roaddust.drafting.expected import Expected
+from roaddust.notes import Notes
+from roaddust.scenario.counts import CountColumn, CountsSettings
+from roaddust.traffic.calendar import Clock, timezone_at
+from roaddust.traffic.observations.annual import annual_traffic
+from roaddust.traffic.observations.layout import find_layout
+from roaddust.traffic.observations.level import Level, compare_level
+from roaddust.traffic.observations.rows import read_observations
+from roaddust.traffic.profiles.profile import urban_profile
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    settings: CountsSettings  # with its layout
+    rows: pd.DataFrame  # the observations
+    aadt: FloatArray  # of every site's latest year
+    sites: pd.DataFrame  # those that lie on a road, with that road
+
+    @classmethod
+    def of(
+        cls, frame: gpd.GeoDataFrame, settings: CountsSettings, chosen: Candidate, expected: Expected | None
+    ) -> Self:
+        aadt = CountColumn.model_validate(chosen.value())
+        keys = {"aadt": aadt, "expand": True, "heavy_share": False, "heavy_aadt": False}
+        settings = find_layout(frame, settings.model_copy(update=keys))
+        clock = Clock(timezone_at(*expected.network.lines.centre) if expected else "UTC")
+        rows = read_observations(frame, settings, clock, Notes())
+        direction = {"direction": "one" if settings.towards else "both"}
+        annual = annual_traffic(rows, settings.model_copy(update=direction), _week, Notes())
+        annual = annual[(annual["aadt"] > 0) & (annual["reason"] == "")]
+        annual = annual[~(annual["year"] < annual.groupby("site")["year"].transform("max"))]
+        sites = pd.DataFrame({"aadt": [], "predicted": [], "road_class": []})
+        if expected and frame.crs and len(annual):
+            roads = expected.at(frame.geometry.iloc[annual["place"]].reset_index(drop=True))
+            sites = roads.join(annual[["aadt", "year"]].reset_index(drop=True))
+        return cls(settings, rows, annual["aadt"].to_numpy(), sites)
+
+    @property
+    def level(self) -> Level:
+        return compare_level(
+            *(self.sites[key].to_numpy(float) for key in ("aadt", "predicted")), self.sites["road_class"]
+        )
+
+    @property
+    def correlation(self) -> float:
+        """How well the counts rank the roads as the prediction does; 0 if there are too few to tell."""
+        if len(self.sites) < 30 or self.sites[["aadt", "predicted"]].nunique().min() < 2:
+            return 0.0
+        return float(np.corrcoef(self.sites[["aadt", "predicted"]].rank().to_numpy().T)[0, 1])
+
+    @property
+    def hours_counted(self) -> float:
+        """Of the day, at the usual site."""
+        times = self.rows[self.rows["vehicles"].notna()].drop_duplicates(["site", "start_h", "span_h"])
+        return float(times.groupby("site")["span_h"].sum().clip(upper=24).median())
+
+    @property
+    def has_intervals(self) -> bool:
+        """Whether the table itself shows what time each number covers."""
+        days = self.rows.drop_duplicates(["site", "day"]).sort_values("day").groupby("site")["day"].diff()
+        return bool(
+            (self.rows["span_h"] < 24).mean() > 0.5 or (self.settings.date and (days == 1).mean() > 0.4)
+        )
+
+
+@cache
+def _week() -> FloatArray:
+    return urban_profile().table.mean(axis=0)

@@ -1,0 +1,178 @@
+"""Give each file beside the roads its role, and draft its tables. A file with traffic is never dropped."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import geopandas as gpd
+import pandas as pd
+
+from roaddust.drafting.counts.block import counts_block, holds_traffic, unreadable_block
+from roaddust.drafting.counts.column import NO_TRAFFIC
+from roaddust.drafting.expected import Expected
+from roaddust.drafting.layers import attach_blocks, is_scattered
+from roaddust.drafting.positions import find_positions
+from roaddust.drafting.source import Source
+from roaddust.drafting.toml_text import NEEDED, Block, Choice, Entry, likely, needed, samples, sure
+from roaddust.drafting.vocabulary import ranked, says
+from roaddust.errors import InputError, some
+from roaddust.layers import read_features
+from roaddust.notes import Notes
+from roaddust.scenario.columns import FLOWS
+from roaddust.scenario.traffic import ProfileFile
+from roaddust.traffic.calendar import Clock
+from roaddust.traffic.observations.sites import find_keys
+from roaddust.traffic.profiles.read import read_profiles
+
+_PLACED = ("points", "lines", "polygons")
+_DATA = re.compile(
+    r"(?i)\.(csv|tsv|tab|dat|xls[xmb]?|ods|(geo)?json|shp|gpkg|gdb|km[lz]|gml|parquet|zip|gz|dbf)$"
+)
+
+
+class Role(NamedTuple):
+    name: str
+    blocks: list[Block]
+    profile: Any = None  # the value of traffic.profile that this file could give
+    sites: Path | None = None  # the file that places its rows
+
+
+def place(source: Source, expected: Expected | None) -> Source:
+    """Find the positions of a file that does not state them, if some reading puts it on the roads."""
+    lacks_crs = any(entry.key == "crs" and entry.mark == NEEDED for entry in source.entries)
+    if not expected or not (lacks_crs or source.kind == "table"):
+        return source
+    if not (found := find_positions(source.frame, expected.network.lines)):
+        return source
+    entries = [*(entry for entry in source.entries if entry.key != "crs"), *found]
+    keys = {entry.key: entry.choices[0].value if entry.mark == NEEDED else entry.value for entry in entries}
+    with suppress(InputError):
+        frame = read_features(source.path, notes=Notes(), key="counts", **keys)
+        return Source(source.path, "points" if source.kind == "table" else source.kind, frame, entries)
+    return source
+
+
+def role_of(source: Source, others: list[Source], network: Source | None, expected: Expected | None) -> Role:
+    head = [sure("path", source.path), *source.entries]
+    if source.kind == "grid":
+        return Role("grid", [Block("[grid]", head)])
+    if source.kind == "population":
+        return Role(
+            "population", [Block("[ranking.population]", [*head, likely("unit", "people", 'or "per_km2"')])]
+        )
+    if source.kind == "streets":
+        if network and network.kind == "lines":
+            return Role("what the roads lack", [Block("[[network.attach]]", head)])
+        return Role("not used: the roads come from elsewhere", [])
+    if source.kind in _PLACED:
+        return _of_layer(source, head, expected)
+    if source.kind == "table":
+        return _of_table(source, head, others, network, expected)
+    if _DATA.search(source.path.name):
+        return Role("cannot be read", [unreadable_block(head, source.problem)])
+    return Role(f"not used: {source.problem}", [])
+
+
+def _of_layer(source: Source, head: list[Entry], expected: Expected | None) -> Role:
+    traffic, names = holds_traffic(source.frame), (source.path.stem, *source.frame)
+    is_roads = source.kind == "lines" and not is_scattered(source)
+    if source.kind == "points" and traffic < 1 and any(says(name, "signals") for name in names):
+        return Role("signals", [Block("[network.signals]", head)])
+    if source.kind == "points" and traffic < 2 and says(source.path.stem, "receptors"):
+        return Role("receptors", [Block("[ranking.receptors]", head)])
+    if source.kind != "lines" and traffic < 2 and (people := ranked(source.frame, "population")):
+        return Role(
+            "population", [Block("[ranking.population]", [*head, likely("column", people[0], "people")])]
+        )
+    attached = attach_blocks(source, head) if is_roads or traffic < 1 else []
+    gives_flow = _gives_flow(attached)
+    if attached and (is_roads if gives_flow else traffic < 1):
+        return _attached(attached)
+    if traffic >= (source.kind == "polygons") or gives_flow:
+        return _counts(source, head, expected)
+    return Role(f"not used: no column of its {source.kind} is traffic or another input", [])
+
+
+def _of_table(
+    source: Source, head: list[Entry], others: list[Source], network: Source | None, expected: Expected | None
+) -> Role:
+    traffic = holds_traffic(source.frame)
+    placed = [one for one in others if one.kind in _PLACED and one is not source]
+    joins = [(one, keys) for one in placed if (keys := find_keys(source.frame, one.frame))]
+    joins.sort(key=lambda join: (not join[1][0][2], join[0] is network, -len(join[0].frame)))
+    if joins and joins[0][0] is network and not source.frame[joins[0][1][0][0]].duplicated().any():
+        ours, theirs, is_sure = joins[0][1][0]
+        on = (sure if is_sure else likely)("on", {theirs: ours}, "the network's column, and this table's")
+        if (attached := attach_blocks(source, [*head, on])) and (traffic < 1 or _gives_flow(attached)):
+            return _attached(attached)
+    profile = _as_profile(source.path)
+    if joins and traffic >= 0 and (joins[0][1][0][2] or not profile):
+        sites = _sites_entry(source, *joins[0])
+        return _counts(source, [*head, sites], expected)._replace(sites=joins[0][0].path)
+    if profile:
+        return Role("traffic profile", [], profile)
+    if traffic < 0:
+        return Role(f"not used: {source.problem}", [])
+    question = (
+        "Where are these counts? Name a file of their sites or, in place of this key, set x, y and crs. "
+        f"Its columns are {some(source.frame, most=25)}."
+    )
+    return _counts(source, [*head, needed("sites", question, [NO_TRAFFIC])], expected)
+
+
+def _sites_entry(source: Source, sites: Source, keys: list[tuple[str, str, bool]]) -> Entry:
+    def value(ours: str, theirs: str, **more: Any) -> dict[str, Any]:
+        return {"path": sites.path, "on": {ours: theirs}, **{e.key: e.value for e in sites.entries}, **more}
+
+    ours, theirs, is_sure = keys[0]
+    if unsettled := next((entry for entry in sites.entries if entry.mark == NEEDED), None):
+        options = unsettled.choices or [Choice("EPSG:...")]
+        choices = [Choice(value(ours, theirs, **{unsettled.key: one.value}), one.shows) for one in options]
+        return needed("sites", f"{sites.path.name}: {unsettled.comment}", choices)
+    if is_sure:
+        return sure("sites", value(ours, theirs))
+    choices = [Choice(value(one, other), samples(source.frame[one])) for one, other, _ in keys[:5]]
+    return needed(
+        "sites", f"Which columns name the same sites here and in {sites.path.name}?", [*choices, NO_TRAFFIC]
+    )
+
+
+def _counts(source: Source, head: list[Entry], expected: Expected | None) -> Role:
+    block = counts_block(head, source.frame, expected)
+    keys = {entry.key: entry.value for entry in block.entries}
+    profile = None
+    is_open = any(entry.mark == NEEDED for entry in block.entries)
+    if (
+        "date" in keys
+        and isinstance(keys["aadt"], str)
+        and not is_open
+        and not keys.keys() & {"vehicle_class", "expand"}
+    ):
+        time = [name for key in ("date", "time") for name in pd.Series(keys.get(key, []), dtype=str)]
+        site = {"site": keys["id"]} if "id" in keys else {}
+        profile = _as_profile(source.path, value=keys["aadt"], time=time, **site)
+    return Role("counts", [block], profile)
+
+
+def _as_profile(path: Path, **keys: Any) -> Any:
+    try:
+        read_profiles(ProfileFile(path=(path,), **keys), Clock("UTC"), Notes(), key="traffic.profile")
+    except InputError:
+        return None
+    return {"path": path, **keys}
+
+
+def _gives_flow(blocks: list[Block]) -> bool:
+    return any(entry.key in FLOWS and entry.active for block in blocks for entry in block.entries)
+
+
+def _attached(blocks: list[Block]) -> Role:
+    return Role(
+        f"{some(entry.key for entry in blocks[-1].entries if entry.active)}, attached to the roads", blocks
+    )
+
+
+def has_own_traffic(source: Source) -> bool:
+    """A file of sites may have numbers too, but is counts only if it names a day's traffic."""
+    return isinstance(source.frame, gpd.GeoDataFrame) and holds_traffic(source.frame) == 2

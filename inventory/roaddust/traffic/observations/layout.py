@@ -1,0 +1,243 @@
+"""Find the columns that tell the rows of a site apart, by how they vary there and by what they hold."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from roaddust.core.arrays import IntArray
+from roaddust.layers import as_text
+from roaddust.scenario.counts import CountsSettings
+from roaddust.tables import find_column, match_column
+from roaddust.tables.dates import is_date, is_yymmdd, read_spans
+from roaddust.tables.names import split_words
+from roaddust.traffic.counts.compass import is_compass
+from roaddust.traffic.observations import words
+from roaddust.traffic.observations.times import years_of
+from roaddust.traffic.observations.words import says
+from roaddust.traffic.profiles.labels import read_months, read_weekdays
+
+KEYS = ("id", "year", "date", "time", "end", "month", "day_type", "towards", "lane", "vehicle_class")
+_IDS = ("count_point_id", "site_id", "station_id", "site", "station", "id")
+_SITES, _ROWS, _LABELS = 300, 60_000, 60  # the most that are looked at
+_MOST_KINDS = 40
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The rows of some sites."""
+
+    frame: pd.DataFrame
+    site: IntArray
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame, site: IntArray) -> "Sample":
+        step = max(int(site.max()) // _SITES, len(frame) // _ROWS) + 1
+        chosen = site % step == 0
+        return cls(pd.DataFrame(frame[chosen]).drop(columns="geometry", errors="ignore"), site[chosen])
+
+    @cached_property
+    def texts(self) -> dict[str, pd.Series]:
+        return {name: as_text(self.frame[name]) for name in self.frame}
+
+    @cached_property
+    def labels(self) -> dict[str, list[str]]:
+        return {name: list(text.dropna().unique()) for name, text in self.texts.items()}
+
+    @cached_property
+    def varying(self) -> set[str]:
+        """The columns that differ between the rows of a site, at a tenth of the sites with several."""
+        several = max(np.count_nonzero(np.bincount(self.site) > 1), 1)
+        differ = {name: (text.groupby(self.site).nunique() > 1).sum() for name, text in self.texts.items()}
+        return {name for name in differ if differ[name] >= 0.1 * several}
+
+    def mostly(self, name: str, fits: Callable[[str], Any], share: float = 0.8) -> bool:
+        labels = self.labels[name][:: len(self.labels[name]) // _LABELS + 1]
+        return bool(labels) and sum(bool(fits(label)) for label in labels) >= share * len(labels)
+
+
+def site_numbers(frame: gpd.GeoDataFrame, settings: CountsSettings) -> IntArray:
+    """Number the sites: rows at one position with one id. An id that never repeats numbers only rows."""
+    keys = pd.DataFrame({"place": frame.geometry.to_wkb()})
+    if settings.id and (ids := as_text(frame[settings.id]).str.casefold()).duplicated().any():
+        keys["id"] = ids
+    return keys.groupby(list(keys), dropna=False, sort=False).ngroup().to_numpy()
+
+
+def find_layout(frame: gpd.GeoDataFrame, settings: CountsSettings) -> CountsSettings:
+    """Return the settings with each of KEYS as a column's exact name, or False."""
+    found: dict[str, Any] = {key: _stated(frame, settings, key) for key in KEYS}
+    if found["id"] is None:
+        found["id"] = match_column(frame.columns, *_IDS) or False
+    sample = Sample.of(frame, site_numbers(frame, settings.model_copy(update=found)))
+    values = [match_column(frame.columns, name) for name in settings.aadt.columns]
+    is_daily = settings.aadt.unit == "veh/day" or (
+        not settings.aadt.unit and not settings.interval and all(map(words.is_daily, settings.aadt.columns))
+    )
+    own = set(split_words(settings.aadt.columns[0]))  # TJM_ANNEE is the year of TJM
+    wanted = {
+        "time": not is_daily and len(values) < 8,
+        "end": not is_daily and not settings.interval,
+        "towards": settings.direction != "both",
+    }
+    for key, finder in _FINDERS.items():
+        if found[key] is None:
+            taken = {*values, *(name for one in found.values() if one for name in _names(one))}
+            free = [name for name in sample.frame if name not in taken and sample.labels[name]]
+            free.sort(key=lambda name: (name not in sample.varying, not own & set(split_words(name))))
+            found[key] = (wanted.get(key, True) and finder(sample, free, found)) or False
+    return settings.model_copy(update=found)
+
+
+def layout_columns(settings: CountsSettings) -> dict[str, tuple[str, ...]]:
+    return {key: _names(value) for key in KEYS if (value := getattr(settings, key))}
+
+
+def _names(value: str | tuple[str, ...]) -> tuple[str, ...]:
+    return (value,) if isinstance(value, str) else value
+
+
+def _stated(frame: pd.DataFrame, settings: CountsSettings, key: str) -> Any:
+    if not (value := getattr(settings, key)):
+        return value
+    names = tuple(find_column(frame.columns, name, source=settings.path.name) for name in _names(value))
+    return names[0] if isinstance(value, str) else names
+
+
+def _within(low: int, high: int) -> Callable[[str], bool]:
+    return lambda text: text.isdecimal() and low <= int(text) <= high
+
+
+def _first(sample: Sample, free: list[str], role: str, fits: Callable[[str], Any]) -> str | None:
+    return next((name for name in free if says(name, role) and sample.mostly(name, fits)), None)
+
+
+def _year(sample: Sample, free: list[str], _: dict[str, Any]) -> str | None:
+    free = [name for name in free if not says(name, "forecast", "not_a_survey")]
+    named = (
+        n for n in free if says(n, "year") and years_of(pd.Series(sample.labels[n])).notna().mean() > 0.6
+    )
+    unnamed = (n for n in free if n in sample.varying and sample.mostly(n, _within(1980, 2035), share=1))
+    return next((name for name in (*named, *unnamed) if not _holds_dates(sample, name)), None)
+
+
+def _holds_dates(sample: Sample, name: str) -> bool:
+    """A plain number is a date only if the column's name says so."""
+    if says(name, "date"):
+        return sample.mostly(name, is_date) or is_yymmdd(pd.Series(sample.labels[name]))
+    return sample.mostly(name, lambda text: not re.fullmatch(r"[\d,]+\.?\d*", text) and is_date(text))
+
+
+def _date(sample: Sample, free: list[str], found: dict[str, Any]) -> tuple[str, ...] | None:
+    dated = [name for name in free if not says(name, "not_a_survey") and _holds_dates(sample, name)]
+    if dated:
+        # Of a date and a timestamp, the timestamp has more to tell.
+        rank = {
+            n: (n in sample.varying, not says(n, "end"), n in sample.varying and len(sample.labels[n]))
+            for n in dated
+        }
+        return (max(dated, key=lambda name: rank[name]),)
+    month = _first(sample, free, "month", _within(1, 12))
+    days = [name for name in free if name != month and len(sample.labels[name]) > 7]
+    day = _first(sample, days, "day", _within(1, 31))
+    return (found["year"], month, day) if found["year"] and month and day else None
+
+
+def _holds_hours(sample: Sample, name: str) -> bool:
+    labels = sample.labels[name][:2000]
+    is_plain = all(label.isdecimal() for label in labels)
+    if (says(name, "part_of_day", "duration") and not says(name, "hour")) or (
+        says(name, "flow") and is_plain
+    ):
+        return False
+    start = read_spans(pd.Series(labels))[0]
+    if is_plain and not says(name, "hour"):
+        return sorted(start) in (list(range(24)), list(range(1, 25)))
+    return bool(np.mean(~np.isnan(start)) >= 0.75) and sample.mostly(
+        name, lambda text: is_plain or not re.fullmatch(r"[\d.,]+", text) or says(name, "hour")
+    )
+
+
+def _time(sample: Sample, free: list[str], found: dict[str, Any]) -> tuple[str, ...] | None:
+    if found["date"] and len({text[10:] for text in sample.labels[found["date"][0]] if ":" in text}) > 3:
+        return None
+    clocks = [name for name in free if _holds_hours(sample, name) and not says(name, "part_of_day")]
+    has_end = any(says(name, "end") for name in clocks)
+    starts = sorted(clocks, key=lambda name: says(name, "end"))
+    hour = next((name for name in starts if name in sample.varying or (has_end and clocks[1:])), None)
+    if hour and sample.mostly(hour, _within(0, 24)):
+        rest = [
+            name for name in free if name != hour and name in sample.varying and "0" in sample.labels[name]
+        ]
+        if minute := _first(sample, rest, "minute", _within(0, 59)):
+            return hour, minute
+    return (hour,) if hour else None
+
+
+def _end(sample: Sample, free: list[str], found: dict[str, Any]) -> str | None:
+    ends = [name for name in free if says(name, "end")]
+    clocks = (name for name in ends if found["time"] and _holds_hours(sample, name))
+    dates = (name for name in ends if found["date"] and not found["time"] and _holds_dates(sample, name))
+    return next(iter((*clocks, *dates)), None)
+
+
+def _month(sample: Sample, free: list[str], found: dict[str, Any]) -> str | None:
+    names = [name for name in free if name in sample.varying and not found["date"]]
+    spelt = (n for n in names if len(read_months(t for t in sample.labels[n][:13] if t.isalpha())) >= 10)
+    return _first(sample, names, "month", lambda text: read_months([text[-2:], text])) or next(spelt, None)
+
+
+def _day_type(sample: Sample, free: list[str], found: dict[str, Any]) -> str | None:
+    for name in free:
+        labels = sample.labels[name]
+        known = read_weekdays(label for label in labels[:_MOST_KINDS] if len(label) > 2)
+        if len(known) >= max(2, 0.3 * len(labels)) and name in sample.varying and not found["date"]:
+            return name
+    return None
+
+
+def _towards(sample: Sample, free: list[str], _: dict[str, Any]) -> str | None:
+    def rank(name: str) -> tuple[bool, bool, bool]:
+        has_both = len(sample.labels[name]) <= _MOST_KINDS and any(
+            map(words.is_both_ways, sample.labels[name])
+        )
+        return name in sample.varying, has_both, sample.mostly(name, is_compass, share=0.5)
+
+    def is_label(name: str) -> bool:
+        return len(sample.labels[name]) <= 16 or not sample.mostly(name, lambda text: text[0].isdigit())
+
+    ranks = {name: rank(name) for name in free if is_label(name)}
+    named = [name for name in ranks if says(name, "towards") and any(ranks[name][:2])]
+    unnamed = [name for name in ranks if ranks[name][0] and ranks[name][2] and sample.labels[name][1:]]
+    return max(named or unnamed, key=lambda name: ranks[name], default=None)
+
+
+def _lane(sample: Sample, free: list[str], _: dict[str, Any]) -> str | None:
+    lanes = (name for name in free if name in sample.varying and says(name, "lane"))
+    return next((name for name in lanes if not says(name, "flow", "annual", "daily", "total")), None)
+
+
+def _vehicle_class(sample: Sample, free: list[str], _: dict[str, Any]) -> str | None:
+    few = [name for name in free if len(sample.labels[name]) <= _MOST_KINDS]
+    modes = (name for name in few if any(map(words.is_other_mode, sample.labels[name])))
+    varying = [name for name in few if name in sample.varying]
+    vehicles = (n for n in varying if sum(says(t, "light", "heavy", "total") for t in sample.labels[n]) > 1)
+    return next(iter((*vehicles, *modes)), None)
+
+
+_FINDERS = {
+    "year": _year,
+    "date": _date,
+    "time": _time,
+    "end": _end,
+    "month": _month,
+    "day_type": _day_type,
+    "towards": _towards,
+    "lane": _lane,
+    "vehicle_class": _vehicle_class,
+}

@@ -1,0 +1,165 @@
+"""Open a table of counts, with the positions of its sites from the same file or from another."""
+
+import re
+from collections.abc import Mapping
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from roaddust.core import wording
+from roaddust.errors import InputError, some
+from roaddust.layers import as_text, read_attributes, read_features
+from roaddust.notes import Notes
+from roaddust.scenario.counts import CountsSettings
+from roaddust.tables import find_column, match_column, name_key
+from roaddust.traffic.observations.words import says
+
+SITE_SPREAD_M = 500.0  # rows of one id that lie further apart are not one site
+_SAMPLE_ROWS = 50_000
+
+
+def open_counts(settings: CountsSettings, notes: Notes) -> tuple[gpd.GeoDataFrame, CountsSettings]:
+    """Return the rows with their geometry, and the settings with the key that joined them as the `id`."""
+    if settings.sites is None:
+        return read_features(settings.path, notes=notes, key="counts", **settings.reading), settings
+    options = settings.model_dump(include={"layer", "encoding", "decimal"})
+    if stray := [key for key in ("crs", "x", "y", "wkt") if getattr(settings, key)]:
+        raise InputError(
+            f"counts.{stray[0]} is set for {settings.path.name}, whose positions come from counts.sites.",
+            "Move it into `sites`.",
+        )
+    values = read_attributes(settings.path, notes=notes, key="counts", where=settings.where, **options)
+    sites = read_features(settings.sites.path, notes=notes, key="counts.sites", **settings.sites.reading)
+    names = settings.path.name, settings.sites.path.name
+    on = _columns(settings.sites.on, values, sites, names) or _found_key(values, sites, names, notes)
+    if settings.id is None:
+        settings = settings.model_copy(update={"id": next(iter(on))})
+    return join_sites(values, sites, on, names, notes), settings
+
+
+def join_sites(
+    values: pd.DataFrame, sites: gpd.GeoDataFrame, on: Mapping[str, str], names: tuple[str, str], notes: Notes
+) -> gpd.GeoDataFrame:
+    """Give each row of values the geometry and the other columns of its site."""
+    ours, theirs = _keys(values, list(on)), _keys(sites, list(on.values()))
+    sites = _one_per_key(sites[theirs.notna()], theirs.dropna(), names[1], notes)
+    position = sites.index.get_indexer(ours)
+    if (position < 0).all():
+        raise InputError(
+            f"No '{some(on)}' of {names[0]} ({some(ours.dropna().unique(), most=3)}) is a site of "
+            f"{names[1]}.",
+            "Under counts.sites, set on = { column of the values = column of the sites }.",
+        )
+    if len(lost := ours[position < 0].fillna("blank").unique()):
+        notes.warn(
+            f"{names[0]}: {wording.count(len(lost), 'site')} of {ours.nunique(dropna=False):,} cannot be "
+            f"placed by {names[1]} ({some(lost)}), and their counts are left out."
+        )
+    kept = pd.DataFrame(values[position >= 0]).drop(columns="geometry", errors="ignore")
+    added = sites.drop(columns=[name for name in sites if name in kept]).iloc[position[position >= 0]]
+    joined = gpd.GeoDataFrame(pd.concat([kept, added.set_axis(kept.index)], axis=1), crs=sites.crs)
+    joined.attrs = values.attrs
+    return joined
+
+
+def find_keys(values: pd.DataFrame, sites: pd.DataFrame) -> list[tuple[str, str, bool]]:
+    """Return the pairs of columns that share their values, best first, and whether each is beyond chance.
+
+    Two running numbers match whatever they number, so those need names that agree.
+    """
+    ours, theirs = (_distinct(frame) for frame in (values, sites))
+    found = []
+    for other, known in theirs.items():
+        if len(known) < min(len(sites), max(2, len(sites) / 20)):
+            continue
+        for one, wanted in ours.items():
+            shared = wanted & known
+            if len(shared) < max(0.5 * min(len(wanted), len(known)), min(len(sites), 2)):
+                continue
+            same_name = name_key(one) == name_key(other) and not says(one, "year", "month", "date")
+            numbers = [int(text) for text in shared if text.isdecimal()]
+            is_running = (
+                len(numbers) == len(shared) and np.ptp(numbers) < 3 * len(shared) and min(numbers) < 50
+            )
+            if is_running and len(shared) < 0.2 * len(known) and not same_name:
+                continue
+            overlap = len(shared) / len(wanted | known)
+            is_row_number = (
+                bool(re.fullmatch(r"(object|[fog])?id|column1|index", name_key(one))) and is_running
+            )
+            is_sure = (same_name and not is_row_number) or (not is_running and len(shared) >= 3)
+            found.append(((is_sure, round(len(known) / len(sites), 1) * overlap**0.5, same_name), one, other))
+    return [(one, other, score[0]) for score, one, other in sorted(found, key=lambda f: f[0], reverse=True)]
+
+
+def spread_m(shapes: gpd.GeoSeries, group: pd.Series) -> pd.Series:
+    """Return how far apart the features of each row's group lie."""
+    west, south, east, north = shapes.to_crs(4326).bounds.to_numpy().T
+    at = pd.DataFrame({"x": (west + east) * np.cos(np.radians(south[0])), "y": south + north}, group.index)
+    by_group = at.groupby(pd.factorize(group)[0])
+    return np.hypot(*(by_group.transform("max") - by_group.transform("min")).to_numpy().T) * 55_600
+
+
+def _columns(
+    on: Mapping[str, str], values: pd.DataFrame, sites: pd.DataFrame, names: tuple[str, str]
+) -> dict[str, str]:
+    """Take a stated pair either way round."""
+    if not all(match_column(values, one) and match_column(sites, other) for one, other in on.items()):
+        turned = {other: one for one, other in on.items()}
+        on = turned if all(match_column(values, one) for one in turned) else on
+    return {
+        find_column(values, one, source=names[0]): find_column(sites, other, source=names[1])
+        for one, other in on.items()
+    }
+
+
+def _found_key(
+    values: pd.DataFrame, sites: pd.DataFrame, names: tuple[str, str], notes: Notes
+) -> dict[str, str]:
+    pairs = find_keys(values, sites)
+    if not (pairs and pairs[0][2]):
+        offered = some(f'{{ "{one}" = "{other}" }}' for one, other, _ in pairs)
+        raise InputError(
+            f"No column of {names[0]} clearly names the sites of {names[1]}.",
+            f"Under counts.sites, set on = {offered or '{ column of the values = column of the sites }'}.",
+        )
+    one, other, _ = pairs[0]
+    notes.remark(f"{names[0]} is joined to {names[1]} where '{one}' equals '{other}'.")
+    return {one: other}
+
+
+def _spelt(cells: pd.Series) -> pd.Series:
+    """A spreadsheet drops an id's leading zeros, and people change its case."""
+    codes, texts = pd.factorize(as_text(cells))
+    plain = [re.sub(r"^0+(?=\d)|(?<=\d)\.0+$", "", text.casefold()) for text in texts]
+    return pd.Series(pd.array([*plain, None], dtype="string")[codes], index=cells.index)
+
+
+def _keys(frame: pd.DataFrame, columns: list[str]) -> pd.Series:
+    first, *rest = (_spelt(frame[name]) for name in columns)
+    return first.str.cat(rest, sep=" ") if rest else first
+
+
+def _distinct(frame: pd.DataFrame) -> dict[str, set[str]]:
+    sample = frame.iloc[:: len(frame) // _SAMPLE_ROWS + 1] if "geometry" not in frame else frame
+    names = [name for name in sample if name != "geometry" and not says(str(name), "annual", "daily")]
+    return {name: found for name in names if (found := set(_spelt(sample[name]).dropna().unique()))}
+
+
+def _one_per_key(sites: gpd.GeoDataFrame, key: pd.Series, source: str, notes: Notes) -> gpd.GeoDataFrame:
+    """A site may have a row for each lane, or be a road of several lines."""
+    first = sites.set_axis(pd.Index(key))[~key.duplicated().to_numpy()].copy()
+    again = key.duplicated(keep=False)
+    if not again.any():
+        return first
+    if (shapely.get_dimensions(sites.geometry.to_numpy()) == 1).all():
+        whole = sites.geometry[again].groupby(key[again]).agg(shapely.union_all)
+        first.loc[whole.index, "geometry"] = whole.to_numpy()
+        return first
+    if len(apart := key[spread_m(sites.geometry, key) > SITE_SPREAD_M].unique()):
+        notes.warn(
+            f"{source} gives {wording.count(len(apart), 'site')} two places far apart ({some(apart)})."
+        )
+    return first.drop(index=apart)

@@ -1,0 +1,63 @@
+"""What the words of a column's name or of a label suggest, by data/count_words.toml."""
+
+import re
+import tomllib
+import unicodedata
+from functools import cache, lru_cache
+from importlib.resources import files
+from typing import Any
+
+from roaddust.tables.names import name_key, split_words
+
+_AXIS = re.compile(r"(?i)\b(?:([nsew])(?:b|orth|outh|ast|est)?(?:bound)?) ?(?:/|&|\+|and) ?(?!\1)[nsew]")
+_MOST_WORDS = 4  # of a label that names a mode; a longer one describes a place
+
+
+@cache
+def count_words() -> dict[str, Any]:
+    return tomllib.loads(files("roaddust").joinpath("data", "count_words.toml").read_text(encoding="utf-8"))
+
+
+@cache
+def _pattern(role: str) -> re.Pattern[str]:
+    return re.compile(unicodedata.normalize("NFKD", count_words()[role]))
+
+
+@lru_cache(maxsize=16_384)
+def says(name: str, *roles: str) -> bool:
+    """Say whether a name has a word of one of the roles."""
+    words = (*split_words(name[:200]), name_key(name[:200]), *("%" * ("%" in name)))
+    return any(_pattern(role).fullmatch(word) for role in roles for word in words)
+
+
+def is_not_motor(name: str) -> bool:
+    """Recognise cycles and pedestrians, but not 'motor cycles' or 'all but cycles'."""
+    return says(name, "not_motor") and not says(name, "motor")
+
+
+def is_other_mode(label: str) -> bool:
+    return len(split_words(label)) <= _MOST_WORDS and is_not_motor(label)
+
+
+def is_total(label: str) -> bool:
+    """Recognise the label of a row that sums others. 'All HGVs' sums only some."""
+    return says(label, "total") and not says(label, "heavy", "light", "not_motor")
+
+
+def is_both_ways(label: str) -> bool:
+    return len(split_words(label)) <= _MOST_WORDS + 1 and (
+        says(label, "both", "total") or bool(_AXIS.match(label))
+    )
+
+
+def is_daily(name: str) -> bool:
+    """Say whether a column's name is that of a day's traffic."""
+    return says(name, "annual", "daily") or (says(name, "working_day") and not says(name, "hourly"))
+
+
+def year_in(name: str) -> int | None:
+    """Return the year in a name, in four digits or, as its only number, in two."""
+    if found := re.search(r"(?<!\d)(?:19[6-9]|20[0-6])\d(?!\d)", name):
+        return int(found[0])
+    found = re.fullmatch(r"\D+([0-3]\d|9\d)(?![hH])\D*", name)
+    return int(found[1]) + (1900 if found[1][0] == "9" else 2000) if found else None
