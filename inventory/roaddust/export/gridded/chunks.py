@@ -94,7 +94,7 @@ def compressed_chunks(variables: Mapping[str, Flux], chunking: Chunking) -> Iter
     with ThreadPoolExecutor(THREADS) as pool:
         for hours in track(chunking.blocks):
             key = b"".join(table.block(hours).tobytes() for table in tables)
-            made[key] = made.pop(key, None) or pool.submit(make, hours)
+            made[key] = made.pop(key) if key in made else pool.submit(make, hours)
             pending.append((hours.start, made[key]))
             if len(made) * (block_bytes + len(key)) > _REMEMBERED_BYTES:
                 del made[next(iter(made))]

@@ -69,7 +69,7 @@ class District:
                 f"{self.key}.{key}: no value of '{column}' lies between 1 and 300.",
                 "Give a column of metres.",
             )
-        if odd := np.count_nonzero(~possible & ~np.isnan(values)):
+        if odd := int(np.sum(~possible & ~np.isnan(values))):
             notes.warn(
                 f"{self.key}.{key} is not 1 to 300 m on {wording.count(odd, 'segment')}, and is not used "
                 "there."
@@ -164,7 +164,7 @@ def road_widths_m(district: District, settings: WithWidth, notes: Notes) -> Floa
             f"In the {district.model} files the width of {wording.count(lacking, 'segment')} is "
             f"{settings.lane_width_m:g} m a lane; {district.key}.width names a column of widths."
         )
-    return np.round(np.where(np.isnan(given), district.segments["lanes"] * settings.lane_width_m, given), 2)
+    return np.where(np.isnan(given), district.segments["lanes"] * settings.lane_width_m, given).round(2)
 
 
 def describe_links(district: District, links: pd.DataFrame, *columns: str) -> pd.DataFrame:
