@@ -37,7 +37,9 @@ class Archive(BaseHTTPRequestHandler):
             "%Y-%m-%dT%H:%M"
         )
         mm = [None if time > "2023-07" else 2.5 * (time == "2023-06-01T15:00") for time in times]
-        hourly = {"time": list(times), "precipitation": mm}
+        air = {"relative_humidity_2m": [70] * len(mm), "temperature_2m": [15] * len(mm)}
+        asked = {name: values for name, values in air.items() if name in query["hourly"].split(",")}
+        hourly = {"time": list(times), "precipitation": mm, **asked}
         answer = {"utc_offset_seconds": 0, "hourly_units": {"precipitation": "mm"}, "hourly": hourly}
         status, body = self.server.reply or (200, json.dumps(answer))
         self.send_response(status)
@@ -50,7 +52,7 @@ class Archive(BaseHTTPRequestHandler):
 
 @pytest.fixture
 def archive(monkeypatch):
-    """A stand-in for Open-Meteo on loopback, with one shower."""
+    """A stand-in for Open-Meteo on loopback, with one shower in air of 15 °C and 70 % humidity."""
     with HTTPServer(("127.0.0.1", 0), Archive) as server:
         server.queries, server.reply = [], None
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()

@@ -27,9 +27,9 @@ def test_rain_at_the_networks_centre_is_fetched_once(fetch, archive, notes):
         {
             "latitude": "45.05",
             "longitude": "7.70",
-            "start_date": "2023-05-01",
+            "start_date": "2023-03-01",
             "end_date": "2023-06-03",
-            "hourly": "precipitation",
+            "hourly": "precipitation,relative_humidity_2m,temperature_2m",
             "timezone": "GMT",
         }
     ]

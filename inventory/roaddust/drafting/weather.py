@@ -1,64 +1,158 @@
 """The [period] and [weather] tables of a draft."""
 
 import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from roaddust.core.periods import Period
-from roaddust.drafting.toml_text import NEEDED, Block, Entry, guess
+from roaddust.drafting.source import Source
+from roaddust.drafting.toml_text import Block, Choice, Entry, likely, needed, sure
+from roaddust.drafting.vocabulary import says
+from roaddust.drafting.weather_period import choose_period, last_whole_year, period_block
+from roaddust.errors import InputError
+from roaddust.notes import Notes
+from roaddust.scenario.weather import WeatherSettings
 from roaddust.weather import describe_weather
+from roaddust.weather.coverage import fit_to_period
+from roaddust.weather.findings import Finding, UnclearError
+from roaddust.weather.load import read_record
+from roaddust.weather.rain import Request
+from roaddust.weather.schemes import allowed_schemes
 
-_ARCHIVE_LAG = pd.Timedelta(days=10)
-_SLACK = pd.Timedelta(hours=15)  # a download of whole local days stops short of the UTC days
-_DOUBTS = {
-    "unit": "",
-    "timezone": 'or "local", or an offset such as "+01:00"',
-    "stamp": 'or "start" of each step',
-}
+_MODEL = sure("model", "era5", "one model for all years; the default mixes several")
+_MOST_READINGS = 8
+_LEAVE_OUT = Choice(None, "every hour then counts as dry")
+
+
+def recognise_weather(path: Path) -> Source | None:
+    """Return a source for any file that seems to hold weather, even one that cannot be read yet."""
+    found = describe_weather(path)
+    if found is None or (not found.names_rain and any(says(name, "aadt") for name in found.columns)):
+        return None
+    return Source(path, "weather", layout=found.layout)
 
 
 def hour_blocks(
-    paths: list[Path], *, timezone: str, download: bool, start: dt.datetime | None, end: dt.datetime | None
+    paths: list[Path],
+    *,
+    timezone: str,
+    download: bool,
+    start: dt.datetime | None,
+    end: dt.datetime | None,
+    centre: tuple[float, float] | None = None,
+    layouts: Sequence[str] = (),
 ) -> list[Block]:
-    """Describe weather files, or else a download, and choose a period unless one is given."""
-    found = [weather for path in paths if (weather := describe_weather(path, local_timezone=timezone))]
-    periods = [weather.period for weather in found if weather.period]
-    if not found:
-        block = Block(
-            "[weather]", [Entry("source", "open-meteo", "hourly rain, downloaded once")], active=download
+    """Draft the reading of weather files, or else a download, and choose a period unless one is given.
+
+    `centre` is the longitude and latitude of the roads, and `layouts` names each file's layout.
+    """
+    given = Period(pd.Timestamp(start), pd.Timestamp(end)) if start and end else None
+    if not paths:
+        entries = [sure("source", "open-meteo", "hourly weather, downloaded once"), _MODEL]
+        advice = ["Without weather every hour is dry. Switch on the above, or give a path to a file."]
+        weather = Block("[weather]", entries, advice * (not download), active=download)
+        return [period_block(given or last_whole_year(), "" if given else "the last whole year"), weather]
+    lon, lat = np.array(centre or _rough_centre(timezone)).reshape(2, 1)
+    request = Request(WeatherSettings(path=tuple(paths)), lon, lat, None, None, 0, timezone, Notes())
+    trial = _try_reading(request, given)
+    path = sure("path", paths[0] if len(paths) == 1 else paths, ", ".join(dict.fromkeys(layouts)))
+    if trial.problem:
+        each = (
+            [Choice(one, "this file alone") for one in paths]
+            if paths[1:]
+            else [Choice(paths[0], "once mended")]
         )
-        if not download:
-            block.remarks.append(
-                "Without weather every hour is dry. Switch on the above, or give a path to a file."
-            )
-        year = (pd.Timestamp.now() - _ARCHIVE_LAG).year - 1
-        return [_period(start, end, _whole_year(year), "the last whole year"), block]
-    first = found[0]
-    entries = [Entry("path", paths[0] if len(paths) == 1 else paths, first.layout)]
-    entries += [guess(key, first.keys[key], _DOUBTS[key]) for key in first.assumed if key in first.keys]
-    if first.layout == "a plain table":
-        entries += [guess(key, first.keys[key]) for key in ("time", "precipitation") if key in first.keys]
-    block = Block("[weather]", entries, [f"{NEEDED}: {one.problem}" for one in found if one.problem])
-    if not periods:
-        return [_period(start, end, None, ""), block]
-    covered = Period(min(period.start for period in periods), max(period.end for period in periods))
-    year = _whole_year((covered.end + _SLACK).year - 1)
-    if year.start >= covered.start - _SLACK:
-        return [
-            _period(start, end, year, f"the last whole year of the weather, which covers {covered}"),
-            block,
-        ]
-    return [_period(start, end, covered, "all that the weather covers"), block]
+        path = needed("path", trial.problem, [*each, _LEAVE_OUT])
+    entries = [path, *map(_entry, trial.findings)]
+    if others := [f'"{name}"' for name in trial.schemes if name in ("humidity", "winter")]:
+        entries.append(
+            Entry("scheme", "humidity", f"this weather allows {' and '.join(others)}", active=False)
+        )
+    return [period_block(trial.period, trial.why), Block("[weather]", entries)]
 
 
-def _whole_year(year: int) -> Period:
-    return Period(pd.Timestamp(year, 1, 1), pd.Timestamp(year + 1, 1, 1))
+def _rough_centre(timezone: str) -> tuple[float, float]:
+    offset = min(pd.Timestamp(2020, month, 1, tz=timezone).utcoffset() for month in (1, 7))
+    return offset / pd.Timedelta(minutes=4), 0.0
 
 
-def _period(start: dt.datetime | None, end: dt.datetime | None, default: Period | None, why: str) -> Block:
-    if start and end:
-        return Block("[period]", [Entry("start", start, "UTC"), Entry("end", end, "exclusive")])
-    shown = default or _whole_year(2025)
-    entries = [guess("start", shown.start, why), Entry("end", shown.end, "exclusive; both in UTC")]
-    return Block("[period]", entries, active=default is not None)
+@dataclass(frozen=True)
+class _Trial:
+    findings: list[Finding]
+    period: Period | None
+    why: str = ""
+    problem: str = ""  # what no key can mend
+    schemes: Sequence[str] = ()
+
+
+def _try_reading(request: Request, given: Period | None) -> _Trial:
+    """Read as a run would. Each open key takes its likeliest value, so that all questions come at once."""
+    findings: dict[str, Finding] = {}
+    start, end = (given.start, given.end) if given else (None, None)
+    for _ in range(_MOST_READINGS):
+        keys = {key: _trial_value(finding) for key, finding in findings.items()}
+        settings = WeatherSettings(path=request.settings.path, **keys)
+        request = replace(request, settings=settings, start=start, end=end, findings={})
+        problem = None
+        try:
+            record, zone, source = read_record(request)
+            if not _changes_reading(request.findings, findings):
+                findings = request.findings | findings
+                period, why = (given, "") if given else choose_period(record, settings, source=source)
+                rain = fit_to_period(
+                    record, zone, replace(request, start=period.start, end=period.end), source=source
+                )
+                return _Trial(
+                    list(findings.values()),
+                    given or _if_known(period, findings),
+                    why,
+                    "",
+                    allowed_schemes(rain),
+                )
+        except InputError as error:
+            problem = error
+        new = request.findings | (
+            {problem.finding.key: problem.finding} if isinstance(problem, UnclearError) else {}
+        )
+        progress = _changes_reading(new, findings) or (
+            isinstance(problem, UnclearError) and new.keys() - findings.keys()
+        )
+        findings = findings | {key: one for key, one in new.items() if key not in findings}
+        if not progress or any(_trial_value(one) is None for one in findings.values()):
+            break
+    if any(one.value is None for one in findings.values()):
+        return _Trial(list(findings.values()), given)
+    return _Trial(
+        list(findings.values()), given, problem=f"{problem.cause} {problem.mend}" if problem else ""
+    )
+
+
+def _if_known(period: Period, findings: dict[str, Finding]) -> Period | None:
+    """An answer may move the hours that the weather covers, so leave the period to the run."""
+    open_keys = {key for key, finding in findings.items() if finding.value is None}
+    return None if open_keys - {"unit", "gaps"} and period.hours < 8760 else period
+
+
+def _changes_reading(new: dict[str, Finding], known: dict[str, Finding]) -> bool:
+    defaults = {"unit": "mm", "timezone": "UTC", "stamp": "end"}
+    return any(
+        key not in known and key != "precipitation" and _trial_value(finding) != defaults.get(key)
+        for key, finding in new.items()
+    )
+
+
+def _trial_value(finding: Finding) -> Any:
+    return finding.choices[0][0] if finding.value is None and finding.choices else finding.value
+
+
+def _entry(finding: Finding) -> Entry:
+    if finding.value is None:
+        return needed(
+            finding.key, finding.reason, [*(Choice(*choice) for choice in finding.choices), _LEAVE_OUT]
+        )
+    return (sure if finding.sure else likely)(finding.key, finding.value, finding.reason)

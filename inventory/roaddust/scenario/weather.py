@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from roaddust.scenario.base import AnyCase, InputPath, Latitude, Longitude, Names, OneOrMore, Section
 
 Files = InputPath | tuple[InputPath, ...]
+Scheme = Literal["onoff", "recovery", "humidity", "winter"]
 
 
 class Gauge(Section):
@@ -46,15 +47,20 @@ class WeatherSettings(Section):
     step_minutes: Annotated[float, Field(ge=1, le=180)] | None = None
     accumulation: Annotated[Literal["none", "running", "daily"], AnyCase] | None = None
     gaps: Annotated[Literal["dry", "nearest"], AnyCase] | None = None
+    humidity: str | None = None
+    dew_point: str | None = None
+    temperature: str | None = None
+    temperature_unit: Annotated[Literal["c", "0.1 c", "f", "k"], AnyCase] | None = None
 
     # Downloads
     lon: Longitude | None = None
     lat: Latitude | None = None
+    model: Annotated[str, AnyCase, Field(pattern=r"^[a-z0-9_]{1,40}$")] | None = None
     cache: InputPath | None = None
     url: str | None = None
 
     # Wetness
-    scheme: Annotated[Literal["onoff", "recovery"], AnyCase] = "onoff"
+    scheme: Annotated[Scheme, AnyCase] = "onoff"
     threshold_mm: float = Field(default=0.254, gt=0)
     hold_hours: int = Field(default=3, ge=0, le=720)
     recovery_per_hour: float = Field(default=0.0872, ge=0.001)

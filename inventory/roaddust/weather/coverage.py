@@ -5,8 +5,10 @@ import numpy as np
 from roaddust.core.arrays import IntArray
 from roaddust.core.periods import Period
 from roaddust.errors import InputError
+from roaddust.weather.air import HUMIDITY, TEMPERATURE
+from roaddust.weather.findings import unclear
 from roaddust.weather.plausibility import check_rain
-from roaddust.weather.rain import Rain, Request
+from roaddust.weather.rain import EARLIER_DAYS, Rain, Request
 from roaddust.weather.series import (
     HOUR_S,
     LONGEST_GRID_STEP_H,
@@ -19,7 +21,7 @@ from roaddust.weather.series import (
 
 MOST_MISSING = 0.05
 # A download of whole local days, stamped at the end of each hour, stops up to this short of the UTC days.
-_EDGE_H = 15
+EDGE_H = 15
 
 
 def covered_period(record: Hourly, *, source: str) -> Period:
@@ -40,10 +42,11 @@ def frames_needed(stamps: IntArray, request: Request, *, source: str) -> IntArra
     refuse_long_step(step_s, longest_h=LONGEST_GRID_STEP_H, source=source)
     covered = Period(to_time((stamps[0] - step_s) // HOUR_S), to_time(stamps[-1] // HOUR_S))
     first, stop = _wanted_hours(covered, request)
-    if stop <= first or max(to_hour(covered.start) - first, stop - to_hour(covered.end)) > _EDGE_H:
+    if stop <= first or max(to_hour(covered.start) - first, stop - to_hour(covered.end)) > EDGE_H:
         raise _outside_error(source, covered, request)
-    needed = stamps[(stamps >= (first - request.lead_hours - 48) * HOUR_S) & (stamps <= (stop + 48) * HOUR_S)]
-    if not len(needed):
+    earliest = first - min(request.lead_hours, EARLIER_DAYS * 24) - 48
+    needed = stamps[(stamps >= earliest * HOUR_S) & (stamps <= (stop + 48) * HOUR_S)]
+    if not (needed >= first * HOUR_S).any():
         raise InputError(f"{source} has a gap over the whole period.", "Add the files for those dates.")
     return needed
 
@@ -72,13 +75,16 @@ def fit_to_period(record: Hourly, zone: IntArray, request: Request, *, source: s
     check_rain(record, period, source=source, notes=request.notes)
     earlier = np.flatnonzero(~record.missing.all(axis=0))
     lead_hours = int(np.clip(first - record.first - earlier[0], 0, request.lead_hours)) if len(earlier) else 0
+    hours = record.window(first - lead_hours, stop)
     return Rain(
         period=Period(to_time(first), to_time(stop)),
-        mm=record.window(first - lead_hours, stop).mm,
+        mm=hours.mm,
         zone=zone.astype(np.int64),
         lead_hours=lead_hours,
         missing_hours=int(missing.sum()),
         synthetic=request.settings.synthetic,
+        humidity=hours.air.get(HUMIDITY),
+        temperature=hours.air.get(TEMPERATURE),
     )
 
 
@@ -93,7 +99,7 @@ def _choose_hours(record: Hourly, request: Request, source: str) -> tuple[int, i
         covered = covered_period(record, source=source)
     first, stop = _wanted_hours(covered, request)
     short = max(record.first - first, 0), max(stop - record.stop, 0)
-    if stop <= first or max(short) > _EDGE_H or sum(short) > MOST_MISSING * (stop - first):
+    if stop <= first or max(short) > EDGE_H or sum(short) > MOST_MISSING * (stop - first):
         raise _outside_error(source, covered, request)
     return first, stop
 
@@ -105,9 +111,11 @@ def _account_for_gaps(period: Hourly, request: Request, source: str) -> None:
         f"the first at {to_time(period.first + int(missing.argmax())):%Y-%m-%d %H:%M} UTC"
     )
     if missing.mean() > MOST_MISSING and request.settings.gaps != "dry":
-        raise InputError(
+        raise unclear(
+            "gaps",
             f"{count}.",
             'Choose another period or, under [weather], set gaps = "dry" to count them as dry'
             + (', or gaps = "nearest" to use the next gauge.' if len(period.mm) > 1 else "."),
+            [("dry", "count them as dry, which makes the total too high")],
         )
-    request.notes.warn(f"{count}; they were counted as dry.")
+    request.notes.warn(f"{count}; they were counted as dry.", moves=float(missing.mean()))

@@ -1,78 +1,104 @@
-"""Say what a file holds as weather, for a scenario that is yet to be written."""
+"""Say whether a file holds weather, for a scenario that is yet to be written."""
 
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from roaddust.core.periods import Period
 from roaddust.errors import InputError
 from roaddust.notes import Notes
 from roaddust.scenario.weather import WeatherSettings
-from roaddust.weather import series
-from roaddust.weather.coverage import covered_period
-from roaddust.weather.gridded.files import is_grid, unpacked
+from roaddust.tables import Table
+from roaddust.tables.dates import looks_like_time
+from roaddust.tables.table import read_cells
+from roaddust.weather import air
+from roaddust.weather.gridded.files import is_grib, is_grid, unpacked
 from roaddust.weather.rain import Request
-from roaddust.weather.stations.gauges import split_sites
-from roaddust.weather.stations.layouts import find_precipitation, find_time
-from roaddust.weather.stations.records import hourly_at_gauge
+from roaddust.weather.stations.air_columns import find_air
+from roaddust.weather.stations.layouts import Layout, holds_dates, says, words
+from roaddust.weather.stations.rain_column import candidates, said_to_be_rain
+from roaddust.weather.stations.stamps import guess_time
 from roaddust.weather.stations.table import open_table
+
+_FEW_COLUMNS = 5
 
 
 @dataclass(frozen=True)
 class WeatherFile:
-    """A file that holds precipitation."""
+    """A file that seems to hold weather, whether or not it can be read."""
 
     layout: str  # such as "KNMI", "ERA5" or "a plain table"
-    period: Period | None = None  # the whole hours covered; of the first gauge, if there are several
-    keys: dict[str, str | list[str]] = field(default_factory=dict)  # of [weather], as a run would take them
-    assumed: tuple[str, ...] = ()  # those keys for which neither the file nor its layout gives evidence
-    problem: str | None = None  # why it cannot be read with only its path
+    names_rain: bool = True  # else only its titles speak of rain, or it gives the air alone
+    columns: tuple[str, ...] = ()
 
 
-def describe_weather(path: Path, *, local_timezone: str = "UTC") -> WeatherFile | None:
-    """Return None for a file that has no precipitation, or cannot be opened.
-
-    `local_timezone` is the network's zone; without it, the period of a table in local time is some hours off.
-    """
+def describe_weather(path: Path) -> WeatherFile | None:
     nowhere = np.zeros(1)
-    request = Request(WeatherSettings(path=path), nowhere, nowhere, None, None, 0, local_timezone, Notes())
-    try:
-        return _describe_grid(path, request) if is_grid(path) else _describe_table(path, request)
-    except InputError:
+    request = Request(WeatherSettings(path=path), nowhere, nowhere, None, None, 0, "UTC", Notes())
+    with suppress(InputError):
+        if is_grid(path):
+            return _describe_grid(path)
+        table, layout = open_table(path, request)
+        # A workbook may have its rain on another sheet.
+        if (found := _describe_table(table, layout, request)) or table.separator:
+            return found
+    return WeatherFile("a table", names_rain=False) if _speaks_of_rain(path) else None
+
+
+def _describe_table(table: Table, layout: Layout, request: Request) -> WeatherFile | None:
+    rain, time = candidates(table, layout), guess_time(table, layout)
+    found = find_air(table, layout, request, taken=time).keys() - {air.SUN}
+    few = len(table.columns) <= _FEW_COLUMNS
+    if not (time or any(holds_dates(table, name, numeric=bool(rain)) for name in table.columns)):
         return None
+    # A survey may note the rain or the temperature of its day.
+    series = few or layout.name != "plain" or _is_series(table, time)
+    if series and (rain or said_to_be_rain(table) or found - {air.TEMPERATURE} or (found and few)):
+        return WeatherFile(layout.title, bool(rain), tuple(table.columns))
+    return None
 
 
-def _describe_table(path: Path, request: Request) -> WeatherFile | None:
-    table, layout = open_table(path, request)
+def _is_series(table: Table, time: list[str]) -> bool:
+    """Say whether the times follow at one step, or most rows have a time of their own."""
     try:
-        if not (find_time(table) and find_precipitation(table, layout)):
-            return None
-        (records,) = next(iter(split_sites([(table, layout)], request).values())).records(request)
-        period = covered_period(hourly_at_gauge([records], request), source=path.name)
-    except InputError as error:
-        return WeatherFile(layout.title, problem=str(error))
-    keys = {key: value[0] if len(value) == 1 else value for key, value in records.keys.items()}
-    return WeatherFile(layout.title, period, keys, records.assumed)
+        clock = table.where(np.arange(len(table)) < 3000).times(*time, day_first=None).clock.dropna()
+    except InputError:
+        return True
+    steps = np.unique(np.diff(clock.unique().sort_values()), return_counts=True)[1]
+    return bool(clock.nunique() > 0.9 * len(clock) or steps.max(initial=0) >= max(0.5 * steps.sum(), 5))
 
 
-def _describe_grid(path: Path, request: Request) -> WeatherFile | None:
-    from roaddust.weather.gridded import cf, wrf
-    from roaddust.weather.gridded.cf_field import Field
+def _speaks_of_rain(path: Path) -> bool:
+    """Judge a file that is no regular table by its first rows."""
+    try:
+        rows = read_cells(path, notes=Notes(), sheet=None, encoding=None, expect=words("date")).rows[:100]
+    except InputError:
+        return False
+    dated = [
+        any(looks_like_time(word) for cell in row[:4] for word in (cell, *str(cell).split()[:1]))
+        for row in rows
+    ]
+    titles = [str(cell) for row, has_date in zip(rows, dated, strict=True) if not has_date for cell in row]
+    return sum(dated) >= 3 and any(says(text, "rain") for text in (path.name, *titles))
 
-    with unpacked([path], request, source=path.name) as files:
+
+def _describe_grid(path: Path) -> WeatherFile | None:
+    from roaddust.weather.gridded import cf, cf_air, wrf
+    from roaddust.weather.gridded.cf_field import Field, find_variable, open_dataset
+
+    with unpacked([path], source=path.name) as files:
+        if is_grib(files[0]):
+            return WeatherFile("GRIB")
         if wrf.is_wrf(files[0]):
-            hours = wrf.scan(files[0]).stamps // series.HOUR_S
-            return WeatherFile("WRF", _period(hours.min(), hours.max()))
-        with cf.open_dataset(files[0]) as data:
-            found = Field.of(data, None, source=path.name)
-            stamps, bounds = np.unique(found.stamps), found.bounds
-            if bounds is None:
-                bounds = np.array([stamps[0] - series.usual_step(stamps), stamps[-1]])
-            period = _period(-(-bounds.min() // series.HOUR_S), bounds.max() // series.HOUR_S)
-            keys: dict[str, str | list[str]] = {"precipitation": str(found.variable.name)}
-            return WeatherFile("ERA5 or ERA5-Land" if cf.is_era5(found) else "CF NetCDF", period, keys)
-
-
-def _period(first_hour: int, stop_hour: int) -> Period | None:
-    return Period(series.to_time(first_hour), series.to_time(stop_hour)) if stop_hour > first_hour else None
+            # WRF's domain files have fields of rain too, all zero.
+            is_domain = path.name.lower().startswith(("wrfinput", "geo_em"))
+            return WeatherFile("WRF") if not is_domain and wrf.scan(files[0]) else None
+        with open_dataset(cf.files_with_rain(files, None)[0]) as data:
+            if find_variable(data):
+                is_era5 = cf.is_era5(Field.of(data, None, source=path.name))
+                return WeatherFile("ERA5 or ERA5-Land" if is_era5 else "CF NetCDF")
+            names = [str(name) for name in data.data_vars]
+            if any(says(name, "rain") for name in names) or cf_air.has_air(data):
+                return WeatherFile("CF NetCDF", names_rain=False)
+    return None

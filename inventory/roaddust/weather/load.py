@@ -1,17 +1,20 @@
 """Choose the reader for a scenario's weather."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from roaddust.core.arrays import FloatArray
+from roaddust.core.arrays import FloatArray, IntArray
 from roaddust.core.paths import list_files
 from roaddust.errors import InputError
 from roaddust.notes import Notes
 from roaddust.scenario.weather import WeatherSettings
-from roaddust.weather import download
+from roaddust.weather import download, idle_keys
 from roaddust.weather.coverage import fit_to_period
 from roaddust.weather.gridded.files import is_grid, read_grids
 from roaddust.weather.rain import Rain, Request
+from roaddust.weather.series import Hourly
 from roaddust.weather.stations.gauges import read_gauges
 
 
@@ -32,15 +35,27 @@ def load_rain(
     `local_timezone` is the places' IANA zone, for tables in local time.
     """
     request = Request(settings, lon, lat, start, end, lead_hours, local_timezone, notes)
-    if settings.source:
-        zone = np.zeros(len(lon), dtype=np.int64)
-        return fit_to_period(download.read_open_meteo(request), zone, request, source=download.SOURCE)
+    idle_keys.report_idle_for_scheme(request)
+    record, zone, source = read_record(request)
+    model = (settings.model or download.DEFAULT_MODEL) if settings.source else None
+    return replace(fit_to_period(record, zone, request, source=source), model=model)
+
+
+def read_record(request: Request) -> tuple[Hourly, IntArray, str]:
+    """Return the series of the zones in use, each place's row in them, and a name for their source."""
+    settings = request.settings
     paths = list_files(settings.path)
-    source = paths[0].name if len(paths) == 1 else "The weather"
     gridded = {is_grid(path) for path in paths}
     if len(gridded) > 1:
         raise InputError("`path` under [weather] names both tables and grids.", "Use files of one kind.")
-    record, zone = (
-        read_grids(paths, request, source=source) if True in gridded else read_gauges(paths, request)
-    )
-    return fit_to_period(record, zone, request, source=source)
+    if settings.gaps == "nearest" and (settings.source or True in gridded):
+        idle_keys.report_idle(["gaps"], "only gauges can fill each other's gaps", request)
+    if settings.source:
+        idle_keys.report_idle(idle_keys.OF_TABLES + idle_keys.OF_VARIABLES, "it is downloaded", request)
+        return download.read_open_meteo(request), np.zeros(len(request.lon), np.int64), download.SOURCE
+    idle_keys.report_idle(idle_keys.OF_DOWNLOADS, "the weather comes from files", request)
+    source = paths[0].name if len(paths) == 1 else "The weather"
+    if True in gridded:
+        idle_keys.report_idle(idle_keys.OF_TABLES, "the weather is a grid in UTC", request)
+        return *read_grids(paths, request, source=source), source
+    return *read_gauges(paths, request), source

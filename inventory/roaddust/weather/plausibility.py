@@ -3,6 +3,7 @@
 import numpy as np
 
 from roaddust.core.arrays import starts_of_runs
+from roaddust.core.wording import count
 from roaddust.errors import InputError
 from roaddust.notes import Notes
 from roaddust.weather.series import Hourly, to_time
@@ -52,8 +53,10 @@ def _check_peak(period: Hourly, source: str, notes: Notes, *, running: bool) -> 
             if running
             else "Check `unit` under [weather]. If the value means no value, list it under `missing`.",
         )
-    if count := int((peaks > _DOUBTFUL_MM_PER_HOUR).sum()):
-        notes.warn(f"{source} has {count:,} hours with over {_DOUBTFUL_MM_PER_HOUR} mm, up to {worst}.")
+    if hours := int((peaks > _DOUBTFUL_MM_PER_HOUR).sum()):
+        notes.warn(
+            f"{source} has {count(hours, 'hour')} with over {_DOUBTFUL_MM_PER_HOUR} mm, up to {worst}."
+        )
 
 
 def _check_drought(record: Hourly, period: Hourly, source: str, notes: Notes) -> None:

@@ -1,18 +1,22 @@
 """What a run asks of a weather reader, and the hourly precipitation that it gets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from roaddust.core.arrays import FloatArray, IntArray
 from roaddust.core.periods import Period
+from roaddust.core.wording import count
 from roaddust.grid.sphere import to_vectors
 from roaddust.notes import Notes
 from roaddust.scenario.weather import WeatherSettings
+from roaddust.weather.findings import Finding
 
 EARTH_RADIUS_KM = 6371.0
 _FAR_KM = 50
+# What the winter scheme wants before the period. Grids and downloads, which are costly, give no more.
+EARLIER_DAYS = 92
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,9 @@ class Rain:
     lead_hours: int = 0
     missing_hours: int = 0  # hours of the period that lack a value in any zone
     synthetic: bool = False
+    humidity: FloatArray | None = None  # relative, in %; shaped like `mm`, with NaN where it is unknown
+    temperature: FloatArray | None = None  # of the air, in °C; likewise
+    model: str | None = None  # of a download
 
 
 @dataclass(frozen=True)
@@ -42,6 +49,10 @@ class Request:
     lead_hours: int
     local_timezone: str
     notes: Notes
+    findings: dict[str, Finding] = field(default_factory=dict)  # by key, as the reader comes to them
+
+    def found(self, finding: Finding) -> None:
+        self.findings.setdefault(finding.key, finding)
 
 
 def nearest_gauges(lon: FloatArray, lat: FloatArray, request: Request) -> IntArray:
@@ -52,7 +63,7 @@ def nearest_gauges(lon: FloatArray, lat: FloatArray, request: Request) -> IntArr
     km = 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
     if (far := km > _FAR_KM).any():
         request.notes.warn(
-            f"{far.sum():,} segments are over {_FAR_KM} km from where their rain was recorded "
+            f"The rain of {count(far.sum(), 'segment')} was recorded over {_FAR_KM} km away "
             f"(up to {km.max():,.0f} km)."
         )
     return gauge.astype(np.int64)

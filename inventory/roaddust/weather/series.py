@@ -1,12 +1,13 @@
 """From amounts over any intervals to amounts in whole UTC hours. Times are seconds since 1970."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from roaddust.core.arrays import BoolArray, FloatArray, IntArray, expand, starts_of_runs
+from roaddust.core.wording import count
 from roaddust.errors import InputError
 from roaddust.notes import Notes
 
@@ -35,6 +36,7 @@ class Hourly:
     first: int  # hours since 1970
     mm: FloatArray  # (zones, hours)
     missing: BoolArray
+    air: Mapping[str, FloatArray] = field(default_factory=dict)  # humidity and temperature; NaN if unknown
 
     @property
     def stop(self) -> int:
@@ -42,13 +44,10 @@ class Hourly:
 
     def window(self, first: int, stop: int) -> "Hourly":
         """Cut or extend to other hours; added ones are missing."""
-        mm = np.zeros((len(self.mm), stop - first))
-        missing = np.ones(mm.shape, dtype=bool)
-        low, high = max(first, self.first), min(stop, self.stop)
-        if low < high:
-            new, old = np.s_[:, low - first : high - first], np.s_[:, low - self.first : high - self.first]
-            mm[new], missing[new] = self.mm[old], self.missing[old]
-        return Hourly(first, mm, missing)
+        hours = np.arange(first, stop) - self.first
+        inside, hours = (hours >= 0) & (hours < self.mm.shape[1]), hours.clip(0, self.mm.shape[1] - 1)
+        air = {name: np.where(inside, values[:, hours], np.nan) for name, values in self.air.items()}
+        return Hourly(first, np.where(inside, self.mm[:, hours], 0.0), self.missing[:, hours] | ~inside, air)
 
 
 def to_seconds(times: object) -> IntArray:
@@ -68,7 +67,12 @@ def stack(series: Sequence[Hourly]) -> Hourly:
     """Put several series' zones on common hours."""
     first, stop = min(one.first for one in series), max(one.stop for one in series)
     aligned = [one.window(first, stop) for one in series]
-    return Hourly(first, np.vstack([one.mm for one in aligned]), np.vstack([one.missing for one in aligned]))
+    air = {
+        name: np.vstack([one.air.get(name, one.mm * np.nan) for one in aligned])
+        for name in {name for one in aligned for name in one.air}
+    }
+    mm, missing = np.vstack([one.mm for one in aligned]), np.vstack([one.missing for one in aligned])
+    return Hourly(first, mm, missing, air)
 
 
 def usual_step(stamps: IntArray) -> int:
@@ -124,6 +128,14 @@ def last_midnight(clock_s: IntArray) -> IntArray:
     return (clock_s - 1) // DAY_S * DAY_S
 
 
+def cut_into_hours(start: IntArray, end: IntArray) -> tuple[IntArray, IntArray, IntArray]:
+    """Return the number of pieces of each interval, and each piece's interval and hour."""
+    pieces = np.maximum(np.round((end - start) / HOUR_S), 1).astype(np.int64)
+    owner, place = expand(pieces)
+    middle = start[owner] + (place + 0.5) * ((end - start) / pieces)[owner]
+    return pieces, owner, (middle // HOUR_S).astype(np.int64)
+
+
 def to_hours(intervals: Intervals, *, source: str, notes: Notes) -> Hourly:
     """Sum short intervals and spread long ones.
 
@@ -131,17 +143,15 @@ def to_hours(intervals: Intervals, *, source: str, notes: Notes) -> Hourly:
     at 52 minutes past would thin its rain below the wet threshold.
     """
     span = intervals.end - intervals.start
-    pieces = np.maximum(np.round(span / HOUR_S), 1).astype(np.int64)
-    owner, place = expand(pieces)
+    pieces, owner, hour = cut_into_hours(intervals.start, intervals.end)
     piece_s = (span / pieces)[owner]
-    hour = ((intervals.start[owner] + (place + 0.5) * piece_s) // HOUR_S).astype(np.int64)
     if (spread := (pieces > 1) & (intervals.mm > 0).any(axis=1)).any():
         notes.warn(
-            f"{source}: {spread.sum():,} amounts cover up to {pieces[spread].max()} hours and were spread "
-            "evenly, so light rain may fall below the wet threshold."
+            f"{source}: rain was spread evenly over steps of up to {pieces[spread].max()} hours "
+            f"({count(spread.sum(), 'amount')}), so light rain may fall below the wet threshold."
         )
     if (moved := (np.abs(span - HOUR_S) < 600) & (intervals.end % HOUR_S != 0)).any():
-        notes.remark(f"{source}: {moved.sum():,} hourly values were moved to the nearest whole UTC hour.")
+        notes.remark(f"{source}: {count(moved.sum(), 'hourly value')} moved to the nearest whole UTC hour.")
 
     order = np.argsort(hour, kind="stable")
     amounts = (intervals.mm / pieces[:, None])[owner[order]]
@@ -156,6 +166,6 @@ def to_hours(intervals: Intervals, *, source: str, notes: Notes) -> Hourly:
     missing[:, hours] = covered_s < _LEAST_COVER_OF_AN_HOUR * HOUR_S
     if partial := int((~missing[:, hours] & (covered_s < 0.93 * HOUR_S)).any(axis=0).sum()):
         notes.remark(
-            f"{source}: {partial:,} hours lack up to a quarter of their minutes, and count as whole."
+            f"{source}: up to a quarter of the minutes lack in {count(partial, 'hour')}, counted as whole."
         )
     return Hourly(first, mm, missing)

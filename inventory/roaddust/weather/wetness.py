@@ -10,13 +10,13 @@ from roaddust.core.arrays import FloatArray, IntArray
 from roaddust.core.limits import MAX_HOURS
 from roaddust.core.periods import Period
 from roaddust.errors import InputError
-from roaddust.models.wetness import is_wet, onoff_factor, recovery_factor
 from roaddust.network.network import Network
 from roaddust.notes import Notes
 from roaddust.scenario.period import PeriodSettings
 from roaddust.scenario.weather import WeatherSettings
 from roaddust.weather.load import load_rain
 from roaddust.weather.rain import Rain
+from roaddust.weather.schemes import LEAD_HOURS, check_scheme, wetness_table
 
 _DEFAULT_YEAR = 2025
 
@@ -35,7 +35,10 @@ def read_weather(
     """Read the weather over the roads. Without dates, the period is all that the weather covers."""
     start, end = (time and pd.Timestamp(time) for time in (dates.start, dates.end))
     if settings is None:
-        notes.warn("No weather is given, so every hour counts as dry and the total is too high.")
+        notes.warn(
+            "No weather is given, so every hour counts as dry and the total is too high. "
+            'Under [weather], give the `path` of hourly rain or source = "open-meteo".'
+        )
         period = _dry_period(start, end, notes)
         return Weather(period, None, np.ones((1, period.hours)), np.zeros(len(network.segments), np.int64))
     lon, lat = network.midpoints
@@ -45,7 +48,7 @@ def read_weather(
         lat=lat,
         start=start,
         end=end,
-        lead_hours=memory_hours(settings),
+        lead_hours=max(LEAD_HOURS, math.ceil(math.log(1e9) / settings.recovery_per_hour)),
         local_timezone=timezone,
         notes=notes,
     )
@@ -54,25 +57,9 @@ def read_weather(
             f"The weather covers {rain.period}, which is over the limit of {MAX_HOURS:,} hours.",
             "Give start and end under [period].",
         )
+    check_scheme(rain, settings, notes)
     wetness = np.vstack([wetness_table(rain, settings), np.ones(rain.period.hours)])
     return Weather(rain.period, rain, wetness, np.where(network.segments["tunnel"], len(rain.mm), rain.zone))
-
-
-def memory_hours(settings: WeatherSettings) -> int:
-    """Return how long rain goes on mattering, and so how much weather to read before the period."""
-    if settings.scheme == "onoff":
-        return math.ceil(settings.hold_hours)
-    return math.ceil(math.log(1e9) / settings.recovery_per_hour)
-
-
-def wetness_table(rain: Rain, settings: WeatherSettings) -> FloatArray:
-    """Return the wetness factor of each weather zone and hour."""
-    wet = is_wet(rain.mm, threshold_mm=settings.threshold_mm)
-    if settings.scheme == "onoff":
-        factors = onoff_factor(wet, hold_hours=settings.hold_hours)
-    else:
-        factors = recovery_factor(wet, rate_per_hour=settings.recovery_per_hour)
-    return factors[:, rain.lead_hours :]
 
 
 def _dry_period(start: pd.Timestamp | None, end: pd.Timestamp | None, notes: Notes) -> Period:

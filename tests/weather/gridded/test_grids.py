@@ -62,7 +62,7 @@ def test_a_road_in_a_sea_cell_takes_the_next_land_cell(load, save, notes):
     mm = daily_sums(CUBE)
     mm[:, 2] = np.nan
     assert_factors(load(save(era5(mm)), at=[(9.1, 45.5)]), 5)
-    assert "1 segments" in notes.warnings[0]
+    assert "of 1 segment have no values" in notes.warnings[0]
 
 
 def test_the_older_layout_is_packed_split_by_version_and_runs_to_360(load, save):
@@ -86,7 +86,7 @@ def test_a_zip_named_nc_and_files_by_month(load, save, tmp_path):
             archive.write(save(era5().rename(tp="t2m")), "data_stream-oper_stepType-instant.nc")
             archive.write(save(era5().isel(valid_time=hours)), "data_stream-oper_stepType-accum.nc")
     assert_factors(load(tmp_path / "cds_*.nc", at=[(9.1, 45.6)]), 5)
-    assert str(describe_weather(tmp_path / "cds_0.nc").period) == "2023-06-01 00:00 to 2023-06-02 06:00 UTC"
+    assert describe_weather(tmp_path / "cds_0.nc").layout == "ERA5 or ERA5-Land"
 
 
 def test_era5_at_every_third_hour_has_gaps_not_longer_sums(load, save):

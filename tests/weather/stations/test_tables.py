@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 from roaddust.errors import InputError
-from roaddust.weather import describe_weather
 
 HEADER = "time,precipitation_mm"
 
@@ -247,16 +246,6 @@ def test_a_gap_can_be_filled_from_the_next_gauge(load, write):
 def test_a_far_gauge_is_pointed_out(load, write, notes):
     load(write(HEADER, *rows([0, 1])), gauges=[WEST], at=[(9, 46.5)])
     assert "up to 111 km" in notes.warnings[0]
-
-
-def test_a_description_gives_keys_that_read_the_file_alike(load, write):
-    path = write("Fecha;Hora;Lluvia (in)", "30/06/2023;23;0", "30/06/2023;24;0,5")
-    found = describe_weather(path)
-    assert str(found.period) == "2023-06-30 22:00 to 2023-07-01 00:00 UTC"
-    assert found.assumed == ("timezone", "stamp")
-    assert hours(load(path, **found.keys)) == {"06-30 23": 12.7}
-    assert "daily totals" in describe_weather(write("date,rain", "2023-06-01,3")).problem
-    assert describe_weather(write("time,vehicles", *rows([5, 6]))) is None
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from roaddust.scenario.period import PeriodSettings
 from roaddust.scenario.weather import WeatherSettings
 from roaddust.traffic.calendar import timezone_at
 from roaddust.weather import load_rain
-from roaddust.weather.wetness import wetness_table
+from roaddust.weather.schemes import wetness_table
 
 PUBLISHED_HOLD_HOURS = (0, 24, 72)  # the Barcelona freeway, Milan and Utrecht
 _Settings = TypeVar("_Settings", bound=BaseModel)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from roaddust.core.arrays import BoolArray, FloatArray, IntArray
+from roaddust.core.wording import count
 from roaddust.errors import InputError
 from roaddust.grid.sphere import to_vectors
 from roaddust.weather.rain import Request
@@ -108,7 +109,7 @@ def avoid_empty_cells(
     choice = has_values(row.ravel(), column.ravel()).reshape(row.shape).argmax(axis=1)
     if moved := int((choice > 0)[cells.zone].sum()):
         request.notes.warn(
-            f"{moved:,} segments lie in weather cells without values, as at sea, and take a neighbour's rain."
+            f"The weather cells of {count(moved, 'segment')} have no values, as at sea; a neighbour's serve."
         )
     each = np.arange(len(choice))
     return Cells(row[each, choice], column[each, choice], cells.zone)

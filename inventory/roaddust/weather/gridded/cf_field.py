@@ -1,7 +1,9 @@
-"""The precipitation variable of a CF or ERA5 file: its times, its cells and its values."""
+"""A variable of a CF or ERA5 file: its times, its cells and its values."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import xarray as xr
@@ -37,6 +39,12 @@ _NAMES = (
     "prate",
 )
 _LONE_CELL_DEGREES = 0.25
+
+
+@contextmanager
+def open_dataset(path: Path) -> Iterator[xr.Dataset]:
+    with xr.open_dataset(path, engine="netcdf4", decode_timedelta=False, cache=False) as data:
+        yield data
 
 
 def find_variable(data: xr.Dataset) -> str | None:
@@ -139,6 +147,16 @@ class Field:
     @property
     def shape(self) -> tuple[int, ...]:
         return (*(self.variable.sizes[name] for name in self.plane), 1, 1)[:2]
+
+    @property
+    def centres(self) -> list[FloatArray]:
+        return [axis.to_numpy() for axis in self.axes[:2] if isinstance(axis, xr.DataArray)]
+
+    def has_centres(self, centres: list[FloatArray]) -> bool:
+        return all(
+            own.shape == other.shape and np.allclose(own, other, rtol=1e-6, atol=1e-4, equal_nan=True)
+            for own, other in zip(self.centres, centres, strict=True)
+        )
 
     def locate(self, request: Request) -> Cells:
         x, y, geographic = self.axes

@@ -1,7 +1,8 @@
-"""Rain from WRF's history files, which hold totals since the start of each simulation."""
+"""Weather from WRF's history files, which hold totals of rain since the start of each simulation."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +10,12 @@ import netCDF4
 import numpy as np
 
 from roaddust.core.arrays import FloatArray, IntArray
+from roaddust.core.wording import count
 from roaddust.errors import InputError
-from roaddust.weather import series
+from roaddust.weather import air, series
 from roaddust.weather.coverage import frames_needed
 from roaddust.weather.gridded.cells import Cells, locate_on_mesh, read_cells
+from roaddust.weather.idle_keys import OF_VARIABLES, report_idle
 from roaddust.weather.rain import Request
 
 _TOTALS = ("RAINC", "RAINNC", "RAINSH")
@@ -53,6 +56,7 @@ def scan(path: Path) -> History:
 
 
 def read_wrf(paths: Sequence[Path], request: Request, *, source: str) -> tuple[series.Hourly, IntArray]:
+    report_idle(OF_VARIABLES, "WRF's variables are known", request)
     files = [scan(path) for path in paths]
     _check_one_fixed_grid(files)
     stamps = np.unique(np.concatenate([file.stamps for file in files]))
@@ -78,12 +82,12 @@ def read_wrf(paths: Sequence[Path], request: Request, *, source: str) -> tuple[s
                 times, totals, longest_s=series.LONGEST_GRID_STEP_H * series.HOUR_S
             )
             runs.append(series.to_hours(amounts, source=source, notes=request.notes))
-    request.notes.remark(f"{source} was read as WRF's running totals, in {len(cells.row):,} cells.")
+    request.notes.remark(f"{source} was read as WRF's running totals, in {count(len(cells.row), 'cell')}.")
     if len(runs) > 1:
         request.notes.remark(
             f"{source} holds {len(runs)} simulations; where they overlap, the earlier counts."
         )
-    return _join(runs), cells.zone
+    return _with_air(_join(runs), files, needed, cells), cells.zone
 
 
 def _check_one_fixed_grid(files: Sequence[History]) -> None:
@@ -119,6 +123,31 @@ def _read_totals(file: History, needed: IntArray, cells: Cells) -> tuple[IntArra
             return np.sum([_floats(data[name][box]) * weight for name, weight in weights.items()], axis=0)
 
         return file.stamps[frames], read_cells(read, frames, cells.row, cells.column)
+
+
+def _with_air(
+    record: series.Hourly, files: Sequence[History], needed: IntArray, cells: Cells
+) -> series.Hourly:
+    readings = {name: np.full((len(needed), len(cells.row)), np.nan) for name in ("T2", "Q2", "PSFC")}
+    # The earlier simulation is written last, and so counts.
+    for file in sorted(files, key=lambda file: file.simulation, reverse=True):
+        if len(frames := np.flatnonzero(np.isin(file.stamps, needed))):
+            with netCDF4.Dataset(file.path) as data:
+                for name in readings.keys() & data.variables.keys():
+                    readings[name][np.searchsorted(needed, file.stamps[frames])] = read_cells(
+                        partial(_read_box, data[name]), frames, cells.row, cells.column
+                    )
+    kelvin, mixing_ratio, pressure = readings.values()
+    found = {
+        air.TEMPERATURE: air.to_celsius(kelvin, "k"),
+        air.SPECIFIC_HUMIDITY: mixing_ratio / (1 + mixing_ratio),
+        air.PRESSURE: pressure,
+    }
+    return air.add_air(record, needed, found)
+
+
+def _read_box(variable: Any, *box: slice) -> FloatArray:
+    return _floats(variable[box])
 
 
 def _join(runs: Sequence[series.Hourly]) -> series.Hourly:

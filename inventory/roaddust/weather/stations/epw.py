@@ -5,14 +5,17 @@ from dataclasses import replace
 from roaddust.errors import InputError
 from roaddust.tables.cells import Cells
 from roaddust.weather.rain import Request
+from roaddust.weather.stations.times import write_offset
 
-_RAIN_FIELD = 33
+_FIELDS = (0, 1, 2, 3, 33, 6, 8)
 _COLUMNS = [
     "Year",
     "Month",
     "Day",
     "Hour",
     "Liquid Precipitation Depth",
+    "Dry Bulb Temperature",
+    "Relative Humidity",
     "Time zone",
     "Longitude",
     "Latitude",
@@ -27,18 +30,14 @@ def is_epw(cells: Cells) -> bool:
 
 
 def name_columns(cells: Cells, request: Request, *, source: str) -> Cells:
-    """Return the time, rain and site as an ordinary table. A typical year is laid on the period's years."""
+    """Return the time, weather and site as a plain table. A typical year is laid on the period's years."""
     rows = [(line, row) for line, row in zip(cells.lines, cells.rows, strict=True) if row and row[0]]
     top = next(n for n, (_, row) in enumerate(rows) if str(row[0]).strip().upper() == "DATA PERIODS")
     location, periods, data = rows[0][1], rows[top][1], rows[top + 1 :]
     try:
         per_hour = int(periods[2])
-        minutes = round(float(location[8]) * 60)
-        site = [
-            f"{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}",
-            *location[7:5:-1],
-        ]
-        records = [(line, [*row[:4], row[_RAIN_FIELD], *site]) for line, row in data]
+        site = [write_offset(float(location[8])), *location[7:5:-1]]
+        records = [(line, [*(row[n] for n in _FIELDS), *site]) for line, row in data]
         own_years = [int(row[0]) for _, row in records]
     except (IndexError, ValueError, OverflowError):
         per_hour = 0

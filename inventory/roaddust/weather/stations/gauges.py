@@ -1,25 +1,32 @@
 """Split station tables into gauges, and give each place the nearest one."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
-from roaddust.core.arrays import IntArray
+from roaddust.core.arrays import FloatArray, IntArray
+from roaddust.core.crs import middle
 from roaddust.core.paths import list_files
+from roaddust.core.wording import count
 from roaddust.errors import InputError, some
 from roaddust.grid.sphere import to_vectors
-from roaddust.tables import Table, parse_numbers
+from roaddust.tables import Table
+from roaddust.weather.air import HUMIDITY, NEEDS, TEMPERATURE
+from roaddust.weather.findings import unclear
 from roaddust.weather.rain import Request, nearest_gauges
 from roaddust.weather.series import Hourly, stack
-from roaddust.weather.stations.layouts import Layout, column_for, words
-from roaddust.weather.stations.records import Records, hourly_at_gauge, read_records
-from roaddust.weather.stations.table import keep_rows, open_table, preamble_rows, station_key
+from roaddust.weather.stations.air_columns import find_air
+from roaddust.weather.stations.hours import hourly_at_gauge, with_air
+from roaddust.weather.stations.layouts import Layout
+from roaddust.weather.stations.rain_column import candidates
+from roaddust.weather.stations.records import read_air_records, read_records
+from roaddust.weather.stations.sites import Position, split_table, station_column
+from roaddust.weather.stations.table import keep_rows, open_table
 
-Position = tuple[float, float]
+_MOST_LENDERS = 10
 
 
 @dataclass
@@ -30,9 +37,18 @@ class Site:
     tables: list[tuple[Table, Layout]] = field(default_factory=list)
     columns: Sequence[str] = ()
 
-    def records(self, request: Request) -> list[Records]:
-        columns = self.columns or request.settings.precipitation
-        return [read_records(table, layout, request, columns=columns) for table, layout in self.tables]
+    def hourly(self, request: Request) -> Hourly:
+        columns, lon = self.columns or request.settings.precipitation, self._lon(request)
+        parts = [read_records(*opened, request, columns=columns, lon=lon) for opened in self.tables]
+        return hourly_at_gauge(parts, request)
+
+    def air(self, record: Hourly, request: Request) -> Mapping[str, FloatArray]:
+        """Return the gauge's humidity and temperature in the hours of a record."""
+        parts = [read_air_records(*opened, request, lon=self._lon(request)) for opened in self.tables]
+        return with_air(record, parts).air
+
+    def _lon(self, request: Request) -> float:
+        return self.position[0] if self.position else middle(request.lon, request.lat)[0]
 
 
 def read_gauges(paths: Sequence[Path], request: Request) -> tuple[Hourly, IntArray]:
@@ -41,28 +57,72 @@ def read_gauges(paths: Sequence[Path], request: Request) -> tuple[Hourly, IntArr
         sites = _stated_sites(paths, request)
     else:
         sites = split_sites((open_table(path, request) for path in paths), request)
+    sites, without_rain = _with_and_without_rain(sites, request)
     positions = np.array([site.position for site in sites.values() if site.position]).reshape(-1, 2)
     if len(sites) > max(len(positions), 1):
-        raise InputError(
+        column = station_column(next(iter(sites.values())).tables[0][0], request)
+        raise unclear(
+            "where",
             f"{paths[0].name} has several gauges ({some(sites)}) but not the position of each.",
             "Give each `station`, `lon` and `lat` under [[weather.gauges]], or choose one with `where`.",
+            [({**request.settings.where, column: name}, "") for name in sites if column][:30],
         )
     nearest = np.zeros(len(request.lon), dtype=np.int64)
     if len(positions):
         nearest = nearest_gauges(positions[:, 0], positions[:, 1], request)
     used, zone = np.unique(nearest, return_inverse=True)
-    all_sites = list(sites.values())
+    gauges = list(sites.values())
     if len(sites) > 1:
         names = some(np.array(list(sites))[used], most=10)
         request.notes.remark(f"Each segment takes the nearest of {len(sites)} gauges; in use: {names}.")
     if request.settings.gaps != "nearest":
-        return stack([hourly_at_gauge(all_sites[n].records(request), request) for n in used]), zone
-    if len(sites) == 1:
+        record = stack([gauges[n].hourly(request) for n in used])
+    elif len(sites) == 1:
         raise InputError(
             'gaps = "nearest" needs several gauges.', 'Add [[weather.gauges]], or set gaps = "dry".'
         )
-    every = stack([hourly_at_gauge(site.records(request), request) for site in all_sites])
-    return _borrow(every, positions, used, request), zone
+    else:
+        record = _borrow(stack([site.hourly(request) for site in gauges]), positions, used, request)
+    # Reading further gauges is slow, and only worth it if the scheme needs what they have.
+    lenders = without_rain + gauges * bool(len(gauges) > 1 and NEEDS[request.settings.scheme])
+    return _borrow_air(record, [gauges[n] for n in used], lenders, request), zone
+
+
+def _with_and_without_rain(sites: dict[str, Site], request: Request) -> tuple[dict[str, Site], list[Site]]:
+    """Set aside the stations that measure no rain, and the files that give only the air."""
+    with_rain, without = {}, []
+    for name, site in sites.items():
+        stated, rainy, others = site.columns or request.settings.precipitation, [], []
+        for table, layout in site.tables:
+            columns = [table.match(n) for n in stated] or [names[0] for names in candidates(table, layout)]
+            if any(column and table.frame[column].notna().any() for column in columns):
+                rainy.append((table, layout))
+            elif any(columns) or find_air(table, layout, request):
+                others.append((table, layout))
+            else:
+                rainy.append((table, layout))  # to be refused
+        with_rain |= {name: replace(site, tables=rainy)} if rainy else {}
+        without += [replace(site, tables=others)] if others else []
+    if with_rain and (idle := [name for name in sites if name not in with_rain]):
+        request.notes.remark(f"No rain is given for {some(idle)}, so the nearest gauge with rain serves.")
+    return (with_rain, without) if with_rain else (dict([next(iter(sites.items()))]), [])
+
+
+def _borrow_air(record: Hourly, gauges: Sequence[Site], lenders: Sequence[Site], request: Request) -> Hourly:
+    """Take what a gauge does not measure from the nearest station that does."""
+    air = {name: record.air.get(name, record.mm * np.nan).copy() for name in (HUMIDITY, TEMPERATURE)}
+    lent: dict[int, Mapping[str, FloatArray]] = {}
+    for zone, gauge in enumerate(gauges):
+        here = to_vectors(*np.array(gauge.position or middle(request.lon, request.lat)))
+        away = [-here @ to_vectors(*np.array(site.position)) if site.position else -1 for site in lenders]
+        for lender in np.argsort(away, kind="stable")[:_MOST_LENDERS]:
+            if not (lacking := [name for name in air if np.isnan(air[name][zone]).mean() > 0.5]):
+                break
+            if lender not in lent:
+                lent[lender] = lenders[lender].air(record, request)
+            for name in lent[lender].keys() & lacking:
+                air[name][zone] = np.where(np.isnan(air[name][zone]), lent[lender][name][0], air[name][zone])
+    return replace(record, air={name: values for name, values in air.items() if not np.isnan(values).all()})
 
 
 def _borrow(every: Hourly, positions: np.ndarray, used: IntArray, request: Request) -> Hourly:
@@ -70,11 +130,11 @@ def _borrow(every: Hourly, positions: np.ndarray, used: IntArray, request: Reque
     vectors = to_vectors(*positions.T)
     by_distance = np.argsort(-vectors[used] @ vectors.T, axis=1)
     lender = np.array([order[every.missing[order].argmin(axis=0)] for order in by_distance])
-    hours = np.arange(every.mm.shape[1])
-    filled = Hourly(every.first, every.mm[lender, hours], every.missing[lender, hours])
-    if count := int((every.missing[used] & ~filled.missing).any(axis=0).sum()):
+    hours, air = np.arange(every.mm.shape[1]), {name: values[used] for name, values in every.air.items()}
+    filled = Hourly(every.first, every.mm[lender, hours], every.missing[lender, hours], air)
+    if gaps := int((every.missing[used] & ~filled.missing).any(axis=0).sum()):
         request.notes.remark(
-            f"In {count:,} hours of the record, a gauge's gap was filled from the next nearest."
+            f"In {count(gaps, 'hour')} of the record, a gauge's gap was filled from the next nearest."
         )
     return filled
 
@@ -104,7 +164,7 @@ def _rows_of(
     """Keep a station's rows from the files that have any."""
     found, refusal = [], None
     for table, layout in tables:
-        column = _station_column(table, request)
+        column = station_column(table, request)
         if column is None:
             raise InputError(
                 f"{table.source}: no column names the gauge.", "Name it with `station` under [weather]."
@@ -118,50 +178,19 @@ def _rows_of(
     return found
 
 
-def _station_column(table: Table, request: Request) -> str | None:
-    return request.settings.station or column_for(table, words("station"))
-
-
 def split_sites(tables: Iterable[tuple[Table, Layout]], request: Request) -> dict[str, Site]:
     """Tell gauges apart by their name or else their position, across all files."""
     sites: dict[str, Site] = defaultdict(Site)
     for table, layout in tables:
-        for name, rows in _split(table, request):
-            position = _position(rows, name)
-            site = sites[name or (f"{position[1]:g} {position[0]:g}" if position else "unnamed")]
+        for name, position, rows in split_table(table, request):
+            if not name and position:  # as titles give it, a position differs a little from year to year
+                near = (
+                    key
+                    for key, site in sites.items()
+                    if np.allclose(site.position or 999, position, 0, 0.005)
+                )
+                name = next(near, f"{position[1]:g} {position[0]:g}")
+            site = sites[name or "unnamed"]
             site.position = site.position or position
             site.tables.append((rows, layout))
     return dict(sites)
-
-
-def _split(table: Table, request: Request) -> Iterator[tuple[str, Table]]:
-    station = _station_column(table, request)
-    lon, lat = (column_for(table, words(axis)) for axis in ("lon", "lat"))
-    if station:
-        names = table.text(station)
-        keys = names.map({name: station_key(name) or name for name in names.unique()})
-    elif lon and lat:
-        names = keys = (table.text(lat) + " " + table.text(lon)).str.strip()
-    else:
-        yield "", table
-        return
-    # A sheet may name the gauge in its first row only.
-    keys = keys.mask(keys == "").ffill().bfill().fillna("")
-    for rows in keys.groupby(keys.to_numpy(), sort=False).indices.values():
-        yield max(names.iloc[rows]), replace(table, frame=table.frame.iloc[rows])
-
-
-def _position(table: Table, name: str) -> Position | None:
-    lon, lat = (column_for(table, words(axis)) for axis in ("lon", "lat"))
-    above = [row for row in preamble_rows(table, "longitude") if row.get("locationid", name) == name]
-    if lon and lat:
-        cells = table.frame[[lon, lat]].dropna().iloc[:1].to_numpy().ravel().tolist()
-    else:
-        cells = [above[0]["longitude"], above[0].get("latitude")] if above else []
-    # Degrees have no thousands, so either mark is the decimal one.
-    texts = pd.Series([str(cell).replace(",", ".") for cell in cells], dtype=object)
-    try:
-        x, y = parse_numbers(texts, source=table.source, notes=table.notes, decimal=".")
-    except ValueError:
-        return None
-    return (float(x), float(y)) if abs(x) <= 360 and abs(y) <= 90 else None

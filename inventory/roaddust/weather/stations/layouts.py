@@ -2,14 +2,15 @@
 
 import re
 import tomllib
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any
 
-from roaddust.errors import InputError, some, suggest
-from roaddust.tables import Table, name_key, split_unit
+from roaddust.errors import InputError, suggest
+from roaddust.tables import Table, match_column, name_key, split_unit
 from roaddust.tables.dates import has_time_of_day, looks_like_time
 from roaddust.weather.units import match_unit
 
@@ -21,7 +22,17 @@ class Layout:
     name: str
     title: str
     columns: Sequence[str]
+    among: Sequence[str] = ()
     preamble: str | None = None
+    time: Sequence[str] = ()
+    humidity: Sequence[str] = ()
+    dew_point: Sequence[str] = ()
+    temperature: Sequence[str] = ()
+    sun: Sequence[str] = ()
+    temperature_unit: str | None = None
+    overseas: str | None = None
+    missing: Sequence[float] = ()
+    blank_is_dry: bool = False
     headerless: Sequence[str] = ()
     precipitation: Sequence[str | list[str]] = ()
     unit: str | None = None
@@ -50,9 +61,25 @@ def words(role: str) -> list[str]:
     return _document()["words"][role]
 
 
+@cache
+def pattern(name: str) -> re.Pattern[str]:
+    return re.compile(unicodedata.normalize("NFKD", _document()["patterns"][name]))
+
+
+def says(name: str, meaning: str) -> bool:
+    """Say whether a name holds one of the patterns of a meaning."""
+    return bool(pattern(meaning).search(spelt_out(name)))
+
+
+@lru_cache(maxsize=4096)
+def spelt_out(name: str) -> str:
+    """Write 'PrecipRate_mm/h' as 'precip rate mm h'."""
+    return " ".join(map(name_key, re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", name))).strip()
+
+
 def header_words() -> list[str]:
     """Names that mark a row as the header of a weather table."""
-    known = [name for layout in layouts().values() for name in layout.columns]
+    known = [name for layout in layouts().values() for name in (*layout.columns, *layout.among)]
     roles = ("precipitation", "timestamp", "date", "hour", "year")
     return known + [word for role in roles for word in words(role) if len(word) > 3]
 
@@ -68,17 +95,22 @@ def recognise(table: Table, stated: str | None) -> Layout:
         layout
         for layout in known.values()
         if all(column_for(table, [name]) for name in layout.columns)
+        and (not layout.among or column_for(table, layout.among))
         and (layout.preamble is None or name_key(layout.preamble) in above)
     )
 
 
 def column_for(table: Table, names: Sequence[str]) -> str | None:
     """Return the column with the earliest of the names, whatever unit or time zone follows it."""
-    bare = {
-        name_key(re.sub(r"(?i)[ _-](utc|gmt|local)$", "", split_unit(column)[0])): column
-        for column in reversed(table.columns)
-    }
-    return next((found for name in names if (found := table.match(name) or bare.get(name_key(name)))), None)
+    columns = table.columns
+    bare = {_bare_key(column): column for column in reversed(columns)}
+    found = (match_column(columns, name) or bare.get(name_key(name)) for name in names)
+    return next(filter(None, found), None)
+
+
+@lru_cache(maxsize=4096)
+def _bare_key(column: str) -> str:
+    return name_key(re.sub(r"(?i)[ _-](utc|gmt|local)$", "", split_unit(column)[0]))
 
 
 def find_time(table: Table) -> list[str]:
@@ -93,61 +125,38 @@ def find_time(table: Table) -> list[str]:
         clock.append(minute)
     if year and month and day and len(clock) == 2:
         return [year, month, day, *clock]
-    dated = [name for name in (stamp, hour, date) if name and _holds_dates(table, name, numeric=True)]
+    dated = [name for name in (stamp, hour, date) if name and holds_dates(table, name, numeric=True)]
     if not dated and year and month and day:
         return [year, month, day, *clock]
-    if not dated and len(dated := [name for name in table.columns if _holds_dates(table, name)]) != 1:
+    if not dated and len(dated := [name for name in table.columns if holds_dates(table, name)]) != 1:
         return []
-    return dated[:1] if dated[0] == hour or _holds_hours(table, dated[0]) else [dated[0], *clock[:1]]
+    return dated[:1] if dated[0] == hour or holds_hours(table, dated[0]) else [dated[0], *clock[:1]]
 
 
-def _holds_dates(table: Table, column: str, *, numeric: bool = False) -> bool:
+def holds_dates(table: Table, column: str, *, numeric: bool = False) -> bool:
     """A number such as 45078 counts as a date only if the column's name says so."""
     pattern = r"\d[-/. ]\w+[-/. ]\d|\w{3} \d+, \d|年" + (r"|^\d{5}" if numeric else "")
     cells = table.frame[column].iloc[:50].dropna().iloc[:5]
     return any(looks_like_time(cell) and re.search(pattern, str(cell)) for cell in cells)
 
 
-def _holds_hours(table: Table, column: str) -> bool:
+def holds_hours(table: Table, column: str) -> bool:
     return any(map(has_time_of_day, table.frame[column].iloc[:50].dropna()))
 
 
 def stamp_in_name(column: str) -> str | None:
     """Read a name such as interval_start."""
-    tokens = set(_split_name(column)[0])
+    tokens = set(split_name(column)[0])
     return next((stamp for stamp in ("start", "end") if tokens & set(words(stamp))), None)
-
-
-def find_precipitation(table: Table, layout: Layout) -> list[str]:
-    """Return the columns whose sum is the precipitation, or none."""
-    for choice in layout.precipitation:
-        found = [column_for(table, [name]) for name in ([choice] if isinstance(choice, str) else choice)]
-        if all(found):
-            return [name for name in found if name]
-    ranks = {column: rank for column in table.columns if (rank := _rank_as_rain(column)) is not None}
-    best = [column for column in ranks if ranks[column] == min(ranks.values())]
-    if len(best) > 1:
-        raise InputError(
-            f"{table.source} has several columns that could be the precipitation: {some(best)}.",
-            "Name one with `precipitation` under [weather].",
-        )
-    return best
-
-
-def _rank_as_rain(column: str) -> int | None:
-    name, bracketed = split_unit(column)
-    tokens = [token for token in _split_name(name)[0] if token not in words("qualifiers")]
-    if len(tokens) != 1 or tokens[0] not in words("precipitation") or bracketed == "%":
-        return None
-    return words("precipitation").index(tokens[0])
 
 
 def unit_in_name(column: str) -> str:
     """Return the unit that ends a name such as rain_mm or precip_in_per_hr, or ''."""
-    return _split_name(column)[1]
+    return split_name(column)[1]
 
 
-def _split_name(name: str) -> tuple[list[str], str]:
+def split_name(name: str) -> tuple[list[str], str]:
+    """Return the words of a name, and the unit of precipitation that ends it, or ''."""
     tokens = [name_key(token) for token in re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", name) if token]
     for n in range(1, len(tokens)):
         rest = [token for token in tokens[n:] if token not in ("per", "of")]

@@ -1,4 +1,4 @@
-"""One gauge's rows, from one file or several, as hourly amounts."""
+"""One gauge's rows in one file: their times, their rain and their air."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,111 +9,186 @@ import pandas as pd
 from roaddust.errors import InputError, some
 from roaddust.tables import Table, find_column
 from roaddust.weather import series
+from roaddust.weather.findings import Finding, unclear
 from roaddust.weather.rain import Request
+from roaddust.weather.stations import daily_cycle, evidence
+from roaddust.weather.stations.air_columns import find_air, read_air
 from roaddust.weather.stations.amounts import find_unit, read_amounts
-from roaddust.weather.stations.layouts import Layout, find_precipitation
-from roaddust.weather.stations.table import read_stamps, time_columns
-from roaddust.weather.units import Unit, read_unit
+from roaddust.weather.stations.layouts import Layout
+from roaddust.weather.stations.rain_column import RainName, candidates, choose_rain, no_rain_column, read_name
+from roaddust.weather.stations.stamps import Stamps, read_stamps
+from roaddust.weather.stations.totals import kind_of_total, repeats_daily_sum
+from roaddust.weather.units import read_unit
 
 
 @dataclass(frozen=True)
 class Records:
-    """A gauge's values in one file, and the scenario keys that would read them so."""
+    """A gauge's values in one file, and how they are to be taken."""
 
-    frame: pd.DataFrame  # utc, clock, value, row, source
-    unit: Unit
-    layout: Layout
-    keys: dict[str, str | list[str]]
-    assumed: tuple[str, ...]  # the keys that are mere defaults
+    frame: pd.DataFrame  # utc, clock, row, source, value (in mm, or mm per `per_s`), and the air's quantities
+    stamp: str
+    per_s: float | None = None
+    span_s: int | None = None  # what one value covers, if its name or its layout says
+    accumulation: str = "none"
 
 
-def read_records(table: Table, layout: Layout, request: Request, *, columns: Sequence[str]) -> Records:
+def read_air_records(table: Table, layout: Layout, request: Request, *, lon: float) -> Records:
+    """Read a table for its humidity and temperature alone."""
+    stamps = read_stamps(table, layout, request)
+    frame = _with_air(table, layout, stamps, request, taken=[], in_inches=False)
+    daily_cycle.check_zone(frame, stamps.timezone, lon, request, source=table.source)
+    return Records(frame, request.settings.stamp or stamps.stamp or layout.stamp or "end")
+
+
+def read_records(
+    table: Table, layout: Layout, request: Request, *, columns: Sequence[str], lon: float
+) -> Records:
     """Read the stated `columns`, or else those that hold precipitation."""
     settings, source = request.settings, table.source
     names = [find_column(table.columns, name, source=source) for name in columns]
-    if not (names := names or find_precipitation(table, layout)):
-        raise InputError(
-            f"{source}: no column was recognised as the precipitation.",
-            f"Name it with `precipitation` under [weather]. The columns are: {some(table.columns, most=30)}.",
-        )
-    written = [find_unit(table, name, layout, settings) for name in names]
-    unit = written[0] or "mm"
-    if len({read_unit(text or unit, source=source) for text in written}) > 1:
+    if not (names or candidates(table, layout)):
+        raise no_rain_column(table)
+    stamps = read_stamps(table, layout, request)
+    step_s = series.usual_step(np.unique(stamps.frame["utc"]))
+    names = names or choose_rain(table, layout, step_s=step_s)
+    name = read_name(names[0])
+    written = [find_unit(table, column, layout, settings) for column in names]
+    if len({read_unit(text or written[0] or "mm", source=source) for text in written}) > 1:
         raise InputError(
             f"{source}: {some(names)} have different units.", "Name only one under `precipitation`."
         )
-    values = np.sum([read_amounts(table, name, layout, settings, unit=unit) for name in names], axis=0)
-    stamps = read_stamps(table, layout, request, valued=~np.isnan(values))
+    unit_text = _as_rate(written[0] or "mm", name, names[0], request)
+    unit = read_unit(unit_text, source=source)
+    running = settings.accumulation == "running" or name.total or name.since
+    values = np.sum(
+        [read_amounts(table, n, layout, settings, unit=unit_text, running=running) for n in names], 0
+    )
+    _check_rows(table, names, values, stamps)
+
+    frame = _with_air(table, layout, stamps, request, taken=names, in_inches=unit.mm in (25.4, 0.254))
+    frame = frame.assign(value=values[frame.index] * unit.mm).sort_values("utc", kind="stable")
+    accumulation = settings.accumulation or _find_accumulation(frame, name, names[0], step_s, request)
     stamp = settings.stamp or stamps.stamp or layout.stamp
-    known = {"unit": written[0], "timezone": not stamps.assumed, "stamp": stamp}
-    assumed = tuple(key for key in known if not known[key])
-    unstated = " or ".join(f"`{key}`" for key in assumed)
+    unsaid = {
+        "unit": not written[0],
+        "timezone": stamps.assumed,
+        "stamp": not stamp and accumulation == "none",
+    }
+    unstated = " or ".join(f"`{key}`" for key in unsaid if unsaid[key])
+    kind = (
+        f"stamps at the {stamp or 'end'} of each step" if accumulation == "none" else f"{accumulation} totals"
+    )
     request.notes.remark(
-        f"{source} was read as {layout.title}: '{' + '.join(names)}' in {unit}, time zone {stamps.timezone}, "
-        f"stamps at the {stamp or 'end'} of each step."
+        f"{source} was read as {layout.title}: '{' + '.join(names)}' in {unit_text}, "
+        f"time zone {stamps.timezone}, {kind}."
         + (f" It does not say its {unstated}: set that under [weather] if this is wrong." if unstated else "")
     )
-    keys: dict[str, str | list[str]] = {
-        "time": time_columns(table, request),
-        "precipitation": names,
-        "unit": unit,
-    }
-    if stamps.timezone != "as written":
-        keys["timezone"] = stamps.timezone
-    rows = stamps.frame.index
-    frame = stamps.frame.assign(value=values[rows], row=table.frame.index[rows], source=source)
-    return Records(frame, read_unit(unit, source=source), layout, keys | {"stamp": stamp or "end"}, assumed)
+    if not columns and not layout.precipitation:
+        request.found(Finding("precipitation", names[0], "by its name", sure=True))
+    _weigh_the_unsaid(
+        frame,
+        unsaid,
+        stamps,
+        request,
+        step_s=step_s,
+        lon=lon,
+        amounts=accumulation == "none" and not unit.per_s,
+    )
+    span_s = name.span_s or (round(60 * layout.step_minutes) if layout.step_minutes else None)
+    return Records(frame, stamp or "end", unit.per_s, span_s, accumulation)
 
 
-def hourly_at_gauge(parts: Sequence[Records], request: Request) -> series.Hourly:
-    settings, notes, layout = request.settings, request.notes, parts[0].layout
-    source = parts[0].frame["source"].iloc[0]
-    if len({(part.unit.per_s, part.keys["stamp"]) for part in parts}) > 1:
-        raise InputError(
-            f"{source} and the other files of its gauge differ in kind.", "Use files of one layout."
-        )
-    frame = pd.concat([part.frame.assign(value=part.frame["value"] * part.unit.mm) for part in parts])
-    frame = _drop_repeats(frame, request)
-    stamps, values = frame["utc"].to_numpy(), frame[["value"]].to_numpy()
-
-    step_s = round(60 * settings.step_minutes) if settings.step_minutes else series.usual_step(stamps)
-    series.refuse_long_step(step_s, longest_h=series.LONGEST_TABLE_STEP_H, source=source)
-    if layout.step_minutes and not settings.step_minutes:
-        step_s = round(60 * layout.step_minutes)
-    if settings.accumulation in ("running", "daily"):
-        clock = frame["clock"].to_numpy()
-        since = series.last_midnight(clock) + stamps - clock if settings.accumulation == "daily" else None
-        intervals = series.difference_totals(
-            stamps, values, longest_s=series.LONGEST_TABLE_STEP_H * series.HOUR_S, since=since
-        )
-        return series.to_hours(intervals, source=source, notes=notes)
-
-    if close := int((np.diff(stamps) < 0.75 * step_s).sum()):
-        notes.warn(
-            f"{source}: {close:,} rows are less than the usual {step_s / 60:g} minutes apart. Each was taken "
-            "as the rain since the row before; if they repeat rain, leave them out with `where`."
-        )
-    spans = series.stamped_intervals(stamps, values, step_s=step_s, stamp=str(parts[0].keys["stamp"]))
-    if per_s := parts[0].unit.per_s:
-        notes.remark(f"{source} gives rates, each of which was taken to hold for its whole step.")
-        values = Unit(1.0, per_s).to_mm(values, spans.end - spans.start)
-    return series.to_hours(series.Intervals(spans.start, spans.end, values), source=source, notes=notes)
+def _with_air(
+    table: Table, layout: Layout, stamps: Stamps, request: Request, *, taken: list[str], in_inches: bool
+) -> pd.DataFrame:
+    columns = find_air(table, layout, request, taken=[*taken, *stamps.columns])
+    air, rows = read_air(table, columns, layout, request, in_inches=in_inches), stamps.frame.index
+    air = {name: values[rows] for name, values in air.items()}
+    return stamps.frame.assign(row=table.frame.index[rows], source=table.source, **air)
 
 
-def _drop_repeats(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
-    """Sort by time. A time may come again only with the same value, or with none."""
-    frame = frame.sort_values(["utc", "value"], kind="stable", ignore_index=True)
-    again = frame["utc"].duplicated()
-    if (conflict := again & (frame["value"].diff() > 1e-9)).any():
-        one, other = frame.iloc[conflict.idxmax() - 1], frame.iloc[conflict.idxmax()]
-        raise InputError(
-            f"{one['source']}, row {one['row']} and {other['source']}, row {other['row']} give different "
-            f"amounts for {pd.Timestamp(one['clock'], unit='s'):%Y-%m-%d %H:%M}.",
-            "Under [weather], set `timezone` if these are clock times with daylight saving, `station` if the "
-            "file has several gauges, or `where` to choose rows.",
-        )
-    if again.any():
+def _as_rate(unit: str, name: RainName, column: str, request: Request) -> str:
+    """A rate or an intensity is by the hour, unless its unit says otherwise."""
+    if not name.rate or read_unit(unit, source=column).per_s:
+        return unit
+    if request.settings.unit:
         request.notes.warn(
-            f"{frame['source'].iloc[0]}: {again.sum():,} rows repeat a time and were left out."
+            f"'{column}' is named as a rate, but was summed as amounts in {unit}; check `unit`."
         )
-    return frame[~again]
+        return unit
+    return f"{unit}/h"
+
+
+def _check_rows(table: Table, names: list[str], values: np.ndarray, stamps: Stamps) -> None:
+    if np.isnan(values).all():
+        raise InputError(
+            f"{table.source} has no whole hour with a value: '{names[0]}' is empty.",
+            "Use a station and years with hourly rain, or name another column as `precipitation`.",
+        )
+    undated = ~np.isnan(values)
+    undated[stamps.frame.index] = False
+    if undated.any():
+        line = table.frame.index[undated.argmax()]
+        raise InputError(f"{table.source}, row {line}: the time is empty.", "Fill it in or remove the row.")
+
+
+def _find_accumulation(
+    frame: pd.DataFrame, name: RainName, column: str, step_s: int, request: Request
+) -> str:
+    """Obey a name that speaks of a total, as far as the values bear it out."""
+    clock, mm, source = frame["clock"].to_numpy(), frame["value"].to_numpy(), frame["source"].iloc[0]
+    if step_s > series.LONGEST_TABLE_STEP_H * series.HOUR_S or name.rate:
+        return "none"
+    if repeats_daily_sum(clock, mm) and name.since:
+        series.refuse_long_step(series.DAY_S, longest_h=series.LONGEST_TABLE_STEP_H, source=source)
+    if name.since or name.total:
+        kind = kind_of_total(clock, mm)
+        if not kind and name.since and (mm > 0).any():
+            raise unclear(
+                "accumulation",
+                f"{source}: '{column}' is named as a running total, but its values do not run like one.",
+                'Set `accumulation` under [weather] to "daily", "running", or "none" for amounts.',
+                [
+                    ("none", "the rain of each step"),
+                    ("daily", "since midnight"),
+                    ("running", "until a reset"),
+                ],
+            )
+        return kind or "none"
+    if not name.span_s and (kind := kind_of_total(clock, mm, least_hours=12)):
+        request.found(
+            Finding("accumulation", kind, 'the values hold their level like totals; else set "none"')
+        )
+    return "none"
+
+
+def _weigh_the_unsaid(
+    frame: pd.DataFrame,
+    unsaid: dict[str, bool],
+    stamps: Stamps,
+    request: Request,
+    *,
+    step_s: int,
+    lon: float,
+    amounts: bool,
+) -> None:
+    """Keep what the values show for `init`, and warn where that is not the default in use."""
+    source, utc, mm = frame["source"].iloc[0], frame["utc"].to_numpy(), frame["value"].to_numpy()
+    doubts = []
+    if unsaid["unit"]:
+        rises = mm if amounts or "accumulation" in request.findings else np.diff(mm, prepend=np.nan).round(6)
+        doubts.append((evidence.find_unit_in_values(utc, rises, request.local_timezone), "mm"))
+    if unsaid["timezone"]:
+        doubts.append((daily_cycle.find_zone(frame, lon, request.local_timezone), "UTC"))
+    else:
+        daily_cycle.check_zone(frame, stamps.timezone, lon, request, source=source)
+    if unsaid["stamp"]:
+        request.found(evidence.find_stamp(frame["clock"].to_numpy(), step_s))
+    for finding, default in doubts:
+        request.found(finding)
+        if finding.value != default and (finding.value or finding.key == "timezone"):
+            hint = f'; "{finding.value}" is more likely' if finding.value else ""
+            request.notes.warn(
+                f"{source} does not say its `{finding.key}`, and was read as {default}{hint}. "
+                "Set that key under [weather]."
+            )

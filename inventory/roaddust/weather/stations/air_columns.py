@@ -1,0 +1,84 @@
+"""Find and read a table's humidity, dew point, temperature and sunshine."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from roaddust.core.arrays import FloatArray
+from roaddust.notes import Notes
+from roaddust.tables import Table, find_column
+from roaddust.weather import air
+from roaddust.weather.rain import Request
+from roaddust.weather.stations.amounts import NO_VALUE
+from roaddust.weather.stations.layouts import Layout, column_for, says, spelt_out
+
+_QUANTITIES = (air.DEW_POINT, air.HUMIDITY, air.TEMPERATURE, air.SUN)
+_UNITS_IN_CELLS = {"%": 1.0, "°c": 1.0, "°": 1.0}
+
+
+def find_air(
+    table: Table, layout: Layout, request: Request, *, taken: Collection[str] = ()
+) -> dict[str, str]:
+    """Return the column of each quantity that the table has. Of several, the plainest name wins."""
+    settings, found = request.settings, dict[str, str]()
+    free = [name for name in table.columns if name not in taken and not says(name, "not_air")]
+    for quantity in _QUANTITIES:
+        named = [name for name in free if says(name, quantity)]
+        free = [name for name in free if name not in named]  # so that a dew point is no temperature
+        named = [name for name in named if table.frame[name].notna().any()]
+        stated = getattr(settings, quantity, None)
+        if stated and len(settings.gauges) < 2 and not isinstance(settings.path, tuple):
+            found[quantity] = find_column(table.columns, stated, source=table.source)
+        elif column := column_for(table, [stated] if stated else getattr(layout, quantity)):
+            found[quantity] = column
+        elif named and not stated:
+            found[quantity] = min(named, key=lambda name: len(spelt_out(name).split()))
+    if settings.dew_point and not settings.humidity:
+        found.pop(air.HUMIDITY, None)
+    return found
+
+
+def read_air(
+    table: Table, columns: dict[str, str], layout: Layout, request: Request, *, in_inches: bool
+) -> dict[str, FloatArray]:
+    """Return each quantity by row, in % and °C."""
+    readings, settings = {}, request.settings
+    for quantity, column in columns.items():
+        with air.unless_unused(quantity, request):
+            cells = table.text(column).str.rstrip(layout.flags) if layout.flags else table.frame[column]
+            own = replace(table, frame=table.frame.assign(**{column: cells}), notes=Notes())
+            values = own.numbers(column, (*settings.missing, *NO_VALUE), units=_UNITS_IN_CELLS)
+            values[np.isin(abs(values), (999, 999.9, 9999, 9999.9)) | (values == -99.9)] = np.nan
+            readings[quantity] = values
+    if air.HUMIDITY in readings:
+        readings[air.HUMIDITY] = air.to_percent(readings[air.HUMIDITY])
+    unit = None
+    for quantity in (name for name in (air.TEMPERATURE, air.DEW_POINT) if name in readings):
+        column = columns[quantity]
+        labels = (table.unit(column), *spelt_out(column).split()[1:][-1:], column.lower().removeprefix("tmp"))
+        written = next(filter(None, map(air.match_temperature_unit, labels)), None)
+        unit = settings.temperature_unit or written or unit or layout.temperature_unit
+        unit = unit or _unit_of_values(readings[quantity], request, in_inches=in_inches)
+        readings[quantity] = air.to_celsius(readings[quantity], unit)
+    used = [f"'{columns[name]}' as the {name.replace('_', ' ')}" for name in readings if name != air.SUN]
+    if used:
+        degrees = f" (unit {unit.upper()})" if unit else ""
+        request.notes.remark(f"{table.source} gives {', '.join(used)}{degrees}.")
+    return readings
+
+
+def _unit_of_values(values: FloatArray, request: Request, *, in_inches: bool) -> str:
+    known = values[values > -90]
+    if not len(known):
+        return "c"
+    low, high = np.quantile(known, [0.02, 0.98])
+    if low > 200 and high < 330 and (known % 1).any():
+        return "k"
+    unit = "0.1 c" if high > 125 else "f" if high > 52 or in_inches else "c"
+    if unit != "c" and air.TEMPERATURE in air.NEEDS[request.settings.scheme]:
+        request.notes.warn(
+            f"The temperatures, {low:g} to {high:g}, have no unit and were read as {unit.upper()}; "
+            "set `temperature_unit` under [weather] to confirm or change that."
+        )
+    return unit

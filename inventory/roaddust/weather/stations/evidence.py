@@ -1,0 +1,60 @@
+"""What a gauge's values show of the keys that its file leaves unsaid."""
+
+from importlib.resources import files
+
+import numpy as np
+
+from roaddust.core.arrays import FloatArray, IntArray
+from roaddust.core.wording import round_figure
+from roaddust.weather.findings import Finding
+from roaddust.weather.series import DAY_S, HOUR_S
+
+_YEAR_S = 365 * DAY_S
+_MM = ("mm", "")
+
+
+def find_unit_in_values(stamps: IntArray, values: FloatArray, local: str) -> Finding:
+    """Judge by the steps in which the gauge measures, and by the rain of a year."""
+    wet, span_s = values[values > 0], np.ptp(stamps) + HOUR_S
+    yearly = wet.sum() * _YEAR_S / span_s
+    long, shows = span_s >= 60 * DAY_S, f"the values sum to {round_figure(yearly, 2)} a year"
+    if not len(wet):
+        return Finding("unit", "mm", "the file names no unit")
+    if wet.max() < 0.06 and not _in_steps_of(wet, 0.01):
+        return Finding("unit", "m", f"the file names no unit, and {shows}")
+    if _in_steps_of(wet, 1) and len(wet) >= 20 and (yearly > 3000 or wet.max() > 100):
+        return Finding("unit", "0.1 mm", f"the file names no unit, and {shows} in whole numbers")
+    hundredths = _in_steps_of(wet, 0.01) and not _in_steps_of(wet, 0.1)
+    inches = hundredths and wet.max() < 5 and np.median(wet) < 0.1 and (yearly < 120 or not long)
+    if in_united_states(local) and (inches or (len(wet) < 10 and wet.max() < 5)):
+        if inches and len(wet) >= 10:
+            return Finding("unit", "in", f"the file names no unit, and {shows} in steps of 0.01")
+        return Finding("unit", None, "In which unit is the rain?", choices=[("in", ""), _MM])
+    if inches and long:
+        return Finding(
+            "unit", None, f"In which unit is the rain? In steps of 0.01, {shows}.", choices=[("in", ""), _MM]
+        )
+    sure = long and 150 <= yearly <= 3000 and not _in_steps_of(wet, 1)
+    return Finding("unit", "mm", shows if sure else "the file names no unit", sure=bool(sure))
+
+
+def _in_steps_of(values: FloatArray, step: float) -> bool:
+    return bool(np.allclose(values / step, np.round(values / step), rtol=0, atol=1e-3))
+
+
+def in_united_states(zone: str) -> bool:
+    table = files("tzdata.zoneinfo").joinpath("zone.tab").read_text(encoding="utf-8")
+    return any(line.startswith("US\t") and line.split("\t")[2] == zone for line in table.splitlines())
+
+
+def find_stamp(clock: IntArray, step_s: int) -> Finding:
+    """Whole days that run from 01:00 to 24:00 are counted by the end of each hour."""
+    if clock[0] % DAY_S == step_s and clock[-1] % DAY_S == 0:
+        return Finding("stamp", "end", "each day runs to 24:00", sure=True)
+    return Finding("stamp", "end", 'most services stamp rain at the end of its step; else set "start"')
+
+
+def omits_dry_steps(stamps: IntArray, values: FloatArray, step_s: int) -> bool:
+    """Say whether the table has values only for the times with rain, and few others."""
+    known = values[~np.isnan(values)]
+    return bool(len(known) and (known > 0).mean() > 0.6 and len(known) * step_s < 0.4 * np.ptp(stamps))

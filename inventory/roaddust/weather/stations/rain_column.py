@@ -1,0 +1,135 @@
+"""Choose a table's column of precipitation, and read from its name what one value covers."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from roaddust.errors import InputError, some
+from roaddust.notes import Notes
+from roaddust.tables import Table, split_unit
+from roaddust.weather.findings import UnclearError, unclear
+from roaddust.weather.series import DAY_S, HOUR_S
+from roaddust.weather.stations.layouts import Layout, column_for, pattern, says, spelt_out, split_name, words
+from roaddust.weather.units import match_unit
+
+_OTHER_UNITS = ("%", "h", "hr", "hrs", "hours", "min", "minutes", "s", "code")
+_MOST_CHOICES = 8
+
+
+@dataclass(frozen=True)
+class RainName:
+    """What a column's name says of its values."""
+
+    span_s: int | None = None  # rr3, "last hour", PT10M
+    rate: bool = False
+    total: bool = False  # "accumulated", which some services say of the rain of one step
+    since: bool = False  # "daily", "this month": a total that runs until some reset
+
+
+def read_name(column: str) -> RainName:
+    name, bracketed = split_unit(column)
+    tokens, unit = split_name(name if match_unit(bracketed) else column)
+    text = " ".join(tokens)
+    written = match_unit(bracketed) or match_unit(unit)
+    if says(text, "rate") or (written and written.per_s):
+        return RainName(rate=True)
+    span_s = span_in(text)
+    return RainName(span_s, False, says(text, "total"), span_s is None and says(text, "since"))
+
+
+def span_in(name: str) -> int | None:
+    text = spelt_out(name)
+    for unit, seconds in (("hours", HOUR_S), ("minutes", 60)):
+        if found := re.search(rf"(?<!\d)(\d{{1,2}}) ?(?:{pattern(unit).pattern})(?![a-z])", text):
+            return int(found[1]) * seconds or None
+    if found := re.search(r"\brr ?(1|3|6|12|24)\b", text):
+        return int(found[1]) * HOUR_S
+    return DAY_S if "p1d" in text.replace(" ", "") else HOUR_S if says(text, "one_hour") else None
+
+
+def names_rain(name: str) -> bool:
+    return says(name, "rain") and not says(name, "not_rain") and split_unit(name)[1] not in _OTHER_UNITS
+
+
+def candidates(table: Table, layout: Layout) -> list[list[str]]:
+    """Return each column that may be the precipitation, or the columns whose sum may be."""
+    sums = [[choice] if isinstance(choice, str) else choice for choice in layout.precipitation]
+    found = [list(filter(None, (column_for(table, [name]) for name in names))) for names in sums]
+    known = [columns for columns, names in zip(found, sums, strict=True) if len(columns) == len(names)]
+    return known or [[name] for name in table.columns if names_rain(name) and _holds_numbers(table, name)]
+
+
+def _holds_numbers(table: Table, column: str) -> bool:
+    """Pass over a column of words, such as 'rain' and 'dry'. An empty one is for the reader to refuse."""
+    cells = table.frame[column].dropna().astype(str).unique()[:50]
+    return all(len(cell) < 4 for cell in cells) or any(
+        cell[-1:].isdigit() or cell[0].isdigit() for cell in cells
+    )
+
+
+def choose_rain(table: Table, layout: Layout, *, step_s: int) -> list[str]:
+    """Prefer the amount that fits the step of the rows, then a running total, then a rate."""
+    options = candidates(table, layout)
+    if not options:
+        raise no_rain_column(table)
+    ranks = [
+        (table.frame[names[0]].isna().all(), _misfit(read_name(names[0]), step_s), _wordiness(names[0]))
+        for names in options
+    ]
+    if layout.precipitation:
+        ranks = [(empty, misfit * (misfit > 1), (0, n)) for n, (empty, misfit, _) in enumerate(ranks)]
+    best = [names for names, rank in zip(options, ranks, strict=True) if rank == min(ranks)]
+    if len(best) > 1:
+        raise unclear(
+            "precipitation",
+            f"{table.source}: several columns could be the precipitation: {some(n for (n,) in best)}.",
+            "Name one with `precipitation` under [weather].",
+            [(name, _samples(table, name)) for (name,) in best],
+        )
+    return best[0]
+
+
+def _misfit(name: RainName, step_s: int) -> float:
+    if name.span_s is None:
+        return 5 if name.rate else 4 if name.since else 3 if name.total else 1
+    if name.span_s == step_s:
+        return 0
+    return 2 + name.span_s / DAY_S if step_s < name.span_s <= 3 * HOUR_S else 6 + name.span_s / DAY_S
+
+
+def _wordiness(column: str) -> tuple[int, int]:
+    """Rank names of known words alone first, and among them precipitation, which includes snow, over rain."""
+    tokens = [token for token in split_name(split_unit(column)[0])[0] if token not in words("qualifiers")]
+    if len(tokens) == 1 and tokens[0] in words("precipitation"):
+        return 0, words("precipitation").index(tokens[0])
+    return 1, "precip" not in spelt_out(column)
+
+
+def said_to_be_rain(table: Table) -> bool:
+    """Say whether the file's name or its titles speak of rain."""
+    return any(
+        says(text, "rain") for text in (table.source, *(cell for row in table.preamble for cell in row))
+    )
+
+
+def no_rain_column(table: Table) -> UnclearError:
+    """Offer the columns that are zero most of the time, as rain is."""
+    sample = replace(table, frame=table.frame.iloc[:20_000], notes=Notes())
+    showery = []
+    for name in table.columns:
+        with suppress(InputError):
+            values = sample.numbers(name)
+            if (values > 0).any() and (values == 0).sum() >= 0.5 * (values >= 0).sum():
+                showery.append(name)
+    return unclear(
+        "precipitation",
+        f"{table.source}: no column was recognised as the precipitation.",
+        f"Name it with `precipitation` under [weather]. The columns are: {some(table.columns, most=30)}.",
+        [(name, _samples(table, name)) for name in (showery or table.columns)[:_MOST_CHOICES]],
+        likely=showery[0] if len(showery) == 1 and said_to_be_rain(table) else None,
+    )
+
+
+def _samples(table: Table, column: str) -> str:
+    cells = table.frame[column].dropna().astype(str).unique()
+    return ", ".join(cell[:20] for cell in cells[:4])

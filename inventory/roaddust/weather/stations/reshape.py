@@ -1,0 +1,66 @@
+"""Bring tables with a row for each day, or for each quantity, to one row for each time."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from roaddust.tables import Table, match_column, name_key
+from roaddust.weather.stations.layouts import column_for, find_time, says, words
+from roaddust.weather.stations.rain_column import names_rain
+
+_HOUR_COLUMN = re.compile(r"(?i)(?:h|hr|hour|hora)? ?(\d\d?)(?::00|h|val)?")
+_MOST_QUANTITIES = 100
+
+
+def one_row_per_time(table: Table, stated: Sequence[str]) -> Table:
+    return _spread_quantities(_gather_hours(table), stated)
+
+
+def _gather_hours(table: Table) -> Table:
+    """Columns 0 to 23 name the start of their hour, and 1 to 24 its end."""
+    hours = {name: int(found[1]) for name in table.columns if (found := _HOUR_COLUMN.fullmatch(name))}
+    if sorted(hours.values()) not in ([*range(24)], [*range(1, 25)]) or len(hours) == len(table.columns):
+        return table
+    others = table.frame.drop(columns=list(hours))
+    frame = others.iloc[np.repeat(np.arange(len(others)), 24)]
+    ends = np.tile(np.array(list(hours.values())) + 1 - min(hours.values()), len(others))
+    frame = frame.assign(
+        hour=ends.astype(str).astype(object), value=table.frame[list(hours)].to_numpy().ravel()
+    )
+    # A sum of the day is no candidate for the rain of its hours.
+    sums = [name for name in others if names_rain(name) or name_key(name) in ("total", "sum", "dlysum")]
+    return replace(table, frame=frame.drop(columns=sums))
+
+
+def _spread_quantities(table: Table, stated: Sequence[str]) -> Table:
+    """Give each quantity of a long table its own column, if one of them is rain."""
+    value = column_for(table, words("value"))
+    if not value or any(map(names_rain, table.columns)) or (stated and match_column(table.columns, *stated)):
+        return table
+    for column in table.columns:
+        kinds = table.frame[column].dropna().astype(str).unique()
+        if len(kinds) <= _MOST_QUANTITIES and any(map(names_rain, kinds)):
+            break
+    else:
+        return table
+    place = (column_for(table, words(role)) for role in ("station", "lon", "lat"))
+    if not (time := find_time(table)) or column in (keys := [*time, *filter(None, place)]):
+        return table
+    unit = column_for(table, ["unit", "units", "unidad", "einheit", "unit_name"])
+    names = table.text(column) + (" [" + table.text(unit) + "]" if unit else "")
+    # Counting the repeats keeps both rows of an hour that the clocks repeat.
+    repeat = table.frame.assign(_name=names).groupby([*keys, "_name"], dropna=False).cumcount()
+    row = table.frame.assign(_repeat=repeat).groupby([*keys, "_repeat"], dropna=False, sort=False).ngroup()
+    frame = table.frame[keys][~row.duplicated().to_numpy()]
+    for name in filter(_is_wanted, names.unique()):
+        cells, own = np.full(len(frame), None), (names == name).to_numpy()
+        cells[row.to_numpy()[own]] = table.frame[value].to_numpy()[own]
+        frame = frame.assign(**{name.removesuffix(" []"): pd.Series(cells, frame.index, dtype=object)})
+    return replace(table, frame=frame)
+
+
+def _is_wanted(name: str) -> bool:
+    return any(says(name, quantity) for quantity in ("rain", "humidity", "dew_point", "temperature", "sun"))

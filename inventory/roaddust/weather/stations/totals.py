@@ -1,0 +1,52 @@
+"""Tell running totals from amounts, and mend a counter that drops out."""
+
+import numpy as np
+
+from roaddust.core.arrays import BoolArray, FloatArray, IntArray
+from roaddust.weather.series import DAY_S, HOUR_S, NOISE_MM, last_midnight
+
+_LEAST_LEVEL_MM = 2  # a lower level may well be regained by new rain
+
+
+def kind_of_total(clock: IntArray, mm: FloatArray, *, least_hours: float = 0) -> str | None:
+    """Return "daily" or "running" for values that hold their level once the rain stops, or else None.
+
+    `least_hours` is how long they must have stood still above zero, in all.
+    """
+    clock, mm = clock[~np.isnan(mm)], mm[~np.isnan(mm)]
+    raised, change = mm[:-1] > 0, np.diff(mm)
+    falls, holds = clock[1:][raised & (change < -NOISE_MM)], raised & (change == 0)
+    if not holds.any() or np.diff(clock)[holds].clip(max=3 * HOUR_S).sum() < least_hours * HOUR_S:
+        return None
+    if len(falls) and (np.diff(last_midnight(clock))[raised & (change < -NOISE_MM)] > 0).all():
+        return "daily"
+    hours = np.bincount(falls % DAY_S // HOUR_S, minlength=24)
+    at_one_hour = len(falls) >= 3 and (hours + np.roll(hours, 1)).max() >= 0.9 * len(falls)
+    # Showers end within hours, whereas a total stands for half a day on average, or far longer.
+    stands = np.diff(clock)[holds].clip(max=3 * HOUR_S).sum() >= 8 * HOUR_S * len(falls)
+    return "running" if at_one_hour or stands else None
+
+
+def repeats_daily_sum(clock: IntArray, mm: FloatArray) -> bool:
+    """Say whether every row holds the sum of its whole day, as where daily data were joined to hourly."""
+    clock, mm = clock[~np.isnan(mm)], mm[~np.isnan(mm)]
+    changes = np.diff(mm) != 0
+    at_midnight = (np.diff(day)[changes] > 0 for day in (clock // DAY_S, last_midnight(clock)))
+    return bool(changes.sum() >= 4 and any(new_day.all() for new_day in at_midnight))
+
+
+def dropouts(stamps: IntArray, totals_mm: FloatArray, *, daily_clock: IntArray | None = None) -> BoolArray:
+    """Mark where a total falls and, within a day, leaps back to about where it was."""
+    marked, rows = np.zeros(len(stamps), dtype=bool), np.flatnonzero(~np.isnan(totals_mm))
+    stamps, mm = stamps[rows], totals_mm[rows]
+    day = np.zeros(len(rows)) if daily_clock is None else last_midnight(daily_clock[rows])
+    for before in np.flatnonzero((mm[1:] < mm[:-1] / 2) & (mm[:-1] >= _LEAST_LEVEL_MM)):
+        level, after = mm[before], mm[before + 1 : np.searchsorted(stamps, stamps[before] + DAY_S)]
+        if not len(after):
+            continue
+        back = before + 1 + int((after != after[0]).argmax())
+        # New rain seldom equals the old level, but over a long dip it may well exceed it.
+        most = 1.5 * level if back - before <= 3 else level + NOISE_MM
+        if level - NOISE_MM <= mm[back] <= most and day[back] == day[before]:
+            marked[rows[before + 1 : back]] = True
+    return marked
