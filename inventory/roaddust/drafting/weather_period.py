@@ -31,7 +31,7 @@ def choose_period(record: Hourly, settings: WeatherSettings, *, source: str) -> 
         if to_hour(year.start) >= first - EDGE_H and to_hour(year.end) <= stop + EDGE_H and sound(year):
             return year, f"the last whole year with few gaps in the weather, which covers {covered}"
     if not sound(covered):
-        low, high = _longest_stretch(record.window(first, stop).missing.any(axis=0))
+        low, high = _longest_stretch(np.asarray(record.window(first, stop).missing.any(axis=0)))
         if high - low >= _LEAST_STRETCH_H:
             stretch = Period(to_time(first + low), to_time(first + high))
             return stretch, f"the longest stretch with few gaps in the weather, which covers {covered}"
@@ -47,7 +47,7 @@ def _longest_stretch(missing: np.ndarray) -> tuple[int, int]:
     balance = np.r_[0, np.cumsum(0.98 * MOST_MISSING - missing)]
     # From each hour, the stretch ends where the balance last stands as high.
     highest_later = np.maximum.accumulate(balance[::-1])
-    ends = len(balance) - 1 - np.searchsorted(highest_later, balance)
+    ends = len(balance) - 1 - np.asarray(np.searchsorted(highest_later, balance))
     low = int((ends - np.arange(len(balance))).argmax())
     known = low + np.flatnonzero(~missing[low : ends[low]])
     return (int(known[0]), int(known[-1]) + 1) if len(known) else (0, 0)

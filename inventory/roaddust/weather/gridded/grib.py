@@ -159,7 +159,7 @@ def _amounts(rain: pd.DataFrame, points: _Points, request: Request, source: str)
     else:
         start = np.where(start == end, run, start)  # ECMWF's older messages leave the start of a total unsaid
     follows = np.r_[False, run[1:] == run[:-1]]
-    accumulation = settings.accumulation
+    accumulation: str | None = settings.accumulation
     if written == "m" and (end - start == series.HOUR_S).all():
         # ERA5-Land labels each total since midnight as the sum of its last hour.
         accumulation = accumulation or era5_accumulation(end, values, points.spacing, source)

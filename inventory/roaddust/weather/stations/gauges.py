@@ -90,7 +90,7 @@ def read_gauges(paths: Sequence[Path], request: Request) -> tuple[Hourly, IntArr
 
 def _with_and_without_rain(sites: dict[str, Site], request: Request) -> tuple[dict[str, Site], list[Site]]:
     """Set aside the stations that measure no rain, and the files that give only the air."""
-    with_rain, without = {}, []
+    with_rain, without = dict[str, Site](), list[Site]()
     for name, site in sites.items():
         stated, rainy, others = site.columns or request.settings.precipitation, [], []
         for table, layout in site.tables:
@@ -115,7 +115,7 @@ def _borrow_air(record: Hourly, gauges: Sequence[Site], lenders: Sequence[Site],
     for zone, gauge in enumerate(gauges):
         here = to_vectors(*np.array(gauge.position or middle(request.lon, request.lat)))
         away = [-here @ to_vectors(*np.array(site.position)) if site.position else -1 for site in lenders]
-        for lender in np.argsort(away, kind="stable")[:_MOST_LENDERS]:
+        for lender in np.argsort(np.array(away), kind="stable")[:_MOST_LENDERS]:
             if not (lacking := [name for name in air if np.isnan(air[name][zone]).mean() > 0.5]):
                 break
             if lender not in lent:

@@ -112,7 +112,7 @@ def _fit_step(
 
 def _routine_reports(stamps: IntArray, valued: np.ndarray, span_s: int) -> np.ndarray:
     """Keep in each span the row nearest to the commonest time of reporting."""
-    phase_s = np.bincount(stamps[valued] % span_s // 60).argmax() * 60
+    phase_s = int(np.bincount(stamps[valued] % span_s // 60).argmax()) * 60
     if (stamps[valued] % span_s == 0).sum() >= 0.9 * (stamps[valued] % span_s // 60 == phase_s // 60).sum():
         phase_s = 0
     slot = np.round((stamps - phase_s) / span_s)
