@@ -24,6 +24,7 @@ lint: .venv/test.done
 bench: .venv/bench.done
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/osm_box.py
+	$(BIN)/python benchmarks/planning.py
 	$(BIN)/python benchmarks/peers.py $(OSM)
 
 wheel:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from roaddust.analysis.analyse import analyse
+from roaddust.analysis.idle_keys import report_idle_keys
 from roaddust.core.progress import stage
 from roaddust.emissions.hourly import season_factors
 from roaddust.emissions.inputs import Inputs
@@ -74,7 +75,7 @@ def read_inputs(scenario: Scenario, notes: Notes) -> Inputs:
         check_holidays(clock, weather.period, notes)
         profiles, profile = assign_profiles(traffic, network.segments, clock, notes)
     rows = {"profile": profile, "zone": weather.zone, "schedule": 0}
-    return Inputs(
+    inputs = Inputs(
         network=network.with_segments(with_columns(network.segments, **rows, hotspot_factor=1.0)),
         grid=grid,
         period=weather.period,
@@ -89,3 +90,5 @@ def read_inputs(scenario: Scenario, notes: Notes) -> Inputs:
         fleet=traffic.fleet,
         ranking=scenario.ranking,
     )
+    report_idle_keys(scenario, inputs, notes)
+    return inputs

@@ -14,6 +14,7 @@ from roaddust.core.threads import together
 from roaddust.emissions.inputs import Inputs
 from roaddust.export.folder import check_space, publishing
 from roaddust.export.jobs import is_distributed
+from roaddust.export.memory import check_memory
 from roaddust.export.size import expected_bytes, hourly_size_advice
 from roaddust.notes import Notes
 from roaddust.scenario import Scenario
@@ -85,6 +86,7 @@ def write_formats(analysis: Analysis, folder: Path) -> list[Path]:
     listed = analysis.scenario.output.formats
     formats = dict.fromkeys([*listed, *(["zarr"] if is_distributed() else []), *_ALWAYS])
     check_space(folder, expected_bytes(analysis.inventory, analysis.scenario.output, formats))
+    check_memory(analysis.inventory.inputs.grid, formats)
     with publishing(folder, inputs=[Path(name) for name in analysis.summary["inputs"]]) as draft:
         write = partial(_write_each, analysis, draft.folder)
         if "segments" in formats and writer("segments").has_own_process(len(analysis.segments)):
@@ -99,4 +101,8 @@ def write_formats(analysis: Analysis, folder: Path) -> list[Path]:
 def _write_each(analysis: Analysis, folder: Path, formats: Iterable[str]) -> None:
     for name in formats:
         with stage(f"Writing {name}"):
-            getattr(writer(name), _WRITERS[name][1])(analysis, folder)
+            write_format(name, analysis, folder)
+
+
+def write_format(name: str, analysis: Analysis, folder: Path) -> None:
+    getattr(writer(name), _WRITERS[name][1])(analysis, folder)
