@@ -78,10 +78,11 @@ def find_saving(base: Inventory, other: Inventory, errors: UncertaintySettings) 
     streets = described[["name", "road_class", "length_km"]].join(
         masses[masses["changed_km"] > 0], how="inner"
     )
+    bounds = intervals.streets.reindex(streets.index)  # an empty table would take on every row
     after = int(streets.columns.get_loc("saved_kg")) + 1
     streets.insert(after, "saved_percent", _percent(streets))
-    streets.insert(after + 1, "saved_low_kg", intervals.streets["low_kg"])
-    streets.insert(after + 2, "saved_high_kg", intervals.streets["high_kg"])
+    streets.insert(after + 1, "saved_low_kg", bounds["low_kg"])
+    streets.insert(after + 2, "saved_high_kg", bounds["high_kg"])
     streets = streets.join(described[["lon", "lat"]]).sort_values("saved_kg", ascending=False, kind="stable")
 
     lines = base.inputs.network.lines

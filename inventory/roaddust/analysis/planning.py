@@ -93,6 +93,7 @@ def _programme(offers: Offers, options: IntArray, most_value: float, settings: P
         "spending": [
             {
                 "name": str(measures[index].name),
+                "kind": measures[index].kind,
                 "action": measures[index].action,
                 "streets": int(used[:, index].sum()),
                 **{key: float(amounts[:, index].sum()) for key, amounts in spent.items()},

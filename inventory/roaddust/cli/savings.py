@@ -82,6 +82,8 @@ def _show_spending(figures: Mapping[str, Any]) -> None:
         ),
         text_columns=2,
     )
+    if any(part["kind"] == "cleaning" for part in figures["spending"]):
+        say("  The efficiency of a wash is an assumption, set from one trial.", style="dim")
 
 
 def _show_base(name: str, kg: float, summary: Mapping[str, Any]) -> None:

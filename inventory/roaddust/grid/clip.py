@@ -28,35 +28,59 @@ def clip_lines(lines: Lines, grid: Grid) -> Pieces:
     A line on an edge belongs to the cell east or north of it, or on the grid's rim to the cell inside.
     """
     column, row = grid.locate(lines)
-    step = np.flatnonzero(lines.step_m > 0)
-    ends = np.stack([column[step], row[step], column[step + 1], row[step + 1]])
-    ends[:, ~np.isfinite(ends).all(axis=0)] = -1
+    moves, home = lines.step_m > 0, _home_cells(column, row, grid)
+    # Most steps stay well inside one cell, and need no cutting.
+    stays = (home == np.roll(home, -1)) & (home != OFF_GRID)
+    vertex = np.flatnonzero(moves & ~stays)
+    owner, share, cut_cell = _cut_steps(
+        column[vertex], row[vertex], column[vertex + 1], row[vertex + 1], grid
+    )
+
+    parts = moves.astype(np.int64)
+    parts[vertex] = np.bincount(owner, minlength=len(vertex))
+    vertex = np.repeat(np.arange(len(parts)), parts)
+    line, cell, start, is_cut = lines.line[vertex], home[vertex], np.zeros(len(vertex)), ~stays[vertex]
+    cell[is_cut], start[is_cut] = cut_cell, share
+
+    new = np.flatnonzero(starts_of_runs(line) | starts_of_runs(cell))
+    line, vertex = line[new], vertex[new]
+    from_m = lines.along_m[vertex] + start[new] * lines.step_m[vertex]
+    to_m = np.where(np.roll(starts_of_runs(line), -1), lines.length_m[line], np.roll(from_m, -1))
+    return Pieces(line, cell[new], from_m, np.maximum(to_m, from_m))
+
+
+def _home_cells(column: FloatArray, row: FloatArray, grid: Grid) -> IntArray:
+    """Return the cell of each position, or OFF_GRID if it is outside or on the northern or eastern rim."""
+    column, row = np.floor(column + _ON_EDGE), np.floor(row + _ON_EDGE)
+    inside = (column >= 0) & (column < grid.nx) & (row >= 0) & (row < grid.ny)
+    with np.errstate(invalid="ignore"):
+        return np.where(inside, row * grid.nx + column, OFF_GRID).astype(np.int64)
+
+
+def _cut_steps(
+    x0: FloatArray, y0: FloatArray, x1: FloatArray, y1: FloatArray, grid: Grid
+) -> tuple[IntArray, FloatArray, IntArray]:
+    """Return for each piece, in order, its step, the share of that at which it starts, and its cell."""
+    with np.errstate(invalid="ignore"):
+        dx, dy = x1 - x0, y1 - y0
+        lost = ~np.isfinite(dx + dy)
     if grid.crs.is_geographic:  # a step across the seam opposite the grid does not pass through it
-        ends[:, np.abs(ends[2] - ends[0]) * grid.dx > 180] = -1
-    x0, y0, x1, y1 = ends
+        lost |= np.abs(dx) * grid.dx > 180
+    x0[lost], y0[lost], dx[lost], dy[lost] = -1, -1, 0, 0
 
     # Each step starts a piece, and so does each edge that it crosses. A share is under 1, so adding it
     # to the step's number gives a key that sorts the pieces.
-    crossings = [_crossings(x0, x1, grid.nx), _crossings(y0, y1, grid.ny)]
-    owner = np.concatenate([np.arange(len(step)), *(found[0] for found in crossings)])
-    start = np.concatenate([np.zeros(len(step)), *(found[1] for found in crossings)])
+    crossings = [_crossings(x0, x0 + dx, grid.nx), _crossings(y0, y0 + dy, grid.ny)]
+    owner = np.concatenate([np.arange(len(x0)), *(found[0] for found in crossings)])
+    start = np.concatenate([np.zeros(len(x0)), *(found[1] for found in crossings)])
     order = np.argsort(owner + start * 0.5, kind="stable")
     owner, start = owner[order], start[order]
     end = np.where(np.roll(starts_of_runs(owner), -1), 1.0, np.roll(start, -1))
     real = end - start > 1e-12  # a line through a corner leaves nothing in the cells beside it
-    owner, start, end = owner[real], start[real], end[real]
-
-    middle = (start + end) / 2
-    in_column = _index(x0[owner] + middle * (x1 - x0)[owner], grid.nx)
-    in_row = _index(y0[owner] + middle * (y1 - y0)[owner], grid.ny)
-    cell = np.where((in_column < 0) | (in_row < 0), OFF_GRID, in_row * grid.nx + in_column)
-
-    line = lines.line[step[owner]]
-    new = starts_of_runs(line) | starts_of_runs(cell)
-    line, vertex = line[new], step[owner[new]]
-    from_m = lines.along_m[vertex] + start[new] * lines.step_m[vertex]
-    to_m = np.where(np.roll(starts_of_runs(line), -1), lines.length_m[line], np.roll(from_m, -1))
-    return Pieces(line, cell[new], from_m, np.maximum(to_m, from_m))
+    owner, start, middle = owner[real], start[real], (start + end)[real] / 2
+    column = _index(x0[owner] + middle * dx[owner], grid.nx)
+    row = _index(y0[owner] + middle * dy[owner], grid.ny)
+    return owner, start, np.where((column < 0) | (row < 0), OFF_GRID, row * grid.nx + column)
 
 
 def _crossings(start: FloatArray, end: FloatArray, size: int) -> tuple[IntArray, FloatArray]:

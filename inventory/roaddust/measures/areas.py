@@ -24,7 +24,9 @@ def read_area(selection: Selection, lines: Lines, *, label: str, notes: Notes) -
     else:
         shapes = gpd.GeoSeries([shapely.Point(selection.point)], crs=WGS84)
     if selection.reach_m:
-        shapes = shapes.to_crs(lines.metric_crs)
+        shapes = shapes.to_crs(
+            "+proj=aeqd +lon_0={} +lat_0={} +datum=WGS84".format(*lines.centre)
+        )  # true metres
         if not np.isfinite(shapes.total_bounds).all():
             raise InputError(
                 f"{label} selects no road: its area lies in another part of the world.",

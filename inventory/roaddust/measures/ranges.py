@@ -8,7 +8,7 @@ from roaddust.emissions.inputs import Inputs
 from roaddust.models.loading import CAM_RANGE_MM, PADOAN_2018, predict_held_mf10
 from roaddust.models.speed import MEASURED_RANGE_KMH, speed_factor
 
-SAME = 1e-7  # cutting a segment moves its mass by less than this share
+SAME = 1e-6  # cutting a segment moves its mass by less than this share
 
 
 def levels(segments: pd.DataFrame, inputs: Inputs) -> FloatArray:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from roaddust.analysis.alternatives import other_totals
 from roaddust.analysis.comparison import Saving, check_comparable, find_saving, note_assumptions
+from roaddust.analysis.idle_keys import report_idle_plan_keys
 from roaddust.analysis.offers import find_offers, offered_measures
 from roaddust.analysis.planning import Programme, draw_up
 from roaddust.analysis.summary import summarise
@@ -114,6 +115,7 @@ def plan(scenario: Study, **settings: Any) -> Plan:
     offered_measures(base.plan, base.ranking.measures)  # refuses a faulty [plan] before any file is read
     runner = Runner()
     first = runner.run(base)
+    report_idle_plan_keys(base, first.notes)
     with stage("Trying the measures"):
         offers = find_offers(first.inventory, base.plan, first.notes)
     with stage("Choosing"):
