@@ -9,8 +9,8 @@ import pandas as pd
 from roaddust.analysis.alternatives import OtherTotals
 from roaddust.analysis.priorities import Priority
 from roaddust.analysis.ranking import StandardMeasure
+from roaddust.analysis.schemes import SchemeSummary, compare_schemes, zone_shares
 from roaddust.analysis.uncertainty import Interval
-from roaddust.core.arrays import sum_by
 from roaddust.core.paths import hash_files
 from roaddust.emissions.inputs import AppliedMeasure, Inputs
 from roaddust.emissions.inventory import Inventory
@@ -52,7 +52,7 @@ class Extras(TypedDict, total=False):
     measures: list[AppliedMeasure]
 
 
-class Totals(OtherTotals, RainSummary, Account, Extras):
+class Totals(OtherTotals, RainSummary, SchemeSummary, Account, Extras):
     """What is known of any inventory, ranked or not."""
 
     format_version: int
@@ -122,6 +122,7 @@ def summarise(inventory: Inventory, scenario: Scenario, other_totals: OtherTotal
         "hours": inputs.period.hours,
         "timezone": inputs.clock.timezone,
         **describe_rain(inputs, scenario.weather),
+        **compare_schemes(inventory, scenario.weather),
         "grid": inputs.grid.describe(),
         "sources": {name: _by_source(segments, column) for name, column in SOURCE_COLUMNS.items()},
         "flags": {name: _part(segments, marked) for name, marked in inventory.flags.items()},
@@ -150,13 +151,7 @@ def mean_rain_mm(inputs: Inputs) -> np.ndarray:
     """Return each hour's precipitation, averaged over the length of road."""
     if inputs.rain is None:
         return np.zeros(inputs.period.hours)
-    return _zone_shares(inputs) @ inputs.rain.mm[:, inputs.rain.lead_hours :]
-
-
-def _zone_shares(inputs: Inputs) -> np.ndarray:
-    segments, zones = inputs.network.segments, len(inputs.wetness) - 1
-    length_m = sum_by(segments["zone"].to_numpy(), segments["length_m"].to_numpy(), zones)[:zones] + 1e-12
-    return length_m / length_m.sum()
+    return zone_shares(inputs) @ inputs.rain.mm[:, inputs.rain.lead_hours :]
 
 
 def describe_rain(inputs: Inputs, settings: WeatherSettings | None) -> RainSummary:
@@ -168,7 +163,7 @@ def describe_rain(inputs: Inputs, settings: WeatherSettings | None) -> RainSumma
     return {
         "weather": "synthetic" if rain.synthetic else "given",
         "weather_zones": len(rain.mm),
-        "wet_hours": round(_zone_shares(inputs) @ wet.sum(axis=1)),
+        "wet_hours": round(zone_shares(inputs) @ wet.sum(axis=1)),
         "precipitation_mm": float(mean_rain_mm(inputs).sum()),
         "missing_weather_hours": rain.missing_hours,
     }
