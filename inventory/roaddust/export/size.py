@@ -14,7 +14,7 @@ from roaddust.emissions.inventory import Inventory
 from roaddust.grid.clip import OFF_GRID, clip_lines
 from roaddust.grid.definition import Grid
 from roaddust.scenario.output import OutputSettings
-from roaddust.scenario.street_models import Rline
+from roaddust.scenario.output.street import Rline
 
 _FLOAT = 4
 _KEPT_BY_COMPRESSION = 0.5  # of the values on roads; too low rather than too high, so what fits is written

@@ -18,8 +18,8 @@ from roaddust.grid.build import planned_grid
 from roaddust.grid.files.netcdf import opened
 from roaddust.notes import Notes
 from roaddust.scenario import Scenario
-from roaddust.scenario.model_files import Chimere
 from roaddust.scenario.output import OutputSettings
+from roaddust.scenario.output.regional import Chimere
 from roaddust.tables import decode_text
 
 _AVOGADRO = 6.02214076e23

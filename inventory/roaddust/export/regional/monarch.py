@@ -18,8 +18,8 @@ from roaddust.grid.build import planned_grid
 from roaddust.grid.definition import Grid
 from roaddust.notes import Notes
 from roaddust.scenario import Scenario
-from roaddust.scenario.model_files import Monarch
 from roaddust.scenario.output import OutputSettings
+from roaddust.scenario.output.regional import Monarch
 
 _PLANE = ("rlat", "rlon")
 _TILE = 128

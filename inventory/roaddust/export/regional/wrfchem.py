@@ -33,8 +33,8 @@ from roaddust.grid.files.netcdf import attributes, opened
 from roaddust.grid.files.wrf import read_wrf, wrf_coordinates
 from roaddust.notes import Notes
 from roaddust.scenario import Scenario
-from roaddust.scenario.model_files import WrfChem
 from roaddust.scenario.output import OutputSettings
+from roaddust.scenario.output.regional import WrfChem
 
 _SPELLINGS = ("ug/m3 m/s", "ug/m2/s", "ug m-2 s-1", "ug m-3 m s-1", "ug/m2/sec", "ug/(m2 s)")
 _LAYOUT = add_to.Layout("wrfchem", _SPELLINGS, closing=False)

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 
 from roaddust.errors import InputError, some
-from roaddust.scenario.model_files import WrfChem
+from roaddust.scenario.output.regional import WrfChem
 from roaddust.tables import decode_text
 
 DEFAULT_OPTION = 3

@@ -26,7 +26,7 @@ from roaddust.export.street.links import (
 )
 from roaddust.notes import Notes
 from roaddust.scenario.output import OutputSettings
-from roaddust.scenario.street_models import Aermod
+from roaddust.scenario.output.street import Aermod
 
 _HOURLY_FILE = "hourly.emi"
 _BYTES_PER_RECORD = 50

@@ -10,7 +10,7 @@ from roaddust.errors import InputError
 from roaddust.export.street.links import ENDS, District
 from roaddust.layers import column_numbers, read_features
 from roaddust.notes import Notes
-from roaddust.scenario.street_models import Buildings, Munich
+from roaddust.scenario.output.street import Buildings, Munich
 
 _ALONG = np.array([0.1, 0.3, 0.5, 0.7, 0.9])  # where each street is looked across
 _REACH_M = 50.0

@@ -21,7 +21,7 @@ from roaddust.export.street.links import (
 )
 from roaddust.notes import Notes
 from roaddust.scenario.output import OutputSettings
-from roaddust.scenario.street_models import Gral
+from roaddust.scenario.output.street import Gral
 
 _LAST_GROUP = 99
 _TITLES = "StrName,Section,Sourcegroup,x1,y1,z1,x2,y2,z2,width,noiseabatementwall,Length[km],--"

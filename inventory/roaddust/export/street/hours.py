@@ -10,7 +10,7 @@ from roaddust.core.arrays import FloatArray, IntArray, sum_by
 from roaddust.core.periods import HOUR, Period
 from roaddust.export.street.links import District
 from roaddust.notes import Notes
-from roaddust.scenario.street_models import StreetModel
+from roaddust.scenario.output.street import StreetModel
 
 
 class Series(NamedTuple):

@@ -21,7 +21,7 @@ from roaddust.grid.clip import OFF_GRID, Pieces
 from roaddust.grid.weights import piece_shares
 from roaddust.layers import column_numbers, read_features
 from roaddust.notes import Notes
-from roaddust.scenario.street_models import StreetModel, WithWidth
+from roaddust.scenario.output.street import StreetModel, WithWidth
 from roaddust.tables import match_column
 
 ENDS = ["x1", "y1", "x2", "y2"]

@@ -33,7 +33,7 @@ from roaddust.export.street.links import (
 from roaddust.network.graph.topology import build_topology
 from roaddust.notes import Notes
 from roaddust.scenario.output import OutputSettings
-from roaddust.scenario.street_models import Munich
+from roaddust.scenario.output.street import Munich
 
 _MOST_STREETS = 10  # at one intersection: MUNICH's arrays have room for no more
 _JOIN_WITHIN_M = 1.0

@@ -26,7 +26,7 @@ from roaddust.export.street.links import (
 )
 from roaddust.notes import Notes
 from roaddust.scenario.output import OutputSettings
-from roaddust.scenario.street_models import Rline
+from roaddust.scenario.output.street import Rline
 
 _COLUMNS = "Group X_b Y_b Z_b X_e Y_e Z_e dCL sigmaz0 #lanes Emis Hw1 dw1 Hw2 dw2 Depth Wtop Wbottom"
 _MOST_GROUPS = 50  # R-LINE cuts the titles of its results at 500 characters

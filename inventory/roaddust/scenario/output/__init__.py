@@ -10,8 +10,8 @@ from roaddust.errors import suggest
 from roaddust.models.composition import PM10_MASS_FRACTIONS
 from roaddust.scenario.base import AnyCase, OneOrMore, Section
 from roaddust.scenario.layers import FeatureSource
-from roaddust.scenario.model_files import Chimere, Cmaq, Monarch, WrfChem
-from roaddust.scenario.street_models import Aermod, Gral, Munich, Rline
+from roaddust.scenario.output.regional import Chimere, Cmaq, Monarch, WrfChem
+from roaddust.scenario.output.street import Aermod, Gral, Munich, Rline
 
 Format = Annotated[
     Literal[
