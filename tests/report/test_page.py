@@ -1,13 +1,19 @@
 """The report in a real browser."""
 
 import csv
+import io
 import shutil
 from types import SimpleNamespace
 
+import geopandas as gpd
 import pytest
+import shapely
+from PIL import Image
+from pyproj import Transformer
 
-from helpers import rain_file, roads, run
+from helpers import LOCAL, rain_file, roads, run
 from roaddust.report import grid_map, ranking_table, street_map
+from roaddust.report.page import render_report
 
 MARKUP, FORMULA = "</script><b>x", "=1+1"
 LINES = [[(0, 0), (800, 0)], [(0, 300), (100, 300)], [(0, -300), (400, -300)]]
@@ -25,12 +31,18 @@ def browser():
         yield playwright.chromium.launch(executable_path=path, args=quiet)
 
 
+def blank_tile():
+    Image.new("L", (1, 1), 255).save(file := io.BytesIO(), "png")
+    return file.getvalue()
+
+
 def opened(browser, folder):
     page = browser.new_page(viewport={"width": 1200, "height": 900})
     seen = SimpleNamespace(page=page, errors=[], requests=[], folder=folder)
     page.on("console", lambda message: message.type == "error" and seen.errors.append(message.text))
     page.on("pageerror", lambda error: seen.errors.append(error.stack))
     page.on("request", lambda request: seen.requests.append(request.url))
+    page.route("http*://**", lambda route: route.fulfill(body=blank_tile(), content_type="image/png"))
     page.goto((folder / "report.html").as_uri())
     return seen
 
@@ -128,3 +140,71 @@ def test_unusual_runs_open_without_errors(browser, tmp_path, tables):
     run(tmp_path, roads(LINES), **tables).write(tmp_path / "out")
     seen = opened(browser, tmp_path / "out")
     assert (len(listed(seen.page)), seen.errors) == (3, [])
+
+
+@pytest.fixture(scope="module")
+def city(browser, tmp_path_factory):
+    """Two districts, of which one lies in a hole of the other, and two streets of one name."""
+    folder, inner = tmp_path_factory.mktemp("city"), shapely.box(-100, -400, 500, -200)
+    shapes = [shapely.box(-200, -500, 700, 400) - inner, inner]
+    gpd.GeoDataFrame({"name": ["Ring", MARKUP]}, geometry=shapes, crs=LOCAL).to_file(folder / "areas.gpkg")
+    layer = roads(LINES, name=["Aragó", MARKUP, "Aragó"], road_class=["primary", "residential", "primary"])
+    output = {"areas": "areas.gpkg", "formats": ["report"]}
+    run(folder, layer, period={"start": "2023-05-31"}, output=output).write(folder / "out")
+    seen = opened(browser, folder / "out")
+    yield seen
+    assert seen.errors == []
+
+
+def test_districts_have_a_map_and_a_table(city):
+    page = city.page
+    rows = [row.split("\t") for row in page.locator("#areas tbody tr").all_inner_texts()]
+    lengths = [("Ring", "0.800"), (MARKUP, "0.400"), ("outside", "0.100"), ("Total", "1.300")]
+    assert [(row[0], row[5]) for row in rows] == lengths
+    page.locator("#area-map .plot").scroll_into_view_if_needed()
+    for name in ("Ring", MARKUP):
+        label = page.locator("#area-map .labels").get_by_text(name).bounding_box()
+        page.mouse.move(label["x"] + label["width"] / 2, label["y"] + 5)
+        assert page.locator("#area-map .tip b").inner_text() == name
+    assert [page.locator(f"#{table} tbody tr").count() for table in ("classes", "months")] == [3, 3]
+
+
+def test_the_search_flies_to_a_labelled_street(city):
+    page, labels = city.page, city.page.locator("#street-map .labels span")
+    assert "Aragó" in labels.all_inner_texts()
+    page.get_by_placeholder("Search the map").fill("ARAGO")
+    assert page.locator(".found button").count() == 2
+    page.get_by_placeholder("Search the map").fill("script")
+    page.keyboard.press("Enter")
+    page.locator("#street-map:not(.moving)").wait_for()
+    assert labels.all_inner_texts() == [MARKUP]
+    frame, street = (page.locator(f"#street-map {part}").bounding_box() for part in (".plot", ".chosen"))
+    for start, size in (("x", "width"), ("y", "height")):
+        assert street[start] + street[size] / 2 == pytest.approx(frame[start] + frame[size] / 2, abs=2)
+
+
+def test_the_background_loads_only_when_turned_on_and_lies_under_its_streets(city):
+    page, toggle = city.page, city.page.get_by_label("Background map")
+    page.locator(".worst button").first.click()  # the street from (0, 0) to (800, 0)
+    page.locator("#street-map:not(.moving)").wait_for()
+    assert len(city.requests) == 1
+    toggle.check()
+    assert "OpenStreetMap" in page.locator("#street-map .credit").inner_text()
+    tiles = page.locator("#street-map .tiles img")
+    zoom = int(tiles.first.get_attribute("src").split("/")[-3])
+    east, north = Transformer.from_crs(LOCAL, 3857, always_xy=True).transform(400, 0)
+    column, row = ((0.5 + metres / 40_075_016.686) * 2**zoom for metres in (east, -north))
+    tile = page.locator(f'img[src$="/{zoom}/{int(column)}/{int(row)}.png"]').bounding_box()
+    street = page.locator("#street-map .chosen").bounding_box()
+    for start, size, place in (("x", "width", column), ("y", "height", row)):
+        assert street[start] + street[size] / 2 == pytest.approx(tile[start] + place % 1 * tile[size], abs=2)
+    toggle.uncheck()
+    assert tiles.count() == 0
+
+
+def test_a_scenario_chooses_the_background_or_none(tmp_path):
+    own = {"url": "https://tiles.example/{z}/{x}/{y}.png", "credit": "The city"}
+    for background, hosts in ((own, " https://tiles.example"), (False, " ")):
+        page = render_report(run(tmp_path, roads(LINES), output={"background": background}))
+        assert f'img-src data: blob:{hosts}"' in page
+        assert ('id="background"' in page) == bool(background)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 MAIN_INPUTS = {"aadt": "traffic", "lanes": "lanes", "speed_kmh": "speed", "cam_mm": "texture"}
@@ -17,14 +17,20 @@ def round_figure(value: float, digits: int = 3) -> str:
     return f"{value:,.{max(decimals, 0)}f}"
 
 
+def like(largest: float) -> Callable[[float], str]:
+    """Return a writer of a column's numbers, all with the decimals that give its largest three digits."""
+    decimals = len(round_figure(largest).partition(".")[2])
+    return lambda value: f"{value:,.{decimals}f}"
+
+
 def mass_unit(kg: float) -> tuple[str, float]:
     """Return the unit that suits a mass, and the kilograms in it."""
     return ("t", 1000.0) if abs(kg) >= 10_000 else ("kg", 1.0)
 
 
-def mass(kg: float) -> str:
-    """Write a mass in kilograms, or in tonnes when it is large."""
-    unit, kg_per_unit = mass_unit(kg)
+def mass(kg: float, *, like_kg: float | None = None) -> str:
+    """Write a mass in kilograms, or in tonnes when it, or `like_kg`, is large."""
+    unit, kg_per_unit = mass_unit(kg if like_kg is None else like_kg)
     return f"{round_figure(kg / kg_per_unit)} {unit}"
 
 

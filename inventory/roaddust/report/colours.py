@@ -19,9 +19,13 @@ class ColourClass(NamedTuple):
     high: float
 
 
-def classify(values: FloatArray) -> tuple[list[ColourClass], IntArray]:
-    """Return classes from low to high, the first being for zero, and the class of each value."""
-    breaks = round_breaks(values)
+def classify(values: FloatArray, *, even: bool = False) -> tuple[list[ColourClass], IntArray]:
+    """Return classes from low to high, the first being for zero, and the class of each value.
+
+    With `even`, values that lie within a factor of ten get classes of one width.
+    """
+    is_narrow = even and 0 < values.max() / 10 < values.min() < values.max() * 0.99
+    breaks = _even_breaks(values.min(), values.max()) if is_narrow else round_breaks(values)
     labels, edges = class_labels(breaks, values), [0.0, *breaks, float(values.max())]
     classes = map(ColourClass, labels, class_colours(len(labels)), edges, edges[1:])
     number = np.where(values > 0, np.digitize(values, breaks) + 1, 0)
@@ -41,6 +45,12 @@ def round_breaks(values: FloatArray) -> list[float]:
         if len(breaks) < len(_COLOURS):
             break
     return breaks[1 - len(_COLOURS) :]
+
+
+def _even_breaks(low: float, high: float) -> list[float]:
+    least = (high - low) / (len(_COLOURS) - 1)
+    width = next(w for w in 10 ** np.floor(np.log10(least)) * np.array([1, 2, 5, 10]) if w >= least)
+    return [float(f"{step * width:.6g}") for step in range(int(low / width) + 1, int(np.ceil(high / width)))]
 
 
 def class_labels(breaks: list[float], values: FloatArray) -> list[str]:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from roaddust.core.arrays import sum_by
+from roaddust.core.crs import step_lengths_m
 from roaddust.core.wording import round_figure
 from roaddust.emissions.inventory import Inventory
 from roaddust.report.packing import Plane, pack_layer, pack_numbers, pack_shapes
@@ -29,13 +30,13 @@ def describe_grid(inventory: Inventory, plane: Plane) -> dict[str, Any]:
     corner_row = np.minimum((row + _CORNERS[1]) * side, grid.ny).ravel().astype(float)
     xy = plane.place(*grid.lonlat(corner_column, corner_row))
     unit = "kg of PM10 per cell" if side == 1 else f"kg of PM10 per {side} by {side} cells"
-    first = plane.place(*grid.lonlat(column[0] * side + _CORNERS[0], row[0] * side + _CORNERS[1]))
+    first = grid.lonlat(column[0] * side + _CORNERS[0], row[0] * side + _CORNERS[1])
     return {
         "shapes": pack_shapes(xy, np.full(len(blocks), 4)),
         "layers": [pack_layer(kg, title="Emission", unit=unit)],
         "kg": pack_numbers(kg),
         "side": side,
-        "cell_size": _size(*np.linalg.norm(first[[1, 3]] - first[0], axis=1)),
+        "cell_size": _size(*step_lengths_m(*first)[:2]),
     }
 
 

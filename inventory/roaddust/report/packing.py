@@ -6,14 +6,14 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from pyproj import CRS
 
 from roaddust.core.arrays import FloatArray, IntArray
-from roaddust.core.crs import WGS84, transform
+from roaddust.core.crs import wrap_lon
 from roaddust.core.lines import Lines
 from roaddust.report.colours import classify
 
-_LONGEST_TEXT = 80
+_EARTH_RADIUS_M = 6_378_137.0
+_LONGEST_TEXT = 140
 _STEPS_ACROSS = 100_000  # coordinates are rounded to this part of the extent
 
 
@@ -31,27 +31,38 @@ def pack_texts(values: pd.Series) -> dict[str, list[Any]]:
     return {"texts": texts.tolist(), "codes": codes.tolist()}
 
 
-def pack_layer(values: FloatArray, *, title: str, unit: str) -> dict[str, Any]:
+def pack_layer(values: FloatArray, *, title: str, unit: str, even: bool = False) -> dict[str, Any]:
     """Describe a way to colour a map: its legend, and the class of each shape."""
-    classes, number = classify(values)
+    classes, number = classify(values, even=even)
     legend = [{"label": item.label, "colour": item.colour} for item in classes]
     return {"title": title, "unit": unit, "legend": legend, "classes": number.tolist(), "ordered": True}
 
 
 @dataclass(frozen=True)
 class Plane:
-    """Metres east and north of the network's middle: north is up, whatever the data's own system."""
+    """Metres east and north of the network's middle, with north up.
 
-    crs: CRS
+    It is Web Mercator at the scale of that place, so that a background map's tiles stay square.
+    """
+
+    lon: float
+    lat: float
 
     @classmethod
     def around(cls, lines: Lines) -> Self:
-        lon, lat = lines.centre
-        return cls(CRS(proj="laea", lon_0=lon, lat_0=lat, datum="WGS84"))
+        return cls(*lines.centre)
 
     def place(self, lon: FloatArray, lat: FloatArray) -> FloatArray:
         """Return positions as (points, 2)."""
-        return np.column_stack(transform(lon, lat, WGS84, self.crs))
+        north, own_north = (np.arcsinh(np.tan(np.radians(one))) for one in (lat, np.array(self.lat)))
+        radians = np.column_stack([np.radians(wrap_lon(lon - self.lon)), north - own_north])
+        return _EARTH_RADIUS_M * np.cos(np.radians(self.lat)) * radians
+
+    def world(self) -> dict[str, float]:
+        """Return the square that map tiles divide."""
+        size = 2 * np.pi * _EARTH_RADIUS_M * np.cos(np.radians(self.lat))
+        equator = self.place(np.zeros(1), np.zeros(1))[0, 1]
+        return {"west": -size * (self.lon / 360 + 0.5), "north": equator + size / 2, "size": size}
 
 
 def pack_shapes(xy: FloatArray, sizes: IntArray) -> dict[str, Any]:

@@ -7,6 +7,8 @@ from plotly.offline import get_plotlyjs
 from roaddust.analysis.analyse import Analysis
 from roaddust.analysis.uncertainty import TOP
 from roaddust.report import assumptions, headline
+from roaddust.report.area_map import describe_areas
+from roaddust.report.background import describe_background
 from roaddust.report.grid_map import describe_grid
 from roaddust.report.packing import Plane
 from roaddust.report.ranking_table import describe_table
@@ -29,6 +31,9 @@ def render_report(analysis: Analysis) -> str:
     top_streets = analysis.ranking.head(_LISTED_STREETS).query("pm10_kg > 0")
     data = {
         "streets": describe_streets(analysis, plane, pinned=top_streets),
+        "areas": describe_areas(analysis, plane),
+        "world": plane.world(),
+        "background": describe_background(analysis.scenario.output.background),
         "grid": describe_grid(inventory, plane),
         "series": describe_series(inventory),
         "table": describe_table(analysis),

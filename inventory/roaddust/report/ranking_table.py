@@ -15,13 +15,14 @@ class Column(NamedTuple):
     key: str
     title: str
     unit: str
-    style: str = "number"  # or text, whole, percent, interval
+    style: str = "number"  # or text, place, whole, percent, interval
     view: str = "always"
 
 
 _COLUMNS = (
     Column("rank", "Rank", "", "whole"),
     Column("name", "Street", "", "text"),
+    Column("stretch", "Where", "", "place"),
     Column("pm10_kg", "PM10", "kg"),
     Column("pm10_high_kg", "Likely range", "kg", "interval", "Emission"),
     Column(f"top{TOP}_chance", f"In top {TOP}", "chance", "percent", "Emission"),
@@ -46,6 +47,8 @@ def describe_table(analysis: Analysis) -> dict[str, Any]:
         if key.startswith("saving_")
     ]
     unused = [key for key in ranking if key.endswith("_traffic_share") and not ranking[key].any()]
+    if "district" not in ranking and not ranking["stretch"].str.len().any():
+        unused.append("stretch")
     columns = [column for column in _COLUMNS if column.key in ranking and column.key not in unused]
     columns += [column._replace(view="Savings") for column in savings]
     if len(ranking) > MOST_STREETS:
@@ -54,15 +57,15 @@ def describe_table(analysis: Analysis) -> dict[str, Any]:
         leaders = [np.argpartition(-ranking[key].to_numpy(), each)[:each] for key in figures]
         ranking = ranking.iloc[np.unique(np.concatenate([np.arange(MOST_STREETS // 2), *leaders]))]
     values = {
-        column.key: pack_numbers(ranking[column.key], 9 if column.style == "whole" else 4)
+        column.key: pack_numbers(ranking[column.key], 9 if column.style == "whole" else 6)
         for column in columns
-        if column.style != "text"
+        if column.style not in ("text", "place")
     }
     return {
         "columns": [column._asdict() for column in columns],
         "views": list(dict.fromkeys(column.view for column in columns if column.view != "always")),
         "values": {**values, "pm10_low_kg": pack_numbers(ranking["pm10_low_kg"])},
-        "names": pack_texts(ranking["name"]),
+        "texts": {key: pack_texts(ranking[key]) for key in ("name", "stretch", "district") if key in ranking},
         "shown": len(ranking),
         "streets": len(analysis.ranking),
     }

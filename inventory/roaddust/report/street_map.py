@@ -43,6 +43,7 @@ def describe_streets(analysis: Analysis, plane: Plane, *, pinned: pd.DataFrame) 
         "shapes": pack_shapes(xy, sizes),
         "layers": _layers(segments, chosen, by_loading=by_loading),
         "pins": pins.round(1).tolist(),
+        "aadt": pack_numbers(shown["aadt"], 1),
         "rank": shown["street_rank"].tolist(),
         **{column: pack_texts(shown[column]) for column in ("id", "name", "road_class", "flags")},
         "figures": [

@@ -14,6 +14,13 @@ function element(tag, properties, ...children) {
   return made;
 }
 
+// A test of whether a text has all the words sought, whatever their case and accents.
+function matcher(sought) {
+  const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+  const words = plain(sought).split(/\s+/).filter(Boolean);
+  return (text) => words.every((word) => plain(text).includes(word));
+}
+
 function figure(value, digits = 3) {
   if (value === null) return "–";
   const least = value && !Number.isInteger(value) ? digits : 1;

@@ -1,5 +1,5 @@
 // Maps of lines or cells in metres. They are SVG, one path for each colour: no WebGL, and sharp in print.
-const REACH_PX = 14;
+const REACH_PX = 14, FLIGHT_MS = 700;
 
 function unpackShapes({ step, moves, sizes }) {
   let x = 0, y = 0, next = 0;
@@ -31,9 +31,8 @@ function squaredDistance(line, x, y) {
 }
 
 function encloses(ring, x, y) {
-  const leftOf = (from, to) => (to[0] - from[0]) * (y - from[1]) > (to[1] - from[1]) * (x - from[0]);
-  const side = leftOf(ring[0], ring[1]);
-  return ring.every((corner, i) => i === 0 || leftOf(ring[i - 1], corner) === side);
+  const crossed = (from, to) => from[1] > y !== to[1] > y && x < from[0] + ((y - from[1]) * (to[0] - from[0])) / (to[1] - from[1]);
+  return ring.filter((corner, i) => i > 0 && crossed(ring[i - 1], corner)).length % 2 === 1;
 }
 
 function pathTrace(shapes, style) {
@@ -47,8 +46,8 @@ function pathTrace(shapes, style) {
   return { type: "scatter", mode: "lines", hoverinfo: "skip", x, y, ...style };
 }
 
-// What both maps share: the view, the legend, the scale bar and the hover. A kind of map adds
-// traces(layer), shapeAt(x, y, reach) and describe(row).
+// What all maps share: the view, the legend, the scale bar and the hover. A kind of map adds
+// traces(layer), shapeAt(x, y, reach) and describe(row), and perhaps label(labels).
 class ShapeMap {
   constructor(section, shapes) {
     Object.assign(this, { section, shapes, chosen: [], hovered: -1, bounds: boundsOf(shapes) });
@@ -76,7 +75,7 @@ class ShapeMap {
     Plotly.react(this.plot, this.traces(layer, groups), layout, config);
     if (isNew) {
       this.plot.on("plotly_relayout", () => this.drawOverlay());
-      this.plot.on("plotly_relayouting", () => this.drawOverlay([]));
+      this.plot.on("plotly_relayouting", (ranges) => this.follow(ranges));
     }
     const keys = layer.legend.filter((_, number) => used.has(number)).reverse();
     find(".legend", this.section).replaceChildren(
@@ -108,17 +107,37 @@ class ShapeMap {
     this.drawOverlay();
   }
 
+  // Glide to a box, so that the reader keeps their bearings. A city is too slow to redraw on the way.
+  fly(box, margin) {
+    const { xaxis, yaxis, width } = this.framing(box, margin), [x, y] = this.pixel([xaxis.range[0], yaxis.range[1]]);
+    const scale = (this.view.metres * width) / (xaxis.range[1] - xaxis.range[0]);
+    const frames = { transform: ["none", `translate(${-x * scale}px, ${-y * scale}px) scale(${scale})`] };
+    const timing = { duration: matchMedia("(prefers-reduced-motion)").matches ? 0 : FLIGHT_MS, easing: "ease-in-out" };
+    this.flights?.forEach((flight) => flight.cancel());
+    this.flights = [this.plot, find(".tiles", this.box)].map((layer) => layer.animate(frames, timing));
+    this.flights[0].onfinish = () => this.fit(box, margin);
+    this.box.classList.add("moving");
+  }
+
+  // During a drag plotly moves its drawing, and gives the new ranges only in the event.
+  follow(ranges) {
+    const [west, east, south, north] = ["x", "y"].flatMap((axis) => [0, 1].map((end) => ranges[`${axis}axis.range[${end}]`]));
+    this.box.classList.add("moving");
+    this.background?.draw({ west, south, east, north, metres: (east - west) / this.plot.layout.width }, { load: false });
+  }
+
   zoom(factor, centre) {
     const { west, south, east, north } = this.view, [x, y] = centre ?? [(west + east) / 2, (south + north) / 2];
     const dx = (east - west) / 2, dy = (north - south) / 2;
     this.fit({ west: x - dx, east: x + dx, south: y - dy, north: y + dy }, factor);
   }
 
-  // A map that shows everything goes on doing so; one that was zoomed in keeps its view.
+  // A map that shows everything goes on doing so; one that was zoomed in keeps its middle and scale.
   resize() {
     const { view, bounds } = this;
     const isWhole = view.west <= bounds.west && view.east >= bounds.east && view.south <= bounds.south && view.north >= bounds.north;
-    isWhole ? this.fit(bounds) : this.fit(view, 1);
+    const x = (view.west + view.east) / 2, y = (view.south + view.north) / 2, dx = (view.metres * Math.max(this.box.clientWidth, 10)) / 2;
+    isWhole ? this.fit(bounds) : this.fit({ west: x - dx, east: x + dx, south: y, north: y }, 1);
   }
 
   place(event) {
@@ -143,100 +162,29 @@ class ShapeMap {
     this.outline(".hovered", row < 0 ? [] : [this.shapes[row]]);
   }
 
+  pixel([x, y], { west, north, metres } = this.view) {
+    return [(x - west) / metres, (north - y) / metres];
+  }
+
   outline(selector, shapes) {
-    const { west, north, metres } = this.view;
-    const pixel = ([x, y]) => `${((x - west) / metres).toFixed(1)},${((north - y) / metres).toFixed(1)}`;
+    const { view } = this, pixel = (point) => this.pixel(point, view).map((value) => value.toFixed(1));
     find(selector, this.box).setAttribute("d", shapes.map((shape) => `M${shape.map(pixel).join("L")}`).join(""));
   }
 
-  drawOverlay(chosen = this.chosen) {
+  drawOverlay() {
+    const { view } = this;
     this.point(-1);
-    this.outline(".chosen", chosen);
-    const room = 130 * this.view.metres, power = 10 ** Math.floor(Math.log10(room));
+    this.box.classList.remove("moving");
+    this.background?.draw(view, { load: true });
+    this.outline(".chosen", this.chosen);
+    this.label?.(new Labels(find(".labels", this.box), this.plot.layout));
+    // Mercator's metres are true only at the middle of the network.
+    const stretch = (y) => Math.cosh(2 * Math.PI * (0.5 - (DATA.world.north - y) / DATA.world.size));
+    const metres = (view.metres * stretch(0)) / stretch((view.south + view.north) / 2);
+    const room = 130 * metres, power = 10 ** Math.floor(Math.log10(room));
     const length = [5, 2, 1].map((step) => step * power).find((value) => value <= room);
     const scale = find(".scale", this.box);
-    scale.style.width = `${length / this.view.metres}px`;
+    scale.style.width = `${length / metres}px`;
     scale.textContent = length >= 1000 ? `${figure(length / 1000)} km` : `${figure(length, 1)} m`;
-  }
-}
-
-class StreetMap extends ShapeMap {
-  constructor(section, streets) {
-    super(section, unpackShapes(streets.shapes));
-    this.streets = streets;
-    const { layers } = streets;
-    makeSwitch(find(".switch", section), layers.map((layer) => layer.title), (n) => this.colourBy(layers[n]));
-  }
-
-  traces(layer, groups) {
-    const thinning = Math.max(0.4, Math.min(1.25, (1500 / this.shapes.length) ** 0.25));
-    const lines = groups.map((shapes, number) => {
-      const width = thinning * (1.2 + ((layer.ordered ? 3 : 1.6) * (number + 0.5)) / groups.length);
-      return pathTrace(shapes, { line: { color: layer.legend[number].colour, width, simplify: false } });
-    });
-    const pins = this.streets.pins.map(([x, y], place) => ({
-      type: "scatter", mode: "markers+text", hoverinfo: "skip", x: [x], y: [y], text: [`${place + 1}`],
-      textfont: { size: 11, color: INK }, marker: { size: 19, color: "#fff", line: { color: INK, width: 1 } },
-    }));
-    return [...lines, ...pins.reverse()];
-  }
-
-  shapeAt(x, y, reach) {
-    let nearest = -1, least = reach ** 2;
-    this.shapes.forEach((line, row) => {
-      const distance = squaredDistance(line, x, y);
-      if (distance < least) [nearest, least] = [row, distance];
-    });
-    return nearest;
-  }
-
-  describe(row) {
-    const { name, id, road_class, rank, figures, flags, flag_meanings } = this.streets;
-    const kind = textAt(road_class, row).replace("_", " ").replace("unknown", "");
-    const about = [`street rank ${rank[row].toLocaleString("en")}`, kind, `segment ${textAt(id, row)}`];
-    const rows = figures.flatMap(({ label, unit, values, source }) => [
-      element("dt", {}, label),
-      element("dd", {}, `${figure(values[row])} ${unit}`, source ? element("small", {}, textAt(source, row)) : ""),
-    ]);
-    const raised = textAt(flags, row).split(";").filter(Boolean).map((flag) => flag_meanings[flag] ?? flag);
-    return [
-      element("b", {}, textAt(name, row) || "Unnamed road"),
-      element("small", {}, about.filter(Boolean).join(" · ")),
-      element("dl", {}, ...rows),
-      element("small", {}, raised.length ? `Flags: ${raised.join("; ")}` : ""),
-    ];
-  }
-
-  // Mark a street and bring it into view.
-  show(rank) {
-    this.chosen = this.shapes.filter((_, row) => this.streets.rank[row] === rank);
-    const { west, south, east, north } = boundsOf(this.chosen), around = 150;
-    this.fit({ west: west - around, south: south - around, east: east + around, north: north + around }, 1.3);
-    this.section.scrollIntoView({ block: "nearest" });
-  }
-}
-
-class GridMap extends ShapeMap {
-  constructor(section, grid, roads) {
-    super(section, unpackShapes(grid.shapes).map((corners) => [...corners, corners[0]]));
-    // A few large cells say little of where they are without the roads.
-    Object.assign(this, { grid, roads: this.shapes.length < 150 ? roads : [] });
-    this.colourBy(grid.layers[0]);
-  }
-
-  traces(layer, groups) {
-    const cells = groups.map((shapes, number) => {
-      const color = layer.legend[number].colour;
-      return pathTrace(shapes, { fill: "toself", fillcolor: color, line: { color, width: 0.3, simplify: false } });
-    });
-    return [...cells, pathTrace(this.roads, { line: { color: "rgba(255,255,255,0.7)", width: 0.7 } })];
-  }
-
-  shapeAt(x, y) {
-    return this.shapes.findIndex((ring) => encloses(ring, x, y));
-  }
-
-  describe(row) {
-    return [`${figure(this.grid.kg[row])} ${this.grid.layers[0].unit}`];
   }
 }

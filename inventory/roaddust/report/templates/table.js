@@ -1,11 +1,15 @@
 // The ranking: sorted, searched and shown a page at a time.
 const FIRST_ROWS = 20, MORE_ROWS = 100;
+const isText = (style) => style === "text" || style === "place";
 
 class Ranking {
   // `locate` gives for a rank the action that shows the street on the map, if it is drawn there.
   constructor(section, table, locate) {
     Object.assign(this, { table, locate, key: "pm10_kg", descending: true, rows: FIRST_ROWS });
-    this.values = { ...table.values, name: indices(table.shown).map((row) => textAt(table.names, row)) };
+    this.values = { ...table.values };
+    for (const [key, packed] of Object.entries(table.texts)) {
+      this.values[key] = indices(table.shown).map((row) => textAt(packed, row));
+    }
     this.search = find("input", section);
     this.search.oninput = () => this.draw();
     find("#more").onclick = () => {
@@ -22,26 +26,25 @@ class Ranking {
 
   heading({ key, title, unit, style }) {
     const onclick = () => {
-      this.descending = key === this.key ? !this.descending : style !== "text" && style !== "whole";
+      this.descending = key === this.key ? !this.descending : !isText(style) && style !== "whole";
       this.key = key;
       this.draw();
     };
     const button = element("button", { onclick }, element("span", {}, title), element("small", {}, unit));
-    return element("th", { className: style === "text" ? "" : "n", scope: "col" }, button);
+    return element("th", { className: isText(style) ? style : "n", scope: "col" }, button);
   }
 
   matchingRows() {
-    const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-    const sought = plain(this.search.value.trim()), values = this.values[this.key];
-    const compare = this.key === "name" ? new Intl.Collator().compare : (a, b) => a - b;
+    const fits = matcher(this.search.value), { name, district, [this.key]: values } = this.values;
+    const compare = this.key in this.table.texts ? new Intl.Collator().compare : (a, b) => a - b;
     return indices(this.table.shown)
-      .filter((row) => !sought || plain(this.values.name[row]).includes(sought))
+      .filter((row) => fits(`${name[row]} ${district?.[row] ?? ""}`))
       .sort((a, b) => (this.descending ? -1 : 1) * compare(values[a], values[b]));
   }
 
   draw() {
     const matching = this.matchingRows(), shown = matching.slice(0, this.rows);
-    const largest = this.key === "name" ? 0 : Math.max(...this.values[this.key]);
+    const largest = this.key in this.table.texts ? 0 : Math.max(...this.values[this.key]);
     const line = (row) => element("tr", {}, ...this.columns.map((column) => this.cell(column, row, largest)));
     find("#ranking tbody").replaceChildren(...shown.map(line));
     document.querySelectorAll("#ranking th").forEach((heading, place) => {
@@ -52,11 +55,19 @@ class Ranking {
     find("#more").hidden = shown.length === matching.length;
   }
 
+  where(row) {
+    return [this.values.stretch[row], this.values.district?.[row]].filter(Boolean).join(" · ");
+  }
+
   cell({ key, style }, row, largest) {
     const value = this.values[key][row];
     if (style === "text") {
       const onclick = this.locate(this.values.rank[row]);
-      return element("td", {}, onclick ? element("button", { onclick }, value) : value);
+      const where = element("small", { className: "narrow" }, this.where(row));
+      return element("td", {}, onclick ? element("button", { onclick }, value) : value, where);
+    }
+    if (style === "place") {
+      return element("td", { className: "place" }, this.where(row));
     }
     const write = {
       number: figure,

@@ -1,9 +1,10 @@
 """The [output] table."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from roaddust.core.steps import Step
 from roaddust.errors import suggest
@@ -47,11 +48,29 @@ class AreaSettings(FeatureSource):
         return {"path": data} if isinstance(data, str | Path) else data
 
 
+class Background(Section):
+    """A service of map tiles, which the report's reader may turn on."""
+
+    url: str
+    credit: str = ""
+    max_zoom: int = Field(default=18, ge=1, le=24)
+
+    @field_validator("url")
+    @classmethod
+    def _check_url(cls, url: str) -> str:
+        if not re.match(r"https?://[\w.-]+(:\d+)?/", url) or not all(
+            key in url for key in ("{z}", "{x}", "{y}")
+        ):
+            raise ValueError('write it as "https://host/path/{z}/{x}/{y}.png"')
+        return url
+
+
 class OutputSettings(Section):
     formats: Annotated[tuple[Format, ...], OneOrMore] = ("netcdf", "geotiff", "segments", "ranking", "report")
     species: Annotated[tuple[Annotated[str, AnyCase], ...], OneOrMore] = ()
     step: Annotated[Step, AnyCase] = "hour"
     areas: AreaSettings | None = None
+    background: Background | bool = True
     cmaq: Cmaq = Cmaq()
     chimere: Chimere = Chimere()
     wrfchem: WrfChem = WrfChem()
@@ -60,6 +79,13 @@ class OutputSettings(Section):
     aermod: Aermod = Aermod()
     gral: Gral = Gral()
     munich: Munich = Munich()
+
+    @field_validator("background", mode="before")
+    @classmethod
+    def _check_background(cls, value: Any) -> Any:
+        if isinstance(value, bool):
+            return value
+        return Background.model_validate({"url": value} if isinstance(value, str) else value)
 
     @field_validator("species")
     @classmethod
