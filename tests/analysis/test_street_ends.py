@@ -18,9 +18,9 @@ def test_each_street_is_told_from_the_others_of_its_name(tmp_path):
     assert result.ranking["stretch"][result.segments["street"]].tolist() == [
         *["from Balmes to Aribau, south part"] * 2,
         "from Balmes to Aribau, north part",
-        "off Aribau",
+        "from Aribau onwards",
         "near Gran Via",
-        "off Gran Via",
+        "from Gran Via onwards",
         "between Balmes and Aribau",
         "near Gran Via",
         "",

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import shutil
 from types import SimpleNamespace
 
@@ -28,6 +29,7 @@ def browser():
 
     with sync_playwright() as playwright:
         quiet = ["--disable-background-networking", "--disable-component-update"]
+        quiet.append("--host-resolver-rules=MAP * ~NOTFOUND")
         yield playwright.chromium.launch(executable_path=path, args=quiet)
 
 
@@ -42,7 +44,9 @@ def opened(browser, folder):
     page.on("console", lambda message: message.type == "error" and seen.errors.append(message.text))
     page.on("pageerror", lambda error: seen.errors.append(error.stack))
     page.on("request", lambda request: seen.requests.append(request.url))
-    page.route("http*://**", lambda route: route.fulfill(body=blank_tile(), content_type="image/png"))
+    page.route(
+        re.compile("^https?:"), lambda route: route.fulfill(body=blank_tile(), content_type="image/png")
+    )
     page.goto((folder / "report.html").as_uri())
     return seen
 
@@ -149,7 +153,8 @@ def city(browser, tmp_path_factory):
     shapes = [shapely.box(-200, -500, 700, 400) - inner, inner]
     gpd.GeoDataFrame({"name": ["Ring", MARKUP]}, geometry=shapes, crs=LOCAL).to_file(folder / "areas.gpkg")
     layer = roads(LINES, name=["Aragó", MARKUP, "Aragó"], road_class=["primary", "residential", "primary"])
-    output = {"areas": "areas.gpkg", "formats": ["report"]}
+    background = {"url": "http://127.0.0.1/{z}/{x}/{y}.png", "credit": "The city"}  # never reached
+    output = {"areas": "areas.gpkg", "formats": ["report"], "background": background}
     run(folder, layer, period={"start": "2023-05-31"}, output=output).write(folder / "out")
     seen = opened(browser, folder / "out")
     yield seen
@@ -189,7 +194,7 @@ def test_the_background_loads_only_when_turned_on_and_lies_under_its_streets(cit
     page.locator("#street-map:not(.moving)").wait_for()
     assert len(city.requests) == 1
     toggle.check()
-    assert "OpenStreetMap" in page.locator("#street-map .credit").inner_text()
+    assert page.locator("#street-map .credit").inner_text() == "The city"
     tiles = page.locator("#street-map .tiles img")
     zoom = int(tiles.first.get_attribute("src").split("/")[-3])
     east, north = Transformer.from_crs(LOCAL, 3857, always_xy=True).transform(400, 0)
@@ -202,9 +207,9 @@ def test_the_background_loads_only_when_turned_on_and_lies_under_its_streets(cit
     assert tiles.count() == 0
 
 
-def test_a_scenario_chooses_the_background_or_none(tmp_path):
-    own = {"url": "https://tiles.example/{z}/{x}/{y}.png", "credit": "The city"}
-    for background, hosts in ((own, " https://tiles.example"), (False, " ")):
+def test_the_page_may_reach_the_tile_servers_alone_or_none(tmp_path):
+    public = " https://tile.openstreetmap.org https://tile.opentopomap.org"
+    for background, hosts in ((True, public), (False, " ")):
         page = render_report(run(tmp_path, roads(LINES), output={"background": background}))
         assert f'img-src data: blob:{hosts}"' in page
         assert ('id="background"' in page) == bool(background)

@@ -37,9 +37,11 @@ def find_ends(lines: Lines, segments: pd.DataFrame) -> pd.Series:
         for line in (*met, near)
     )
     both = ("from " + start + " to " + end).where(own >= 0, "between " + start + " and " + end)
-    words = (
-        both.mask((start == end).fillna(False)).fillna("off " + start.fillna(end)).fillna("near " + nearby)
+    one = start.fillna(end)
+    words = both.fillna("from " + one + " onwards").mask(
+        (start == end).fillna(False) | (both.isna() & (own < 0)), "off " + one
     )
+    words = words.fillna("near " + nearby)
     return _told_apart(words.fillna(""), own, centre).set_axis(numbers)
 
 
