@@ -31,7 +31,7 @@ def write_lattice(path: Path, side: int) -> None:
 
 
 def read(path: Path, bbox: tuple[float, float, float, float] | None) -> tuple[float, float]:
-    osm.LARGE_FILE_BYTES = 0  # a regular lattice packs far smaller than real streets
+    osm.extract.LARGE_FILE_BYTES = 0  # a regular lattice packs far smaller than real streets
     meter = Meter()
     with listening(meter), stage("Reading"):
         osm.read_osm(path, Notes(), bbox=bbox)

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from roaddust.core.wording import count
 from roaddust.errors import InputError
 from roaddust.layers.content import Content
 from roaddust.layers.request import Request
@@ -38,8 +39,8 @@ def check_whole(dataset: Path, content: Content, rows: int, request: Request) ->
     total = int(found[1]) if (found := _MATCHED.search(text)) else 0
     if total <= rows and not _CUT.search(text):
         return
-    held = f"{rows:,} of {total:,}" if total > rows else f"only the first {rows:,}"
-    cause = f"{request.name} says that the server cut it short: it has {held} features."
+    held = f"{rows:,} of {total:,} features" if total > rows else f"only {count(rows, 'feature')}"
+    cause = f"{request.name} says that the server cut it short: it has {held}."
     mend = "Download the whole layer, as a file or page by page with QGIS or ogr2ogr."
     if request.key == "network":
         raise InputError(cause, mend)

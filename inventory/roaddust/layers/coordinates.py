@@ -15,6 +15,14 @@ _WIDEST_DEG = 12.0  # small numbers that spread further than a country are a dra
 _BEYOND_AREA_DEG = 6.0  # countries stretch one zone over their neighbours
 
 
+class MissingCrsError(InputError):
+    """Neither the file nor the scenario says which coordinate system it is in."""
+
+
+class SwappedAxesError(InputError):
+    """The coordinates make sense only the other way round."""
+
+
 def settle_crs(frame: gpd.GeoDataFrame, request: Request) -> gpd.GeoDataFrame:
     """Give the features the stated system, else their file's, else degrees if they can be nothing else."""
     if request.swap_xy:
@@ -40,7 +48,7 @@ def settle_crs(frame: gpd.GeoDataFrame, request: Request) -> gpd.GeoDataFrame:
             f"latitude {y[0]:.3f}; set {request.key}.crs to confirm or change that."
         )
     else:
-        raise InputError(
+        raise MissingCrsError(
             f"{request.path} does not state its coordinate system (CRS).",
             f"{mend} A shapefile states it in the .prj file beside it.",
         )
@@ -58,10 +66,6 @@ def settle_crs(frame: gpd.GeoDataFrame, request: Request) -> gpd.GeoDataFrame:
 
 def _is_tiny(x: FloatArray, y: FloatArray) -> bool:
     return bool(max(np.ptp(x), np.ptp(y)) < 3 and (x % 1).any() and (y % 1).any())
-
-
-class SwappedAxesError(InputError):
-    """The coordinates make sense only the other way round."""
 
 
 def _check_axes(x: FloatArray, y: FloatArray, crs: CRS, request: Request) -> None:

@@ -2,6 +2,8 @@
 
 import re
 import warnings
+import zipfile
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,6 +19,7 @@ from roaddust.layers.encodings import AS_BYTES, json_as_utf8, restore_letters
 from roaddust.layers.nested import refuse_entities
 from roaddust.layers.request import Request
 from roaddust.tables import match_column
+from roaddust.tables.files import ARCHIVE_ERRORS
 
 _TYPE_WORDS = {"line": ("Line", "Curve"), "point": ("Point",), "polygon": ("Polygon", "Surface")}
 _JSON = (".geojson", ".json", ".geojsonl", ".geojsons", ".geojsonseq")
@@ -43,6 +46,19 @@ def files_of(path: Path) -> list[Path]:
         return sorted(file for file in path.iterdir() if file.is_file())
     ends = (".dbf", ".prj", ".cpg") if path.suffix.lower() == ".shp" else ()
     return [path, *(file for end in ends if (file := _beside(path, end)))]
+
+
+def layer_names(path: Path) -> list[str]:
+    """List the layers of a database or folder, or the shapefiles in a zip."""
+    form = identify(path).form
+    with suppress(DataSourceError, *ARCHIVE_ERRORS), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        if form == "zip":
+            with zipfile.ZipFile(path) as archive:
+                return [name for name in archive.namelist() if name.lower().endswith(".shp")]
+        if form == "sqlite" or path.is_dir():
+            return [str(name) for name, _ in pyogrio.list_layers(path)]
+    return []
 
 
 def read_layer(datasets: list[Path], request: Request) -> pd.DataFrame:

@@ -1,7 +1,10 @@
 """Read a file of features: choose its reader, select its rows and settle its coordinate system."""
 
+import re
 import tempfile
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import geopandas as gpd
@@ -132,6 +135,26 @@ def read_frame(request: Request) -> pd.DataFrame:
         if len(datasets) == 1 and identify(datasets[0]).form == "parquet":
             return read_parquet(datasets[0], request.name)
         return ogr.read_layer(datasets, request) if datasets else read_rows(request)
+
+
+def read_companion(request: Request, pattern: str) -> gpd.GeoDataFrame | None:
+    """Read the points of this name that go with a layer: in its database or zip, or beside it."""
+    path = request.path
+    if path.suffix.lower() == ".shp":
+        names = [file.name for file in sorted(path.parent.iterdir()) if file.suffix.lower() == ".shp"]
+    else:
+        names = ogr.layer_names(path)
+    for name in (name for name in names if re.fullmatch(pattern, Path(name).stem, re.IGNORECASE)):
+        file, layer = (
+            (path.with_name(name), None) if path.suffix.lower() == ".shp" else (path, Path(name).stem)
+        )
+        own = replace(request, path=file, layer=layer, kind="point", notes=Notes())
+        with suppress(InputError):
+            points = as_features(read_frame(own), own)
+            for used in own.notes.inputs:
+                request.notes.used(used)
+            return points
+    return None
 
 
 def check_exists(path: Path, key: str) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from roaddust.scenario.base import AnyCase, InputPath, Latitude, Longitude, OneOrMore
+from roaddust.scenario.base import AnyCase, InputPath, Latitude, Longitude, OneOrMore, Section
 from roaddust.scenario.columns import Mapped
 from roaddust.scenario.layers import FeatureOptions, FeatureSource
 
@@ -37,11 +37,42 @@ class AttachSettings(FeatureSource, Mapped):
         return {on: on} if isinstance(on, str) else on
 
 
+class _PathOrTable(Section):
+    path: InputPath
+    layer: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path(cls, data: Any) -> Any:
+        return {"path": data} if isinstance(data, str | Path) else data
+
+
+class NodeSettings(_PathOrTable):
+    """The nodes that a table of links runs between."""
+
+    id: str | None = None
+    x: str | None = None
+    y: str | None = None
+    on: tuple[str, str] | None = None  # the links' columns of start and end node
+
+
+class VolumeSettings(_PathOrTable):
+    """A transport model's results for its links."""
+
+    on: dict[str, str] = Field(default_factory=dict)  # the links' column, and this file's
+
+
 class NetworkSettings(FeatureOptions, Mapped):
     path: InputPath | None = None
     place: Annotated[str, Field(pattern=r"\S")] | None = None
     bbox: tuple[Longitude, Latitude, Longitude, Latitude] | None = None
     service_roads: bool = False
+    nodes: NodeSettings | None = None
+    volumes: VolumeSettings | None = None
+    periods: dict[str, Annotated[float, Field(ge=0, lt=24)]] = Field(
+        default_factory=dict
+    )  # column: first hour
+    connectors: bool = False
     signals: SignalSettings | None = None
     attach: Annotated[tuple[AttachSettings, ...], OneOrMore] = ()
     cache: InputPath | None = None

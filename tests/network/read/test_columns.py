@@ -51,7 +51,7 @@ def test_numbers_arrive_in_the_models_units(tmp_path, key, cells, options, expec
 def test_codes_for_no_value_do_not_become_numbers(tmp_path, key, usual, code):
     table, notes = read(tmp_path, parallel(**{key: [code] + [usual] * 9}))
     assert same(table[key], [NAN] + [usual] * 9)
-    assert warned(notes, "count as missing (row 1)")
+    assert warned(notes, "counted as missing (row 1)")
 
 
 def test_9999_among_its_neighbours_is_traffic(tmp_path):
@@ -103,7 +103,7 @@ def test_directions_add_their_traffic_and_lanes_and_weigh_their_speeds(tmp_path)
     assert table[["aadt", "speed_kmh", "lanes"]].to_numpy().ravel() == pytest.approx(
         [4000, 45, 3, 500, 30, 1]
     )
-    assert warned(notes, "1 rows lack one of ab, ba")
+    assert warned(notes, "lacks one of ab, ba on 1 row")
 
 
 def test_day_evening_and_night_need_all_three(tmp_path):

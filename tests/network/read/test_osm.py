@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from helpers import cli, osm_file, run, scenario_file
-from roaddust.network.read import osm
+from roaddust.network.read.osm import extract
 from roaddust.network.read.osm_tags import parse_lanes, parse_maxspeed
 from roaddust.scenario.surfaces import parse_surface
 
@@ -70,7 +70,7 @@ def test_tags_become_inputs_with_their_sources(tmp_path):
 def test_a_gap_of_missing_nodes_is_not_bridged(tmp_path):
     result = run(tmp_path, network=osm_file(tmp_path, NODES, [([1, 2, 99, 4, 5], ROAD)]))
     assert list(result.segments.length_m) == pytest.approx([100, 100], abs=0.02)
-    assert any("1 roads have nodes" in warning for warning in result.summary["warnings"])
+    assert any("lacks nodes of 1 road;" in warning for warning in result.summary["warnings"])
 
 
 @pytest.mark.parametrize(("sign", "ways_first"), [(-1, False), (1, True)])
@@ -84,14 +84,14 @@ def test_a_truncated_file_is_an_input_error(tmp_path):
     (tmp_path / "roads.osm").write_text('<osm version="0.6"><node id="1" lat="1"', encoding="utf-8")
     done = cli("run", scenario_file(tmp_path, network={"path": "roads.osm"}), "--out", tmp_path / "out")
     assert done.status == 2
-    assert "Download it again" in done.err
+    assert "cut short" in done.err
 
 
 def test_a_box_gives_the_same_roads_in_bounded_memory(tmp_path, data, monkeypatch):
     path = data / "roads/osm-las-palmas/las-palmas-2023.osm.pbf"
     network = {"path": str(path), "bbox": [-15.44, 28.11, -15.42, 28.13]}
     indexed = run(tmp_path, network=network)
-    monkeypatch.setattr(osm, "LARGE_FILE_BYTES", 0)
+    monkeypatch.setattr(extract, "LARGE_FILE_BYTES", 0)
     streamed = run(tmp_path, network=network)
     assert indexed.segments.total_bounds == pytest.approx(network["bbox"], abs=1e-3)
     assert streamed.summary["pm10_kg"] == pytest.approx(indexed.summary["pm10_kg"], rel=1e-6)

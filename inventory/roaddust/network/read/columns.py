@@ -2,11 +2,13 @@
 
 import contextlib
 import re
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-from roaddust.core.arrays import FloatArray
+from roaddust.core.arrays import BoolArray, FloatArray
+from roaddust.core.wording import count, percent
 from roaddust.errors import InputError, some, suggest
 from roaddust.layers import as_text
 from roaddust.layers.selection import word
@@ -21,13 +23,18 @@ from roaddust.tables import find_column, match_column, parse_times
 from roaddust.tables.numbers import NO_VALUE
 
 ADDITIVE = (*FLOWS, "lanes")  # over the two directions of a road
+Closed = Mapping[str, BoolArray]
 _DBF_NAME_LETTERS = 10
+_USUAL_SHARES = {"van": 0.10, "heavy": 0.05, "motorbike": 0.02}  # an assumption
 
 
-def map_columns(frame: pd.DataFrame, settings: Mapped, origin: Origin) -> pd.DataFrame:
+def map_columns(
+    frame: pd.DataFrame, settings: Mapped, origin: Origin, *, closed: Closed | None = None
+) -> pd.DataFrame:
     """Return the inputs that a layer holds, and its kept columns, with the layer's own index.
 
-    Switches are 1, 0 or NaN, and `oneway` is -1 where traffic goes against the line.
+    Switches are 1, 0 or NaN, and `oneway` is -1 where traffic goes against the line. `closed` marks, for a
+    column of one direction, the rows on which nothing goes that way.
     """
     specs = find_columns(frame, settings.columns, origin)
     table = pd.DataFrame(index=frame.index)
@@ -36,8 +43,20 @@ def map_columns(frame: pd.DataFrame, settings: Mapped, origin: Origin) -> pd.Dat
         if key not in UNIT_FACTORS:
             table[key] = _read_words(frame, key, spec, origin)
             continue
-        parts = read_quantities(frame, key, spec, origin)
+        shut = {name: closed[name] for name in spec.column if closed and name in closed and spec.column[1:]}
+        opened = (
+            frame.assign(**{name: frame[name].mask(rows) for name, rows in shut.items()}) if shut else frame
+        )
+        parts = read_quantities(opened, key, spec, origin)
         if key in ADDITIVE:
+            # A closed direction adds nothing to a figure that is known, and makes no unknown one known.
+            nothing = np.where(np.isnan(parts).all(axis=0), np.nan, 0)
+            parts = np.array(
+                [
+                    np.where(shut[name], nothing, part) if name in shut else part
+                    for name, part in zip(spec.column, parts, strict=True)
+                ]
+            )
             parts *= np.array(spec.hours or [1])[:, None]
             table[key] = _add(parts, spec, origin)
             flows += [parts] if key in FLOWS else []
@@ -51,17 +70,20 @@ def map_columns(frame: pd.DataFrame, settings: Mapped, origin: Origin) -> pd.Dat
     return table
 
 
-def map_readable_columns(frame: pd.DataFrame, settings: Mapped, origin: Origin) -> pd.DataFrame:
-    """Like `map_columns`, but if any value is at fault, return only the ids and words that can be read."""
-    try:
-        table = map_columns(frame, settings, origin)
-    except InputError:
-        table = pd.DataFrame(index=frame.index)
-        for key, spec in find_columns(frame, settings.columns, origin).items():
-            if key not in UNIT_FACTORS:
-                with contextlib.suppress(InputError):
-                    table[key] = _read_words(frame, key, spec, origin)
-    return table if "id" in table else table.assign(id=table.index)
+def map_readable_columns(
+    frame: pd.DataFrame, settings: Mapped, origin: Origin, *, closed: Closed | None = None
+) -> pd.DataFrame:
+    """Like `map_columns`, but leave out the entries that are at fault."""
+    with contextlib.suppress(InputError):
+        return map_columns(frame, settings, origin, closed=closed)
+    table = pd.DataFrame(index=frame.index)
+    for key, spec in find_columns(frame, settings.columns, origin).items():
+        with contextlib.suppress(InputError):
+            alone = Mapped(columns=Columns.model_validate({key: spec}))
+            table[key] = map_columns(
+                frame[list(dict.fromkeys(spec.column))], alone, origin, closed=closed
+            ).get(key)
+    return table
 
 
 def try_column(frame: pd.DataFrame, key: str, spec: Column, origin: Origin) -> None:
@@ -119,9 +141,9 @@ def _add(parts: FloatArray, spec: Column, origin: Origin) -> FloatArray:
     # A street may lack a direction or a class of vehicle, but no day lacks its night.
     by_period = len(set(spec.hours)) > 1 or (len(spec.hours) > 1 and sum(spec.hours) == 24)
     if partial.any():
-        fate = "count as missing" if by_period else "add up the rest, as is right for a one-way street"
+        fate = "the sum counts as missing" if by_period else "the rest is added up, as suits a one-way street"
         origin.notes.warn(
-            f"{origin.source}: {partial.sum():,} rows lack one of {some(spec.column)}, and {fate}."
+            f"{origin.source} lacks one of {some(spec.column)} on {count(int(partial.sum()), 'row')}: {fate}."
         )
     return parts.sum(axis=0) if by_period else np.where(known.any(axis=0), np.nansum(parts, axis=0), np.nan)
 
@@ -149,6 +171,8 @@ def _shares_from_flows(table: pd.DataFrame, origin: Origin) -> None:
             )
         table["aadt"] = flows.sum(axis=1).where(flows["car"].notna())
         flows = flows.reindex(columns=["car", "van", "heavy", "motorbike"]).fillna(0)
+    elif "car" in flows:
+        flows = _with_the_rest(flows, table, origin)
     if (over := flows.sum(axis=1) > table["aadt"] * 1.005 + 2).any():
         raise InputError(
             f"{origin.source}, row {some(table.index[over])}: the classes have more vehicles than aadt.",
@@ -158,6 +182,25 @@ def _shares_from_flows(table: pd.DataFrame, origin: Origin) -> None:
     for name in flows.columns.drop("car", errors="ignore"):
         share = flows[name] / total
         table[f"{name}_share"] = table[f"{name}_share"].fillna(share) if f"{name}_share" in table else share
+
+
+def _with_the_rest(flows: pd.DataFrame, table: pd.DataFrame, origin: Origin) -> pd.DataFrame:
+    """Beside a total and the cars, the classes that are not given share what is left."""
+    lacking = [name for name in _USUAL_SHARES if name not in flows and f"{name}_share" not in table]
+    stated = sum(
+        table[f"{name}_share"].fillna(0)
+        for name in _USUAL_SHARES
+        if f"{name}_share" in table and name not in flows
+    )
+    rest = (table["aadt"] * (1 - stated) - flows.sum(axis=1)).clip(lower=0).where(flows["car"].notna())
+    if len(lacking) > 1 and rest.sum() > 0.005 * table["aadt"].sum():
+        origin.notes.warn(
+            f"{origin.source}: the {percent(rest.sum() / table['aadt'].sum())} of the traffic that is in "
+            "no class "
+            f"is shared among {some(lacking)} by assumption; map their flows under {origin.key}.columns."
+        )
+    weight = sum(_USUAL_SHARES[name] for name in lacking)
+    return flows.assign(**{name: rest * _USUAL_SHARES[name] / weight for name in lacking})
 
 
 def _read_words(frame: pd.DataFrame, key: str, spec: Column, origin: Origin) -> pd.Series:
@@ -194,8 +237,9 @@ def _read_surfaces(cells: pd.Series, spec: Column, origin: Origin) -> pd.Series:
     unknown = surfaces.isna() & categories.per_word(cells, lambda cell: word(cell) not in NO_VALUE, bool)
     if unknown.any():
         origin.notes.warn(
-            f"{origin.of(cells.name)}: {unknown.sum():,} rows have surfaces that are not known "
-            f"({some(as_text(cells[unknown]).value_counts().index)}) and count as missing; give their "
+            f"{origin.of(cells.name)}: surfaces that are not known "
+            f"({some(as_text(cells[unknown]).value_counts().index)}) "
+            f"count as missing on {count(int(unknown.sum()), 'row')}; give their "
             f"meaning as `values` under {origin.entry('surface')}."
         )
     return surfaces

@@ -53,7 +53,6 @@ def read_download(settings: NetworkSettings, notes: Notes) -> Roads:
                 "Give bbox as [west, south, east, north], in degrees, or name a larger place.",
             )
         _store(path, lambda partial: _write_osm(answers, partial))
-    notes.used(path)
     notes.remark(f"The streets are a download from OpenStreetMap; delete {path} to renew it.")
     roads = read_osm(path, notes, service_roads=settings.service_roads)
     return (

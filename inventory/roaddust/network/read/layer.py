@@ -1,6 +1,6 @@
-"""Read a municipal line layer through the scenario's column mapping."""
+"""Turn a layer's rows into roads, by its layout and the scenario's column mapping."""
 
-from pathlib import Path
+from dataclasses import replace
 from typing import cast
 
 import geopandas as gpd
@@ -8,58 +8,163 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from roaddust.core.wording import count, percent
 from roaddust.errors import InputError, some
-from roaddust.layers import read_features
+from roaddust.layers.read import as_features, choose_rows
+from roaddust.layers.request import Request
 from roaddust.network.account import Account
 from roaddust.network.classes import ROAD_CLASSES
 from roaddust.network.read.categories import NOT_ROADS
-from roaddust.network.read.columns import keepable, map_columns, map_readable_columns
+from roaddust.network.read.columns import keepable
+from roaddust.network.read.directions import join_directions
+from roaddust.network.read.entries import map_links, settle_entries
+from roaddust.network.read.lines import face_traffic, single_lines
+from roaddust.network.read.links import CONNECTOR, Links
+from roaddust.network.read.periods import period_shares
 from roaddust.network.read.quantities import Origin
-from roaddust.network.read.repeats import label_repeated_lines, merge_repeats
+from roaddust.network.read.repeats import in_metres, label_repeated_lines, merge_repeats
 from roaddust.network.read.roads import Roads
 from roaddust.network.read.unit_checks import looks_like_traffic
 from roaddust.notes import Notes
 from roaddust.scenario.network import NetworkSettings
 from roaddust.tables import match_column
 
-_JOIN_WITHIN_M = 1.0  # municipal lines rarely share exact ends
+__all__ = ["face_traffic", "roads_of_links", "single_lines"]
 
 
-def read_layer(path: Path, settings: NetworkSettings, notes: Notes) -> Roads:
-    """Read any file of lines. Columns that other layers are attached on come along."""
-    layer = read_features(path, notes=notes, key="network", kind="line", **settings.reading)
-    origin = Origin(path.name, "network", notes, settings.decimal)
-    table = map_columns(layer, settings, origin)
-    if "id" not in table:
-        table["id"] = table.index
+def roads_of_links(links: Links, request: Request, settings: NetworkSettings) -> Roads:
+    """Select, map and merge the rows. Columns that other layers are attached on come along."""
+    origin = Origin(request.name, "network", request.notes, settings.decimal, dict(links.account))
+    if links.layout:
+        origin.account["network_layout"] = links.layout
+        origin.notes.remark(f"{origin.source} is read as a network of {links.layout}.")
+    settings = settle_entries(links, settings, origin)
+    is_road = _leave_out(links, settings, origin)
+    chosen = _choose(links, settings, request)
+    if not (rows := is_road & chosen).any():
+        return Roads(gpd.GeoDataFrame(), links.source, links.join_within_m)
+    layer = _rows(links, rows, request)
+    table = map_links(layer, links, settings, origin)
     for wanted in (name for attached in settings.attach for name in attached.on):
         if not match_column(table.columns, wanted) and (name := match_column(layer.columns, wanted)):
             table[wanted] = keepable(layer[name], wanted, "network.attach.on")
-    if "aadt" not in table and (likely := looks_like_traffic(layer.columns)):
-        notes.warn(
-            f"{path.name} has columns that look like traffic but are not used: {some(likely)}. "
+    _tell_what_lacks(table, layer, links, settings, origin)
+    if periods := settings.periods or links.periods:
+        origin.account["period_shares"] = period_shares(periods, layer, table, links, origin)
+    lines = _as_lines(table, layer, links, settings, origin)
+    source = "column" if "aadt" in lines else links.source
+    excluded = _excluded(links, is_road & ~chosen, layer, request, settings) if settings.where else None
+    return Roads(lines, source, links.join_within_m, links.controls, cast(Account, origin.account), excluded)
+
+
+def _rows(links: Links, rows: np.ndarray, request: Request) -> gpd.GeoDataFrame:
+    frame = links.frame if rows.all() else links.frame[rows]
+    return frame if links.layout else as_features(frame, request)
+
+
+def _choose(links: Links, settings: NetworkSettings, request: Request) -> np.ndarray:
+    """`where` may name the file's columns, and the inputs that its layout settles."""
+    if not settings.where or links.frame.empty:
+        return np.ones(len(links.frame), dtype=bool)
+    more = [name for name in links.known if not match_column(links.frame, name)]
+    return choose_rows(links.frame.join(links.known[more]) if more else links.frame, settings.where, request)
+
+
+def _leave_out(links: Links, settings: NetworkSettings, origin: Origin) -> np.ndarray:
+    """Mark the rows that are roads, and count the others."""
+    if links.left_out is None:
+        return np.ones(len(links.frame), dtype=bool)
+    why = links.left_out.mask(links.left_out == CONNECTOR, "") if settings.connectors else links.left_out
+    if numbers := why[why != ""].value_counts().to_dict():
+        origin.account["links_left_out"] = numbers
+    if closed := sum(numbers.values()) - numbers.get(CONNECTOR, 0):
+        origin.notes.remark(f"{origin.source} has {count(closed, 'link')} closed to cars, left out.")
+    if CONNECTOR in numbers:
+        share = _share_of_traffic(links, (why == CONNECTOR).to_numpy(), settings)
+        origin.notes.warn(
+            f"{origin.source} has {count(numbers[CONNECTOR], 'connector')} to zones, left out"
+            + (f" with {percent(share)} of its vehicle-km" if share else "")
+            + ". They stand for local streets that the model lacks; network.connectors = true keeps them.",
+            moves=share,
+        )
+    return (why == "").to_numpy()
+
+
+def _share_of_traffic(links: Links, rows: np.ndarray, settings: NetworkSettings) -> float:
+    if "geometry" not in links.frame or not isinstance(links.frame, gpd.GeoDataFrame):
+        return 0.0
+    table = map_links(links.frame, links, settings, Origin("", "", Notes(), settings.decimal), lenient=True)
+    traffic = np.nan_to_num(table.get("aadt", 0) * shapely.length(links.frame.geometry.to_numpy()))
+    return float(traffic[rows].sum() / (traffic.sum() or 1))
+
+
+def _tell_what_lacks(
+    table: pd.DataFrame, layer: gpd.GeoDataFrame, links: Links, settings: NetworkSettings, origin: Origin
+) -> None:
+    unused = (
+        []
+        if "aadt" in table
+        else looks_like_traffic(layer.select_dtypes("number") if links.source == "osm" else layer)
+    )
+    if settings.volumes and "aadt" not in table:
+        raise InputError(
+            f"network.volumes adds columns to the links, but none is named as their traffic: {some(unused)}.",
+            'Name one under [network.columns], as aadt = "..." or, if it is hourly, with the hours that make '
+            'a day: aadt = { column = "...", hours = 10 }.',
+        )
+    if unused:
+        origin.notes.warn(
+            f"{origin.source} has columns that look like traffic but are not used: {some(unused)}. "
             "Name one as network.columns.aadt."
         )
     if "name" not in table:
-        notes.remark(
-            f"{path.name} gives no street names, so each stretch is ranked alone (network.columns.name)."
+        origin.notes.remark(
+            f"{origin.source} gives no street names, so each stretch is ranked alone (network.columns.name)."
         )
-    lines = single_lines(table, layer.geometry)
-    if "road_class" in lines:
+    if links.length_m is not None and (stated := links.length_m[layer.index].sum()) > 0:
+        drawn = shapely.length(in_metres(layer.geometry.to_numpy(), layer.crs)).sum()
+        if 0.5 < drawn / stated < 0.99:  # further off, its lengths are in another unit
+            origin.notes.warn(
+                f"The links of {origin.source} are drawn straight, {percent(1 - drawn / stated)} shorter "
+                "than "
+                "the lengths that it states, and so emit that much less. A layer of their true lines mends "
+                "it.",
+                moves=1 - drawn / stated,
+            )
+
+
+def _as_lines(
+    table: pd.DataFrame, layer: gpd.GeoDataFrame, links: Links, settings: NetworkSettings, origin: Origin
+) -> gpd.GeoDataFrame:
+    geometry = layer.geometry
+    if links.ends is not None and links.layout == "directed links" and settings.repeats == "mean":
+        origin.notes.warn(
+            f'network.repeats = "mean" halves the traffic of {origin.source} if each link carries one '
+            "direction, as its nodes suggest. Without that key, the two directions are added."
+        )
+    elif links.ends is not None:
+        joined = join_directions(gpd.GeoDataFrame(table, geometry=geometry), links, origin)
+        table, geometry = pd.DataFrame(joined.drop(columns="geometry")), joined.geometry
+    lines = single_lines(table, geometry)
+    if "road_class" in lines and links.source != "osm":
         lines = _only_roads(lines, origin)
-    if len(lines) and (label := label_repeated_lines(lines)) is not None:
-        lines = merge_repeats(lines, label, settings.repeats, origin, what="line")
-    lines = lines.drop(columns="date", errors="ignore").reset_index(drop=True)
-    excluded = _excluded(path, settings, layer) if settings.where else None
-    return Roads(lines, "column", _JOIN_WITHIN_M, account=cast(Account, origin.account), excluded=excluded)
+    may_repeat = len(lines) and (settings.repeats or not links.distinct)
+    if may_repeat and (label := label_repeated_lines(lines)) is not None:
+        lines = merge_repeats(
+            lines, label, settings.repeats, origin, what="line", lanes_add=links.source != "osm"
+        )
+    return lines.drop(columns="date", errors="ignore").reset_index(drop=True)
 
 
-def _excluded(path: Path, settings: NetworkSettings, kept: gpd.GeoDataFrame) -> gpd.GeoDataFrame | None:
+def _excluded(
+    links: Links, rows: np.ndarray, kept: gpd.GeoDataFrame, request: Request, settings: NetworkSettings
+) -> gpd.GeoDataFrame | None:
     """Read the roads that `where` removed. Their faults stop nothing: those may be why it removed them."""
-    origin = Origin(path.name, "network", Notes(), settings.decimal)
+    origin = Origin(request.name, "network", Notes(), settings.decimal)
     try:
-        whole = settings.reading | {"where": None}
-        layer = read_features(path, notes=origin.notes, key="network", kind="line", **whole)
+        layer = _rows(
+            links, rows, replace(request, notes=origin.notes, crs=kept.crs, swap_xy=bool(request.swap_xy))
+        )
     except InputError:
         return None
     # Another year's row of a kept line is no other road.
@@ -69,31 +174,10 @@ def _excluded(path: Path, settings: NetworkSettings, kept: gpd.GeoDataFrame) -> 
     layer = layer[~pd.Index(shapes).isin(kept_shapes) & ~pd.Index(shapes).duplicated()]
     if layer.empty:
         return None
-    lines = single_lines(map_readable_columns(layer, settings, origin), layer.geometry)
+    lines = single_lines(map_links(layer, links, settings, origin, lenient=True), layer.geometry)
     if "road_class" in lines:
         lines = _only_roads(lines, origin)
     return lines.reset_index(drop=True) if len(lines) else None
-
-
-def single_lines(table: pd.DataFrame, geometry: gpd.GeoSeries) -> gpd.GeoDataFrame:
-    """Give each part of a multi-line a row of its own, and point one-way lines the way that traffic goes."""
-    lines = geometry.to_numpy()
-    if (shapely.get_type_id(lines) != shapely.GeometryType.LINESTRING).any():
-        lines, row = shapely.get_parts(lines, return_index=True)
-        drawn = ~shapely.is_empty(lines)
-        lines, table = lines[drawn], table.iloc[row[drawn]]
-    return face_traffic(gpd.GeoDataFrame(table, geometry=gpd.array.GeometryArray(lines, crs=geometry.crs)))
-
-
-def face_traffic(table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """Reverse the lines whose `oneway` is -1."""
-    if "oneway" not in table or not (against := (table["oneway"] == -1).to_numpy()).any():
-        return table
-    lines = table.geometry.to_numpy().copy()
-    lines[against] = shapely.reverse(lines[against])
-    return table.assign(
-        oneway=np.abs(table["oneway"]), geometry=gpd.array.GeometryArray(lines, crs=table.crs)
-    )
 
 
 def _only_roads(table: gpd.GeoDataFrame, origin: Origin) -> gpd.GeoDataFrame:
@@ -102,11 +186,13 @@ def _only_roads(table: gpd.GeoDataFrame, origin: Origin) -> gpd.GeoDataFrame:
     other = classes.isin(NOT_ROADS).to_numpy()
     unused = other & ~(table["aadt"] > 0).to_numpy() if "aadt" in table else other
     if unused.any():
-        kinds = some(f"{kind} ({count:,})" for kind, count in classes[unused].value_counts().items())
-        origin.notes.remark(f"{unused.sum():,} lines of {origin.source} are not read as roads: {kinds}.")
+        kinds = some(f"{kind} ({number:,})" for kind, number in classes[unused].value_counts().items())
+        origin.notes.remark(
+            f"Not read as roads: {count(int(unused.sum()), 'line')} of {origin.source}, namely {kinds}."
+        )
     if len(own := classes[~unused & classes.notna() & ~classes.isin(ROAD_CLASSES)]):
         origin.notes.remark(
-            f"{len(own):,} lines have classes of their own ({some(own.value_counts().index)}) "
-            f"and rank as minor streets; translate them with `values` under {origin.entry('road_class')}."
+            f"Classes of their own ({some(own.value_counts().index)}) make {count(len(own), 'line')} rank as "
+            f"minor streets; translate them with `values` under {origin.entry('road_class')}."
         )
     return table[~unused] if unused.any() else table

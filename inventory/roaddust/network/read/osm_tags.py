@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from roaddust.core.units import KMH_PER_MPH
+from roaddust.core.wording import count
 from roaddust.errors import some
 from roaddust.network.classes import ROAD_CLASSES, UNKNOWN
 from roaddust.notes import Notes
@@ -21,6 +22,7 @@ _ACCESS_TAGS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the most sp
 NODE_TAGS = ("highway", "crossing", "stop")
 WAY_TAGS = (
     *("highway", "name", "ref", "area", "oneway", "junction", "tunnel", "covered", "bridge", "surface"),
+    "footway",
     *("lanes", "lanes:forward", "lanes:backward", "lanes:both_ways"),
     *("maxspeed", "maxspeed:forward", "maxspeed:backward", "maxspeed:type", "zone:maxspeed"),
     *_ACCESS_TAGS,
@@ -34,7 +36,12 @@ _ZONE_KMH = {
     **{"ru:urban": 60, "by:urban": 60, "be-bru:urban": 30},
 }
 _NO_FIXED_LIMIT = {"signals", "variable", "unknown", "default", "implicit", "sign", "unposted"}
-_CLOSED = {"no", "private", "agricultural", "forestry", "delivery"}
+# Values that admit only some, who are few. `destination`, `customers` and `permit` admit many.
+_CLOSED = {
+    *("no", "private", "agricultural", "forestry", "delivery", "psv", "bus", "taxi", "tram", "emergency"),
+    *("military", "police", "foot", "bicycle"),
+}
+_PATHS = {"pedestrian", "track", "footway", "path", "steps", "cycleway", "bridleway", "busway"}
 _ONEWAY = {
     **dict.fromkeys(("yes", "true", "1"), 1),
     **dict.fromkeys(("-1", "reverse"), -1),
@@ -42,9 +49,10 @@ _ONEWAY = {
 }
 
 
-def road_classes(*, service_roads: bool) -> set[str]:
-    """Return the values of `highway` that are read as roads."""
-    return {"road", *ROAD_CLASSES} - {UNKNOWN} - (set() if service_roads else {"service"})
+def road_classes(*, service_roads: bool, paths: bool = False) -> set[str]:
+    """Return the values of `highway` that are read."""
+    roads = {"road", *ROAD_CLASSES} - {UNKNOWN} - (set() if service_roads else {"service"})
+    return roads | _PATHS if paths else roads
 
 
 def parse_maxspeed(text: str) -> float | None:
@@ -98,9 +106,9 @@ class _TagReader:
     def read(self, key: str, parse: Callable[[str], Any], *, absent: Any = np.nan) -> np.ndarray:
         codes, texts = pd.factorize(self.tags[key].to_numpy())
         values = [parse(text) for text in texts]
-        for text, value, count in zip(texts, values, np.bincount(codes[codes >= 0]), strict=True):
+        for text, value, ways in zip(texts, values, np.bincount(codes[codes >= 0]), strict=True):
             if value is None:
-                self.unreadable[f"{key}={text}"] = int(count)
+                self.unreadable[f"{key}={text}"] = int(ways)
         return np.array([absent if value is None else value for value in [*values, None]])[codes]
 
     def has(self, key: str, *values: str) -> np.ndarray:
@@ -113,19 +121,19 @@ class _TagReader:
 def interpret_tags(tags: pd.DataFrame, notes: Notes) -> tuple[pd.DataFrame, dict[str, int]]:
     """Turn a table of WAY_TAGS into road columns. Returns the commonest unreadable tags too.
 
-    `direction` is 1 or -1 on a one-way road, else 0.
+    `oneway` is 1 or -1 on a one-way road, else 0.
     """
     reader = _TagReader(tags)
     roundabout = reader.has("junction", "roundabout", "circular")
     stated = reader.read("oneway", lambda text: _ONEWAY.get(text.strip().lower()))
     direction = _first_known(stated, 1.0 * (roundabout | reader.has("highway", "motorway")))
-    closed = [reader.read(key, lambda text: float(text in _CLOSED)) for key in _ACCESS_TAGS]
+    closed = [reader.read(key, _is_closed) for key in _ACCESS_TAGS]
     table = pd.DataFrame(
         {
             "name": _first_known(tags["name"].to_numpy(), tags["ref"].to_numpy()),
             "ref": tags["ref"].to_numpy(),
             "road_class": np.where(reader.has("highway", "road"), UNKNOWN, tags["highway"]),
-            "direction": direction,
+            "oneway": direction,
             "lanes": _lanes(reader, two_way=direction == 0),
             "speed_limit_kmh": _limit_kmh(reader),
             "surface": reader.read("surface", parse_surface, absent=None),
@@ -133,12 +141,19 @@ def interpret_tags(tags: pd.DataFrame, notes: Notes) -> tuple[pd.DataFrame, dict
             "bridge": reader.is_set("bridge"),
             "roundabout": roundabout,
             "restricted": _first_known(*closed) == 1,
-        }
+        },
+        index=tags.index,
     )
     if unreadable := reader.unreadable:
-        examples = some(f"{tag} ({count})" for tag, count in unreadable.most_common())
-        notes.warn(f"{unreadable.total():,} OSM tags could not be read and count as absent: {examples}.")
+        examples = some(f"{tag} ({ways})" for tag, ways in unreadable.most_common())
+        notes.warn(
+            f"{count(unreadable.total(), 'OSM tag')} could not be read and counted as absent: {examples}."
+        )
     return table, dict(unreadable.most_common(100))
+
+
+def _is_closed(text: str) -> float:
+    return float({part.strip() for part in re.split("[;,]", text.lower())} <= _CLOSED)
 
 
 def _lanes(reader: _TagReader, *, two_way: np.ndarray) -> np.ndarray:

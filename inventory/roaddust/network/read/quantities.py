@@ -9,6 +9,8 @@ import pandas as pd
 
 from roaddust.core.arrays import BoolArray, FloatArray
 from roaddust.core.limits import MAX_AADT
+from roaddust.core.units import KMH_PER_MPH
+from roaddust.core.wording import count
 from roaddust.errors import InputError, some
 from roaddust.layers.tabular import LIKELY_DECIMAL
 from roaddust.network.read.categories import list_items, translate
@@ -75,7 +77,7 @@ def _as_written(cells: pd.Series, attrs: Any, key: str, spec: Column, origin: Or
     )
     _drop_codes(numbers, cells, key, spec, origin)
     if key in _NEVER_ZERO:
-        _drop(numbers, numbers == 0, f"are 0, which {key} cannot be", cells, origin)
+        _drop(numbers, numbers == 0, f"of 0, which {key} cannot be", cells, origin)
     return numbers
 
 
@@ -108,8 +110,9 @@ def _drop(numbers: FloatArray, rows: BoolArray, why: str, cells: pd.Series, orig
     if rows.any():
         numbers[rows] = np.nan
         origin.notes.warn(
-            f"{origin.of(cells.name)}: {rows.sum():,} values {why}, and count as missing "
-            f"(row {some(cells.index[rows], most=3)})."
+            f"{origin.of(cells.name)} has {count(int(rows.sum()), 'value')} {why}, counted as missing "
+            f"(row {some(cells.index[rows], most=3)}).",
+            moves=float(rows.mean()),
         )
 
 
@@ -123,12 +126,12 @@ def _drop_codes(numbers: FloatArray, cells: pd.Series, key: str, spec: Column, o
     # Traffic decides the total, so a negative one is for the user to explain.
     if spec.missing != () and key not in FLOWS:
         codes += [n for n in np.unique(numbers[numbers < 0]) if _NEGATIVE_CODE.fullmatch(f"{n:.10g}")]
-    why = f"are {some(f'{code:.10g}' for code in codes)}, a usual code for no value"
+    why = f"of {some(f'{code:.10g}' for code in codes)}, a usual code for no value"
     _drop(numbers, np.isin(numbers, codes), why, cells, origin)
     if (numbers < 0).any():
         raise InputError(
             f"{locate(cells, numbers < 0, origin.source)} is negative, which {key} cannot be "
-            f"({np.sum(numbers < 0):,} such rows).",
+            f"({count(int(np.sum(numbers < 0)), 'such row')}).",
             f"Correct it or, if it means no value, set missing = [{numbers[numbers < 0][0]:.10g}] under "
             f"{origin.entry(key)}.",
         )
@@ -136,12 +139,12 @@ def _drop_codes(numbers: FloatArray, cells: pd.Series, key: str, spec: Column, o
 
 def _stands_out(numbers: FloatArray, code: float) -> bool:
     """A real 9999 is about as common as the whole numbers around it; a code is far commoner."""
-    count = np.count_nonzero(numbers == code)
-    if not count:
+    times = np.count_nonzero(numbers == code)
+    if not times:
         return False
     reach = max(0.1 * code, 5)
-    around = np.count_nonzero(np.abs(numbers - code) <= reach) - count
-    return bool(count > 20 * around / (2 * reach))
+    around = np.count_nonzero(np.abs(numbers - code) <= reach) - times
+    return bool(times > 20 * around / (2 * reach))
 
 
 def _factors(
@@ -174,15 +177,33 @@ def _shown_unit(bare: FloatArray, found: list[str], name: str, key: str, origin:
     units, mend = UNIT_FACTORS[key], f"unit under {origin.entry(key)}"
     if len(found) == 1 and units[found[0]] != 1:
         origin.notes.warn(
-            f"{origin.of(name)}: {len(bare):,} bare numbers are taken as {found[0]}; set {mend}."
+            f"{origin.of(name)} has {count(len(bare), 'bare number')}, taken as {found[0]}; set {mend}."
         )
         return found[0]
-    signs = {"mph": r"mph", "%": r"%|pct|percent", "veh/h": r"vph|veh\w*[/_]h(ou)?r?\b"}
+    signs = {
+        "mph": r"mph",
+        "m/s": r"m/s|(?<![a-z])mps",
+        "%": r"%|pct|percent",
+        "veh/h": r"vph|veh\w*[/_]h(ou)?r?\b",
+    }
     for unit, sign in signs.items():
         if unit in units and re.search(sign, name.lower()):
             origin.notes.remark(f"{origin.of(name)} is read in {unit}, as its name says.")
             return unit
+    if "m/s" in units and looks_like_m_per_s(bare):
+        origin.notes.warn(
+            f"{origin.of(name)} is read in m/s, since only then are its speeds round; set {mend}."
+        )
+        return "m/s"
     return None
+
+
+def looks_like_m_per_s(speeds: FloatArray) -> bool:
+    """13.89 and 22.22 are 50 and 80 km/h, and 11.18 is 25 mph."""
+    speeds = speeds[speeds > 0]
+    limits = np.multiply.outer(speeds, [3.6, 3.6 / KMH_PER_MPH]) / 5
+    is_round = (np.abs(limits - limits.round()) < 0.04).mean(axis=0).max() > 0.8 if len(speeds) else False
+    return bool(is_round and np.median(speeds) < 40 and np.mean(speeds % 1 > 0) > 0.5)
 
 
 def _drop_impossible(numbers: FloatArray, cells: pd.Series, key: str, origin: Origin) -> None:
@@ -192,7 +213,7 @@ def _drop_impossible(numbers: FloatArray, cells: pd.Series, key: str, origin: Or
     if impossible.sum() > 0.2 * np.count_nonzero(numbers > 0):
         raise InputError(
             f"{locate(cells, impossible, origin.source)} gives {key} = {numbers[impossible][0]:,.6g}, "
-            f"outside the possible {span} ({impossible.sum():,} such rows).",
+            f"outside the possible {span} ({count(int(impossible.sum()), 'such row')}).",
             f"Check that this is the right column, and set unit, scale or missing under {origin.entry(key)}.",
         )
-    _drop(numbers, impossible, f"give {key} outside the possible {span}", cells, origin)
+    _drop(numbers, impossible, f"outside the possible {span}", cells, origin)

@@ -10,6 +10,8 @@ import shapely
 from scipy.spatial import KDTree
 
 from roaddust.core.arrays import BoolArray, FloatArray, IntArray, label_connected, starts_of_runs
+from roaddust.core.lines import Geometries
+from roaddust.core.wording import count
 from roaddust.errors import InputError, some
 from roaddust.network.account import Repeats
 from roaddust.network.read.quantities import Origin
@@ -29,7 +31,7 @@ def label_repeated_lines(table: gpd.GeoDataFrame) -> IntArray | None:
     lines = table.geometry.to_numpy()
     xy, line = shapely.get_coordinates(lines, return_index=True)
     first = np.flatnonzero(starts_of_runs(line))
-    metres = _metres_per_unit(table, xy)
+    metres = _metres_per_unit(table.crs, xy)
     start, end = xy[first] * metres, xy[np.append(first[1:], len(xy)) - 1] * metres
     middle = (start + end) / 2
     rows = np.flatnonzero(_has_neighbour(middle))
@@ -49,14 +51,20 @@ def label_repeated_lines(table: gpd.GeoDataFrame) -> IntArray | None:
     return label if (leader != rows).any() else None
 
 
-def merge_repeats(table: Any, label: IntArray, how: str | None, origin: Origin, *, what: str) -> Any:
-    """Leave one row for each label. `what` says what the rows share, for messages."""
+def merge_repeats(
+    table: Any, label: IntArray, how: str | None, origin: Origin, *, what: str, lanes_add: bool = False
+) -> Any:
+    """Leave one row for each label. `what` says what the rows share, for messages.
+
+    With `lanes_add`, two lines that are summed and point opposite ways add their lanes too.
+    """
     extra = pd.Index(label).duplicated()
     if not extra.any():
         return table
     shared = pd.Index(label).duplicated(keep=False)
     example = some(table.index[label == label[np.argmax(extra)]])
-    found = f"{extra.sum():,} rows of {origin.source} repeat the {what} of another (such as rows {example})"
+    repeated = count(int(extra.sum()), "row")
+    found = f"{origin.source} has {repeated} with the {what} of another (such as rows {example})"
     if how:
         origin.notes.remark(f'{found}; repeats = "{how}" makes one row of each set.')
     else:
@@ -66,6 +74,9 @@ def merge_repeats(table: Any, label: IntArray, how: str | None, origin: Origin, 
     if how == "latest":
         rows, group = _latest(rows, group, origin)
     merged = combine_rows(rows, group, add=["aadt"] if how == "sum" else [])
+    if lanes_add and how == "sum" and "lanes" in rows and (opposed := _are_opposed(rows, group)).any():
+        merged["lanes"] = merged["lanes"].mask(opposed, 2 * merged["lanes"])
+        origin.notes.remark(f"Lanes are added too on {count(int(opposed.sum()), 'pair')} of opposed lines.")
     first = np.flatnonzero(shared & ~extra)
     whole = pd.concat([table[~shared], merged.loc[label[first]].set_axis(table.index[first])])
     return whole.iloc[np.argsort(np.append(np.flatnonzero(~shared), first))]
@@ -89,6 +100,19 @@ def combine_rows(rows: Any, group: IntArray, *, add: Sequence[str]) -> Any:
     return gpd.GeoDataFrame(merged, geometry=rows.geometry.array[np.unique(group, return_index=True)[1]])
 
 
+def in_metres(lines: Geometries, crs: Any) -> Geometries:
+    """Scale lines so that small distances between them are about metres."""
+    metres = _metres_per_unit(crs, shapely.get_coordinates(lines[:1]))
+    return shapely.transform(lines, lambda xy: xy * metres)
+
+
+def _are_opposed(rows: gpd.GeoDataFrame, group: IntArray) -> pd.Series:
+    lines = rows.geometry.to_numpy()
+    start, end = (shapely.get_coordinates(shapely.get_point(lines, place)) for place in (0, -1))
+    steps = pd.DataFrame(end - start).groupby(group)
+    return (steps.size() == 2) & ((steps.first() * steps.last()).sum(axis=1) < 0)
+
+
 def _choose_way(table: pd.DataFrame, label: IntArray, found: str, origin: Origin) -> str:
     """Merge unasked only where the choice hardly matters."""
     aadt = table["aadt"].fillna(0) if "aadt" in table else pd.Series(0.0, index=table.index)
@@ -96,7 +120,10 @@ def _choose_way(table: pd.DataFrame, label: IntArray, found: str, origin: Origin
         aadt = aadt * shapely.length(table["geometry"].to_numpy())
     at_stake = aadt.sum() - aadt.groupby(label).max().sum()
     if not at_stake > 1e-9 * aadt.sum():
-        origin.notes.warn(f"{found}; each set counts once, with the mean of its values.")
+        origin.notes.warn(
+            f"{found}; each set counts once, with the mean of its values.",
+            moves=float(pd.Index(label).duplicated().mean()),
+        )
         return "mean"
     choice = (
         f'Set {origin.key}.repeats to "sum" if they are directions or kinds of vehicle, or to "mean" or '
@@ -104,8 +131,8 @@ def _choose_way(table: pd.DataFrame, label: IntArray, found: str, origin: Origin
     )
     share = at_stake / aadt.sum()
     if share > _FEW:
-        raise InputError(f"{found}, and hold {share:.0%} of its traffic.", choice)
-    origin.notes.warn(f"{found}; their traffic, {share:.2%} of the total, is added up. {choice}")
+        raise InputError(f"{found}, holding {share:.0%} of its traffic.", choice)
+    origin.notes.warn(f"{found}; their traffic, {share:.2%} of the total, is added up. {choice}", moves=share)
     return "sum"
 
 
@@ -116,14 +143,14 @@ def _latest(rows: Any, group: IntArray, origin: Origin) -> tuple[Any, IntArray]:
         date = date.mask(rows["aadt"].isna().to_numpy(), date - date.max() - 2)
     newest = (date == date.groupby(group).transform("max")).to_numpy()
     if ties := np.sum(np.unique(group[newest], return_counts=True)[1] > 1):
-        origin.notes.warn(f"{origin.source}: {ties:,} sets have several latest rows, which are averaged.")
+        origin.notes.warn(f"{origin.source}: several latest rows are averaged in {count(int(ties), 'set')}.")
     return rows[newest], group[newest]
 
 
-def _metres_per_unit(table: gpd.GeoDataFrame, xy: FloatArray) -> FloatArray:
-    if table.crs.is_geographic:
+def _metres_per_unit(crs: Any, xy: FloatArray) -> FloatArray:
+    if crs.is_geographic:
         return np.array([np.cos(np.radians(xy[0, 1])), 1]) * _M_PER_DEG
-    return np.full(2, table.crs.axis_info[0].unit_conversion_factor)
+    return np.full(2, crs.axis_info[0].unit_conversion_factor)
 
 
 def _has_neighbour(points: FloatArray) -> BoolArray:

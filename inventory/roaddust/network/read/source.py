@@ -3,33 +3,43 @@
 from dataclasses import replace
 from pathlib import Path
 
+from roaddust.core.wording import count
 from roaddust.errors import InputError, some
 from roaddust.layers import select_rows
 from roaddust.network.attach import attach_layer, attach_signals
-from roaddust.network.read import osm
 from roaddust.network.read.download import read_download
-from roaddust.network.read.graphml import read_graphml
-from roaddust.network.read.layer import read_layer
+from roaddust.network.read.layer import roads_of_links
+from roaddust.network.read.lines import split_at_date_line
+from roaddust.network.read.links import CONNECTOR
+from roaddust.network.read.opening import network_file, open_links, request_for
+from roaddust.network.read.osm import read_osm
+from roaddust.network.read.osm.forms import is_osm_file
 from roaddust.network.read.roads import Roads
 from roaddust.network.segments import SWITCH_COLUMNS
 from roaddust.notes import Notes
 from roaddust.scenario.network import NetworkSettings
 
-_FOR_LAYERS = ("layer", "x", "y", "wkt", "columns", "keep", "repeats")
+_FOR_LAYERS = (
+    *("layer", "x", "y", "wkt", "swap_xy", "columns", "keep", "repeats"),
+    *("nodes", "volumes", "periods", "connectors"),
+)
 
 
 def read_roads(settings: NetworkSettings, notes: Notes) -> Roads:
     """Read the roads as their files give them."""
-    path = settings.path
-    if path and is_layer(path):
-        roads = read_layer(path, settings, notes)
+    if settings.path is None:
+        roads = _read_streets(None, settings, notes)
     else:
-        roads = _read_streets(path, settings, notes)
+        with network_file(settings.path, notes) as path:
+            roads = (
+                _read_layer(path, settings, notes) if is_layer(path) else _read_streets(path, settings, notes)
+            )
     if roads.table.empty:
         raise InputError(
             f"The network is empty: {settings.source_name} holds no road lines.",
             "Give a layer of lines or an OSM file with roads, and check network.layer, where and bbox.",
         )
+    roads = replace(roads, table=split_at_date_line(roads.table))
     for number, attached in enumerate(settings.attach, start=1):
         roads = attach_layer(roads, attached, key=f"network.attach[{number}]", notes=notes)
     for name in roads.table.columns.intersection(SWITCH_COLUMNS):
@@ -38,34 +48,41 @@ def read_roads(settings: NetworkSettings, notes: Notes) -> Roads:
 
 
 def is_layer(path: Path) -> bool:
-    """Tell a layer with columns of its own from a file of OpenStreetMap's streets."""
-    return not path.name.lower().endswith((*osm.SUFFIXES, ".graphml"))
+    """Tell a file with columns of its own from one in OpenStreetMap's formats."""
+    return not is_osm_file(path)
+
+
+def _read_layer(path: Path, settings: NetworkSettings, notes: Notes) -> Roads:
+    request = request_for(path, settings, notes)
+    links = open_links(request, settings)
+    if settings.service_roads and links.source != "osm":
+        notes.warn(f"network.service_roads has no effect, since {path.name} is not OpenStreetMap's.")
+    if settings.connectors and (links.left_out is None or CONNECTOR not in links.left_out.to_numpy()):
+        notes.warn(f"network.connectors has no effect, since none was found in {path.name}.")
+    return roads_of_links(links, request, settings)
 
 
 def _read_streets(path: Path | None, settings: NetworkSettings, notes: Notes) -> Roads:
     """Read OpenStreetMap's streets: from a download, a graph or an extract."""
     fields = NetworkSettings.model_fields
-    if stray := [key for key in _FOR_LAYERS if getattr(settings, key) != fields[key].default]:
+    if stray := [
+        key
+        for key in _FOR_LAYERS
+        if getattr(settings, key) != fields[key].get_default(call_default_factory=True)
+    ]:
         raise InputError(
             f"[network] has keys for a layer ({some(stray)}), but its streets are OpenStreetMap's.",
             "Remove them. To add your own data to these streets, use [[network.attach]].",
         )
     if path is None:
         roads = read_download(settings, notes)
-    elif not path.is_file():
-        raise InputError(
-            f"The network file {path} does not exist.",
-            "Correct network.path; it is relative to the scenario file.",
-        )
-    elif path.suffix.lower() == ".graphml":
-        notes.used(path)
-        roads = read_graphml(path, notes, crs=settings.crs, service_roads=settings.service_roads)
     else:
-        notes.used(path)
-        roads = osm.read_osm(path, notes, bbox=settings.bbox, service_roads=settings.service_roads)
+        roads = read_osm(
+            path, notes, bbox=settings.bbox, service_roads=settings.service_roads, crs=settings.crs
+        )
     if not settings.where or roads.table.empty:
         return roads
     chosen = select_rows(roads.table, settings.where, key="network.where", source="the streets", notes=notes)
-    notes.remark(f"network.where keeps {chosen.sum():,} of {len(chosen):,} streets.")
+    notes.remark(f"network.where keeps {chosen.sum():,} of {count(len(chosen), 'street')}.")
     table, excluded = (roads.table[rows].reset_index(drop=True) for rows in (chosen, ~chosen))
     return replace(roads, table=table, excluded=excluded if len(excluded) else None)

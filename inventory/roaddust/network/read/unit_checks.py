@@ -5,13 +5,14 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
+from roaddust.core.wording import count
 from roaddust.network.read.quantities import Origin
 from roaddust.scenario.columns import Column
 
 # Abbreviations of daily traffic in a dozen languages, and plain words for it.
 _TRAFFIC = re.compile(
     r"aa[dw][tf]|(?<![a-z])(a[dw]t|awdt|imd[a-z]?|dtv[a-z]?|tgm[a-z]?|tmja?|tmjo|tjo?m|mja|tmda?|vdma?|tpda?|rpdi"
-    r"|sdr|kvl|[aå]dt|vpd|vol|flow|cars?|kfz)(?![a-z])|traff?i[ck]|tr[aá]fico|verke[eh]r|volume|intensi|intenz|vehic"
+    r"|sdr|kvl|[aå]dt|vpd|vol|flow|cars?|kfz)(?![a-z])|traff?i[ck]|tr[aá]fico|verke[eh]r|volume|vol(veh|au)|intensi|intenz|vehic"
 )
 _HOURLY = re.compile(r"peak|hour|hora|heure|stunde|punta|spits|(?<![a-z])(hp[ms]|msv|dhv|am|pm|h)(?![a-z])")
 _ENOUGH_ROWS = 20
@@ -40,14 +41,16 @@ def check_magnitudes(table: pd.DataFrame, specs: Mapping[str, Column], origin: O
 
 def _check_traffic(table: pd.DataFrame, spec: Column, origin: Origin) -> None:
     aadt, source, entry = table["aadt"], origin.of("+".join(spec.column)), origin.entry("aadt")
-    if zeros := (aadt == 0).sum():
+    if (zeros := (aadt == 0).sum()) and spec.missing != ():
         origin.notes.warn(
-            f"{source}: {zeros:,} rows have no traffic and emit nothing; if 0 means not known, set "
-            f"missing = [0] under {entry}."
+            f"{source}: no traffic, and so no dust, on {count(int(zeros), 'row')}; if 0 means not known, set "
+            f"missing = [0] under {entry}.",
+            moves=zeros / len(aadt),
         )
     if "lanes" in table and (crowded := (aadt / table["lanes"] > 40_000).sum()):
         origin.notes.warn(
-            f"{source}: {crowded:,} rows have over 40,000 vehicles a day in each lane, more than a lane can "
+            f"{source}: over 40,000 vehicles a day in each lane on {count(int(crowded), 'row')}, more than "
+            "a lane can "
             "carry. Check the unit, and that the lanes are those of both directions."
         )
     moving = aadt[aadt > 0]

@@ -9,7 +9,6 @@ import re
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -22,75 +21,128 @@ from osmium.filter import KeyFilter
 from osmium.osm import NODE, WAY
 
 from roaddust.core.arrays import FloatArray, IntArray
+from roaddust.errors import InputError
+from roaddust.layers.content import Content, read_blocks
+from roaddust.layers.nested import refuse_entities
+from roaddust.network.read.osm.elements import Element, gather_highways
+from roaddust.network.read.osm.ways import Highways
+from roaddust.network.read.osm_tags import NODE_TAGS, WAY_TAGS
 
 Box = tuple[float, float, float, float]
+# Past this size a file with a box is read without an index of all its nodes, in bounded memory.
+LARGE_FILE_BYTES = 20_000_000
+_MARGIN_DEG = 0.02  # around a box, so that roads reach its edge and junctions just outside it count
 _BYTES_AT_ONCE = 1 << 22
+_WAY_ID = re.compile(rb"<way\s(?:[^>]*?\s)??id=.(-?\d+)")
+_NOT_PLAIN = (b"action=", b'visible="f', b"visible='f", b"<remark", b"<nd/>")
 
 
-@dataclass(frozen=True, eq=False)
-class Highways:
-    """Objects with a `highway` tag. Tables have a column for each tag that was asked for."""
+def is_plain_xml(path: Path, content: Content) -> bool:
+    """Tell whether osmium would read a file right: its nodes first, each way once, and nothing deleted."""
+    refuse_entities(path)
+    if (
+        "Overpass" in content.head
+        or "\ufffd" in content.head[:-1]
+        or not content.head.startswith(("<?", "<osm"))
+    ):
+        return False
+    ways: list[bytes] = []
+    rest = b""
+    for block in read_blocks(path):
+        text, _, cut = (rest + block).rpartition(b">")
+        rest = cut[-_BYTES_AT_ONCE:]
+        after_first_way = text if ways else text.partition(b"<way")[2]
+        if any(sign in text for sign in _NOT_PLAIN) or b" lat=" in after_first_way:
+            return False
+        ways += _WAY_ID.findall(text)
+    return 0 < len(ways) == len(set(ways))
 
-    nodes: pd.DataFrame  # with lon and lat
-    ways: pd.DataFrame  # with id
-    way: IntArray  # for each vertex, its row in `ways`
-    lon: FloatArray  # NaN where the file lacks the node
-    lat: FloatArray
+
+def box_to_read(path: Path, bbox: Box | None) -> Box | None:
+    if not bbox or path.stat().st_size <= LARGE_FILE_BYTES:
+        return None
+    west, south, east, north = np.add(bbox, np.multiply(_MARGIN_DEG, (-1, -1, 1, 1)))
+    return max(west, -180), max(south, -90), min(east, 180), min(north, 90)
 
 
-def read_highways(
-    path: Path, *, node_tags: Sequence[str], way_tags: Sequence[str], within: Box | None = None
-) -> Highways:
+def read_highways(path: Path, content: Content, within: Box | None = None) -> Highways:
     """Read a file. With `within`, only the nodes in that box are ever held, however large the file."""
+    form = content.form if content.form in ("pbf", "o5m") else "osm"
+    file = osmium.io.File(str(path), f"{form}.{content.packing}".rstrip("."))
+    try:
+        with osmium.io.Reader(file, osmium.osm.NOTHING) as reader:
+            header = reader.header()
+        if header.has_multiple_object_versions:
+            return gather_highways(_objects(file), path)
+        is_located = "LocationsOnWays" in (header.get(f"pbf_optional_feature_{n}") for n in range(4))
+        return _read(file, within, is_located=is_located)
+    except InputError:
+        raise
+    except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
+        raise InputError(
+            f"{path} cannot be read as OpenStreetMap data: {error}.",
+            "The file may be cut short or of another kind. Download it again as .osm.pbf or .osm.",
+        ) from error
+
+
+def _objects(file: Any) -> Iterator[Element]:
+    for item in osmium.FileProcessor(file, NODE | WAY):
+        about = {"id": item.id, "version": item.version, "visible": item.visible, "tags": dict(item.tags)}
+        if item.is_way():
+            yield about | {"type": "way", "nodes": [node.ref for node in item.nodes]}
+        else:
+            yield (
+                about
+                | {"type": "node"}
+                | ({"lon": item.lon, "lat": item.lat} if item.location.valid() else {})
+            )
+
+
+def _read(file: Any, within: Box | None, *, is_located: bool) -> Highways:
     index = osmium.index.create_map("flex_mem")
     locator = osmium.NodeLocationsForWays(index)
     locator.ignore_errors()
-    if within:
+    if is_located:
+        nodes, ways = _as_text(file, NODE | WAY)
+    elif within:
         # osmium has no filter by place, so this visits every node, and asks as little of it as can be.
         inside = osmium.osm.Box(*within).contains
-        for node in _nodes(path):
+        for node in osmium.FileProcessor(file, NODE):
             if inside(location := node.location) and node.id > 0:
                 index.set(node.id, location)
-        nodes, _ = _as_text(path, NODE)
-        _, ways = _as_text(path, WAY, locator, only_located=True)
+        nodes, _ = _as_text(file, NODE)
+        _, ways = _as_text(file, WAY, locator, only_located=True)
     else:
-        nodes, ways = _as_text(path, NODE | WAY, locator)
+        nodes, ways = _as_text(file, NODE | WAY, locator)
     way_id, tags, vertices = _fields(ways, 3)
     way, ref, lon, lat = _vertices(vertices)
     if np.isnan(lon).any() and not within:
-        _locate_the_rest(path, index, ref, lon, lat)
+        _locate_the_rest(file, index, ref, lon, lat)
     _, tags_of_nodes, x, y = _fields(nodes, 4)
     return Highways(
-        _tag_table(tags_of_nodes, node_tags).assign(lon=_numbers(x), lat=_numbers(y)),
-        _tag_table(tags, way_tags).assign(id=way_id.cast(pa.int64()).to_numpy()),
+        _tag_table(tags_of_nodes, NODE_TAGS).assign(lon=_numbers(x), lat=_numbers(y)),
+        _tag_table(tags, WAY_TAGS).assign(id=way_id.cast(pa.int64()).to_numpy()),
         way,
         lon,
         lat,
     )
 
 
-def _file(path: Path) -> Any:
-    # osmium would tell the format only by a lower-case ending.
-    name = path.name.lower()
-    packing = name.rpartition(".")[2] if name.endswith((".gz", ".bz2")) else ""
-    return osmium.io.File(str(path), "pbf" if name.endswith(".pbf") else f"osm.{packing}".rstrip("."))
-
-
 @contextmanager
-def _opl_of(path: Path, entities: Any, *handlers: Any) -> Iterator[Path]:
+def _opl_of(file: Any, entities: Any, *handlers: Any) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
         opl = Path(folder, "highways.opl")
         target = osmium.io.File(str(opl), "opl,add_metadata=false,locations_on_ways=true")
-        with osmium.SimpleWriter(target) as writer, osmium.io.Reader(_file(path), entities) as reader:
+        with osmium.SimpleWriter(target) as writer, osmium.io.Reader(file, entities) as reader:
             osmium.apply(reader, *handlers, KeyFilter("highway"), writer)
         yield opl
 
 
-def _as_text(path: Path, entities: Any, *handlers: Any, only_located: bool = False) -> tuple[Any, Any]:
+def _as_text(file: Any, entities: Any, *handlers: Any, only_located: bool = False) -> tuple[Any, Any]:
     """Return the OPL lines of the highway nodes, and those of the highway ways."""
     blocks = [pa.array([], pa.large_string())]
-    with _opl_of(path, entities, *handlers) as opl, opl.open(encoding="utf-8", newline="\n") as file:
-        while block := file.readlines(_BYTES_AT_ONCE):
+    with _opl_of(file, entities, *handlers) as opl, opl.open(encoding="utf-8", newline="\n") as text:
+        while block := text.readlines(_BYTES_AT_ONCE):
             lines = pc.ascii_rtrim(pa.array(block, pa.large_string()), "\r\n")
             blocks.append(
                 lines.filter(pc.match_substring_regex(lines, r" N.*\dy")) if only_located else lines
@@ -142,12 +194,8 @@ def _unescape(text: str) -> str:
     return re.sub(r"%([0-9a-f]+)%", lambda code: chr(int(code[1], 16)), text) if "%" in text else text
 
 
-def _nodes(path: Path) -> Any:
-    return osmium.FileProcessor(_file(path), NODE)
-
-
-def _locate_the_rest(path: Path, index: Any, ref: IntArray, lon: FloatArray, lat: FloatArray) -> None:
-    """Locate the nodes that one pass cannot: with negative ids, after their ways, or inside them."""
+def _locate_the_rest(file: Any, index: Any, ref: IntArray, lon: FloatArray, lat: FloatArray) -> None:
+    """Locate the nodes that one pass cannot: those with negative ids, or after their ways."""
     missing = np.flatnonzero(np.isnan(lon))
     wanted = set(ref[missing].tolist())
     places = {}
@@ -155,12 +203,9 @@ def _locate_the_rest(path: Path, index: Any, ref: IntArray, lon: FloatArray, lat
     if min(wanted) < 0 or len(missing) == len(ref):
         places = {
             node.id: (node.lon, node.lat)
-            for node in _nodes(path)
+            for node in osmium.FileProcessor(file, NODE)
             if node.id in wanted and node.location.valid()
         }
-    if not places and len(missing) == len(ref):
-        _, _, lon[:], lat[:] = _vertices(_fields(_as_text(path, WAY)[1], 3)[2])
-        return
     for number in wanted - places.keys():
         with suppress(KeyError, TypeError):
             places[number] = (index.get(number).lon, index.get(number).lat)
