@@ -39,7 +39,9 @@ def roads_of_links(links: Links, request: Request, settings: NetworkSettings) ->
         origin.account["network_layout"] = links.layout
         origin.notes.remark(f"{origin.source} is read as a network of {links.layout}.")
     settings = settle_entries(links, settings, origin)
-    is_road = _leave_out(links, settings, origin)
+    is_road = _is_road(links, settings)
+    if links.left_out is not None and not is_road.all():
+        _count_left_out(links.left_out[~is_road], links, settings, origin)
     chosen = _choose(links, settings, request)
     if not (rows := is_road & chosen).any():
         return Roads(gpd.GeoDataFrame(), links.source, links.join_within_m)
@@ -57,6 +59,11 @@ def roads_of_links(links: Links, request: Request, settings: NetworkSettings) ->
     return Roads(lines, source, links.join_within_m, links.controls, cast(Account, origin.account), excluded)
 
 
+def chosen_roads(links: Links, request: Request, settings: NetworkSettings) -> gpd.GeoDataFrame:
+    """Return the rows that are roads and that `where` keeps, as the file has them."""
+    return _rows(links, _is_road(links, settings) & _choose(links, settings, request), request)
+
+
 def _rows(links: Links, rows: np.ndarray, request: Request) -> gpd.GeoDataFrame:
     frame = links.frame if rows.all() else links.frame[rows]
     return frame if links.layout else as_features(frame, request)
@@ -70,28 +77,28 @@ def _choose(links: Links, settings: NetworkSettings, request: Request) -> np.nda
     return choose_rows(links.frame.join(links.known[more]) if more else links.frame, settings.where, request)
 
 
-def _leave_out(links: Links, settings: NetworkSettings, origin: Origin) -> np.ndarray:
-    """Mark the rows that are roads, and count the others."""
+def _is_road(links: Links, settings: NetworkSettings) -> np.ndarray:
     if links.left_out is None:
         return np.ones(len(links.frame), dtype=bool)
-    why = links.left_out.mask(links.left_out == CONNECTOR, "") if settings.connectors else links.left_out
-    if numbers := why[why != ""].value_counts().to_dict():
-        origin.account["links_left_out"] = numbers
+    return links.left_out.isin(("", CONNECTOR) if settings.connectors else ("",)).to_numpy()
+
+
+def _count_left_out(why: pd.Series, links: Links, settings: NetworkSettings, origin: Origin) -> None:
+    origin.account["links_left_out"] = numbers = why.value_counts().to_dict()
     if closed := sum(numbers.values()) - numbers.get(CONNECTOR, 0):
         origin.notes.remark(f"{origin.source} has {count(closed, 'link')} closed to cars, left out.")
     if CONNECTOR in numbers:
-        share = _share_of_traffic(links, (why == CONNECTOR).to_numpy(), settings)
+        share = _share_of_traffic(links, links.frame.index.isin(why.index[why == CONNECTOR]), settings)
         origin.notes.warn(
             f"{origin.source} has {count(numbers[CONNECTOR], 'connector')} to zones, left out"
             + (f" with {percent(share)} of its vehicle-km" if share else "")
             + ". They stand for local streets that the model lacks; network.connectors = true keeps them.",
             moves=share,
         )
-    return (why == "").to_numpy()
 
 
 def _share_of_traffic(links: Links, rows: np.ndarray, settings: NetworkSettings) -> float:
-    if "geometry" not in links.frame or not isinstance(links.frame, gpd.GeoDataFrame):
+    if not isinstance(links.frame, gpd.GeoDataFrame):
         return 0.0
     table = map_links(links.frame, links, settings, Origin("", "", Notes(), settings.decimal), lenient=True)
     traffic = np.nan_to_num(table.get("aadt", 0) * shapely.length(links.frame.geometry.to_numpy()))

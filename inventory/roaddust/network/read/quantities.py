@@ -18,6 +18,7 @@ from roaddust.network.read.osm_tags import parse_lanes, parse_maxspeed
 from roaddust.notes import Notes
 from roaddust.scenario.columns import FLOWS, SHARES, UNIT_FACTORS, Column
 from roaddust.tables import parse_numbers, written_units
+from roaddust.tables.codes import high_codes, stands_out
 from roaddust.tables.numbers import distinct_cells, locate, read_cell
 
 _TEXTURES = ("cam_mm", "mtd_mm", "mpd_mm")
@@ -31,7 +32,6 @@ _POSSIBLE = {
     "lanes": (0, 30),
 }
 _NEGATIVE_CODE = re.compile(r"-(1|2|[89]+(\.9+)?|9+[0-8]|32768|2147483648)")
-_HIGH_CODES = (999, 9999, 99999, 999999, 9999999, 88888, 99998, 32767, 65535, 2147483647)
 _LOW_CODES = (9.99, 99, 99.9, 99.99, 255, 999.9)
 
 
@@ -120,9 +120,8 @@ def _drop_codes(numbers: FloatArray, cells: pd.Series, key: str, spec: Column, o
     """Take out the usual codes for no value, unless `missing = []` says that the column has none."""
     codes: list[float] = []
     if spec.missing != () and key != "dist_m":
-        codes += [
-            code for code in _HIGH_CODES + (() if key in FLOWS else _LOW_CODES) if _stands_out(numbers, code)
-        ]
+        codes += high_codes(numbers)
+        codes += [code for code in _LOW_CODES if key not in FLOWS and stands_out(numbers, code)]
     # Traffic decides the total, so a negative one is for the user to explain.
     if spec.missing != () and key not in FLOWS:
         codes += [n for n in np.unique(numbers[numbers < 0]) if _NEGATIVE_CODE.fullmatch(f"{n:.10g}")]
@@ -135,16 +134,6 @@ def _drop_codes(numbers: FloatArray, cells: pd.Series, key: str, spec: Column, o
             f"Correct it or, if it means no value, set missing = [{numbers[numbers < 0][0]:.10g}] under "
             f"{origin.entry(key)}.",
         )
-
-
-def _stands_out(numbers: FloatArray, code: float) -> bool:
-    """A real 9999 is about as common as the whole numbers around it; a code is far commoner."""
-    times = np.count_nonzero(numbers == code)
-    if not times:
-        return False
-    reach = max(0.1 * code, 5)
-    around = np.count_nonzero(np.abs(numbers - code) <= reach) - times
-    return bool(times > 20 * around / (2 * reach))
 
 
 def _factors(

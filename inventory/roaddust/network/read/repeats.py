@@ -64,7 +64,7 @@ def merge_repeats(
     shared = pd.Index(label).duplicated(keep=False)
     example = some(table.index[label == label[np.argmax(extra)]])
     repeated = count(int(extra.sum()), "row")
-    found = f"{origin.source} has {repeated} with the {what} of another (such as rows {example})"
+    found = f"Rows of {origin.source} repeat the {what} of another ({repeated}; see rows {example})"
     if how:
         origin.notes.remark(f'{found}; repeats = "{how}" makes one row of each set.')
     else:

@@ -3,12 +3,14 @@
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
+
 from roaddust.core.wording import count
 from roaddust.errors import InputError, some
 from roaddust.layers import select_rows
 from roaddust.network.attach import attach_layer, attach_signals
 from roaddust.network.read.download import read_download
-from roaddust.network.read.layer import roads_of_links
+from roaddust.network.read.layer import chosen_roads, roads_of_links
 from roaddust.network.read.lines import split_at_date_line
 from roaddust.network.read.links import CONNECTOR
 from roaddust.network.read.opening import network_file, open_links, request_for
@@ -18,6 +20,7 @@ from roaddust.network.read.roads import Roads
 from roaddust.network.segments import SWITCH_COLUMNS
 from roaddust.notes import Notes
 from roaddust.scenario.network import NetworkSettings
+from roaddust.tables import match_column
 
 _FOR_LAYERS = (
     *("layer", "x", "y", "wkt", "swap_xy", "columns", "keep", "repeats"),
@@ -50,6 +53,25 @@ def read_roads(settings: NetworkSettings, notes: Notes) -> Roads:
 def is_layer(path: Path) -> bool:
     """Tell a file with columns of its own from one in OpenStreetMap's formats."""
     return not is_osm_file(path)
+
+
+def rows_to_map(settings: NetworkSettings) -> pd.DataFrame:
+    """Return the rows that [network.columns] applies to, without the columns that their layout reads."""
+    assert settings.path
+    with network_file(settings.path, notes := Notes()) as path:
+        if not is_layer(path):
+            return pd.DataFrame()
+        request = request_for(path, settings, notes)
+        links = open_links(request, settings)
+    named = {name for spec in settings.columns.entries.values() if spec for name in spec.column}
+    layer = chosen_roads(links, request, settings)
+    return layer.drop(
+        columns=[
+            name
+            for name in links.taken
+            if name in layer and not match_column([*named, *settings.columns.ignore], name)
+        ]
+    )
 
 
 def _read_layer(path: Path, settings: NetworkSettings, notes: Notes) -> Roads:
