@@ -1,11 +1,10 @@
 """Try the parts of a scenario's network one by one."""
 
 from roaddust.checking.faults import Faults, changed
-from roaddust.layers import read_features
 from roaddust.network.attach import attach_layer, attach_signals
 from roaddust.network.read.columns import find_columns, try_column
 from roaddust.network.read.quantities import Origin
-from roaddust.network.read.source import is_layer, read_roads
+from roaddust.network.read.source import is_layer, read_roads, rows_to_map
 from roaddust.notes import Notes
 from roaddust.scenario.columns import FLOWS, Columns
 from roaddust.scenario.counts import CountsSettings
@@ -45,7 +44,7 @@ def _keys_to_keep(settings: NetworkSettings) -> list[str]:
 
 def _with_sound_columns(settings: NetworkSettings, faults: Faults) -> NetworkSettings:
     assert settings.path
-    layer = read_features(settings.path, notes=Notes(), key="network", kind="line", **settings.reading)
+    layer = rows_to_map(settings)
     origin = Origin(settings.path.name, "network", Notes(), settings.decimal)
     stated = {key: spec for key, spec in settings.columns.entries.items() if spec}
     unstated = find_columns(layer, Columns(ignore=settings.columns.ignore), origin)
