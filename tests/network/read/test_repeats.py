@@ -28,7 +28,7 @@ def test_repeats_become_one_road_as_the_scenario_says(tmp_path, crs, how, aadt, 
 
 
 def test_repeats_that_matter_are_never_merged_unasked(tmp_path):
-    with pytest.raises(InputError, match=r"2 rows .* rows 1, 3, 4(.|\n)*network\.repeats"):
+    with pytest.raises(InputError, match=r"2 rows; see rows 1, 3, 4(.|\n)*network\.repeats"):
         read(tmp_path, surveys())
 
 
