@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from helpers import CROSS, cli, roads, run, scenario_file
+from helpers import CROSS, cli, rain_file, roads, run, scenario_file
 from roaddust.analysis.priorities import find_priorities
 from roaddust.core.wording import count, round_figure
 from roaddust.notes import Notes
@@ -53,6 +53,14 @@ def test_a_run_ends_with_three_doubts_and_every_alert(tmp_path):
     assert "  4. " not in brief
     assert not any(remark in brief for remark in summary["remarks"])
     assert all(note in full for note in summary["remarks"] + summary["warnings"])
+
+
+def test_an_unconfirmed_guess_and_the_schemes_totals_are_shown(tmp_path):
+    path = scenario_file(tmp_path, roads(CROSS), weather=rain_file(tmp_path, [2] + [0] * 23), output=QUICK)
+    path.write_text(path.read_text().replace('"flat"', '"flat"  # LIKELY: no hours were found'))
+    shown = cli("run", path, "--out", tmp_path / "out").out
+    assert "is not confirmed" in shown
+    assert "wetness scheme onoff, mean factor 0.83; under each scheme: onoff" in shown
 
 
 def test_doubts_are_in_the_order_of_their_weight(tmp_path):

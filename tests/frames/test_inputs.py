@@ -54,8 +54,9 @@ def test_the_summary_names_each_frame_by_a_hash_of_its_content():
         pd.Series(MM, pd.period_range("2023-06-01", periods=24, freq="h")),
         pd.DataFrame({"temp": 20.5, "precipitation": MM}, ENDS),
         pd.DataFrame({"time": ENDS, "precipitation_mm": MM}).iloc[::-1],
+        (pd.Series(MM, ENDS.rename("time")) / 1000).to_xarray().assign_attrs(units="m"),
     ],
-    ids=["local time", "periods", "indexed frame", "time column"],
+    ids=["local time", "periods", "indexed frame", "time column", "xarray"],
 )
 def test_the_rain_falls_in_its_hour(weather):
     hourly = roaddust.run(DAY, roads=roads(CROSS), weather=weather).to_xarray()["pm10"].sum(["x", "y"])

@@ -25,6 +25,8 @@ def show_summary(summary: Mapping[str, Any], *, verbose: bool = False) -> None:
         f"{name} {wording.mass(kg)}" for name, kg in summary["pm10_kg_by_coefficients"].items()
     )
     say(f"  {summary['model']}; under each published set: {totals}")
+    if "wetness_scheme" in summary:
+        say(f"  wetness scheme {wording.schemes(summary)}")
     for source, kg in summary.get("wear_pm10_kg", {}).items():
         say(f"  besides, {source.removesuffix('_wear')} wear: {wording.mass(kg)} of PM10")
     if "unpaved_pm10_kg" in summary:

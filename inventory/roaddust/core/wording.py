@@ -48,6 +48,13 @@ def weather(summary: Mapping[str, Any]) -> str:
     return f"{summary['precipitation_mm']:,.1f} mm of {kind}, {count(summary['wet_hours'], 'wet hour')}"
 
 
+def schemes(summary: Mapping[str, Any]) -> str:
+    """Write the wetness scheme of a run with weather, and the total under each."""
+    totals = ", ".join(f"{name} {mass(kg)}" for name, kg in summary["pm10_kg_by_scheme"].items())
+    used = f"{summary['wetness_scheme']}, mean factor {summary['mean_wetness_factor']:.2f}"
+    return f"{used}; under each scheme: {totals}"
+
+
 def mass_range(low_kg: float, high_kg: float, *, like_kg: float | None = None) -> str:
     """Write an interval of mass to the two digits that it can bear, in the unit that suits `like_kg`."""
     unit, kg_per_unit = mass_unit(max(abs(low_kg), abs(high_kg)) if like_kg is None else like_kg)

@@ -74,7 +74,10 @@ def review_formats(inputs: Inputs, output: OutputSettings, notes: Notes) -> None
         notes.warn("output.step changes no file, because output.formats lists neither netcdf nor zarr.")
     if output.areas:
         read_areas(output.areas, inputs.network.lines, notes)
-    if advice := hourly_size_advice(inputs.network.lines, inputs.grid, inputs.period.hours, output):
+    sources = 1 + len(inputs.model.sources)
+    if advice := hourly_size_advice(
+        inputs.network.lines, inputs.grid, inputs.period.hours, output, sources=sources
+    ):
         notes.remark(advice)
     for name in output.formats:
         if review := getattr(writer(name), "review", None):

@@ -48,27 +48,29 @@ def expected_bytes(inventory: Inventory, output: OutputSettings, formats: Iterab
     return float(sum(sizes.get(name, 0) for name in formats))
 
 
-def hourly_file_bytes(lines: Lines, grid: Grid, hours: int, output: OutputSettings | None = None) -> float:
-    """Foresee the size of emissions.nc by the hour, with no more than the roads and the grid."""
+def hourly_file_bytes(
+    lines: Lines, grid: Grid, hours: int, output: OutputSettings | None = None, *, sources: int = 1
+) -> float:
+    """Foresee the size of emissions.nc by the hour. `sources` counts road dust and those beside it."""
     if len(lines) > _MANY_LINES:  # too many to clip for a remark, and enough to reach most cells
         cells = min(grid.nx * grid.ny, lines.length_m.sum() / np.sqrt(grid.cell_area_m2.mean()))
     else:
         cells = np.count_nonzero(np.unique(clip_lines(lines, grid).cell) != OFF_GRID)
-    variables = 2 + len(output.species if output else ())
+    variables = 2 * sources + len(output.species if output else ())
     return float(_PER_VALUE_ON_ROADS * cells * hours * variables)
 
 
 def hourly_size_advice(
-    lines: Lines, grid: Grid, hours: int, output: OutputSettings | None = None
+    lines: Lines, grid: Grid, hours: int, output: OutputSettings | None = None, *, sources: int = 1
 ) -> str | None:
     """Give the size of a large hourly file, and the key that shrinks it."""
     output = output or OutputSettings()
     if output.step != "hour" or "netcdf" not in output.formats:
         return None
     # A bound first, which spares a small run the clipping.
-    if _PER_VALUE_ON_ROADS * grid.nx * grid.ny * hours * (2 + len(output.species)) < _LARGE:
+    if _PER_VALUE_ON_ROADS * grid.nx * grid.ny * hours * (2 * sources + len(output.species)) < _LARGE:
         return None
-    if (size := hourly_file_bytes(lines, grid, hours, output)) < _LARGE:
+    if (size := hourly_file_bytes(lines, grid, hours, output, sources=sources)) < _LARGE:
         return None
     return (
         f"emissions.nc takes about {file_size(size)} by the hour. Unless a model needs the hours, "

@@ -67,7 +67,8 @@ def _layer(frame: Any, keys: Keys, label: str) -> Keys:
     if isinstance(frame, pd.Series) and frame.dtype == "geometry":
         frame = frame.to_frame("geometry")
     if not isinstance(frame, pd.DataFrame):
-        raise _wrong_kind(label, frame, "a GeoDataFrame, or a DataFrame with positions")
+        other = "an OSMnx graph" if label == "roads" else "a DataFrame with positions"
+        raise _wrong_kind(label, frame, f"a GeoDataFrame or {other}")
     if getattr(frame, "active_geometry_name", None) is None:
         return _with_path(keys, stage_layer(frame, label))
     # A frame may have been projected since it left the scenario's file.
@@ -105,6 +106,8 @@ def _counts(frames: list[Any], tables: list[Keys]) -> list[Keys]:
 
 
 def _weather(weather: Any, keys: Keys) -> Keys:
+    if hasattr(weather, "to_netcdf") and len(weather.sizes) == 1:  # one place of a grid
+        weather = _at_one_place(weather)
     if hasattr(weather, "to_netcdf"):
         return _with_path(keys, stage_file("weather", ".nc", weather.to_netcdf), *_OF_TABLES)
     if isinstance(weather, pd.Series):
@@ -121,6 +124,16 @@ def _weather(weather: Any, keys: Keys) -> Keys:
     if not table.select_dtypes("float").empty:  # which are written with a point
         keys = keys | {"decimal": "."}
     return _with_path(keys, stage_file("weather", ".csv", lambda path: table.to_csv(path, index=False)))
+
+
+def _at_one_place(data: Any) -> pd.Series | pd.DataFrame:
+    """Turn xarray's series into pandas', with each unit in its heading."""
+
+    def series(values: Any) -> pd.Series:
+        unit = f" ({values.attrs['units']})" if "units" in values.attrs else ""
+        return values.to_series().rename(f"{values.name or 'precipitation'}{unit}")
+
+    return pd.concat(map(series, data.values()), axis=1) if hasattr(data, "data_vars") else series(data)
 
 
 def _wrong_kind(label: str, given: Any, wanted: str) -> InputError:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from roaddust.analysis.analyse import Analysis
 from roaddust.core import wording
 from roaddust.emissions.flags import MEANINGS
-from roaddust.scenario.weather import WeatherSettings
+from roaddust.weather.schemes import describe_scheme
 
 # From the best source to the weakest, in the colours of Okabe and Ito, which colour-blind readers can
 # tell apart: given, derived from something given, set by a measure, estimated, assumed.
@@ -96,18 +96,16 @@ def assumptions(analysis: Analysis) -> dict[str, str]:
         f"from {low_kmh:g} to {high_kmh:g} km/h"
         if model.method == "mf10"
         else "has no effect in this method",
-        "Weather": wording.weather(summary),
-        **({"Wet roads": _wet_roads(scenario.weather)} if scenario.weather else {}),
+        "Weather": wording.weather(summary)
+        + (f", from the model {summary['weather_model']}" if "weather_model" in summary else ""),
+        **(
+            {"Wet roads": describe_scheme(scenario.weather), "Wetness scheme": wording.schemes(summary)}
+            if scenario.weather
+            else {}
+        ),
         "Season": "no seasonal change in the dust" if season == "none" else season,
         "PM2.5": f"{model.pm25_fraction:.0%} of the PM10",
         "Likely range": f"5 to 95% of {errors.draws:,} random draws (seed {errors.seed}). Of the variance in "
         f"traffic, {errors.traffic_network_share:.0%} is shared by all roads and "
         f"{errors.traffic_class_share:.0%} by each class of road",
     }
-
-
-def _wet_roads(weather: WeatherSettings) -> str:
-    wet = f"no emission in an hour with {weather.threshold_mm:g} mm of rain or more"
-    if weather.scheme == "recovery":
-        return f"{wet}; it then returns at a rate of {weather.recovery_per_hour:g} an hour"
-    return f"{wet}, nor for {wording.count(weather.hold_hours, 'hour')} after" if weather.hold_hours else wet

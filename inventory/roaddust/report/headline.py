@@ -81,9 +81,10 @@ def key_facts(analysis: Analysis) -> list[Fact]:
         facts.append(Fact("No rain", "is counted, because no weather was given. The total is too high."))
     else:
         rain = "The synthetic rain" if summary["weather"] == "synthetic" else "Rain"
-        held_share = max(round(1 - summary["pm10_kg"] / _dry_kg(analysis.inventory), 9), 0)
+        held_share = round(1 - summary["pm10_kg"] / _dry_kg(analysis.inventory), 9)
+        change = f"{percent(abs(held_share))} {'more' if held_share < 0 else 'less'}"
         wet = count(summary["wet_hours"], "hour")
-        facts.append(Fact(f"{percent(held_share)} less", f"than if roads stayed dry. {rain} fell in {wet}."))
+        facts.append(Fact(change, f"dust than if roads stayed dry. {rain} fell in {wet}."))
     unmeasured = sum(
         part["pm10_share"]
         for name, part in summary["sources"]["aadt"].items()

@@ -70,7 +70,7 @@ def write(analysis: Analysis, folder: Path) -> None:
     dates = headline.dates(analysis.inventory.inputs.period)
     weather = "" if summary["weather"] == "given" else f"; {wording.weather(summary)}"
     add: Callable[..., Sheet] = partial(Sheet, book, footer=f"Road dust: {summary['name']}, {dates}{weather}")
-    _summary(add("Summary", widths=(44, 16, 16, 62)), analysis, dates)
+    _summary(add("Summary", widths=(44, 16, 18, 66)), analysis, dates)
     for by, (title, *words) in _SHEETS.items():
         if by in summary["totals"]:
             _totals(add(title), from_rows(summary["totals"][by]), *words)
@@ -81,6 +81,7 @@ def write(analysis: Analysis, folder: Path) -> None:
 
 def _summary(sheet: Sheet, analysis: Analysis, dates: str) -> None:
     summary, interval = analysis.summary, analysis.summary["uncertainty"]
+    sheet.sheet.page_setup.fitToHeight = 1
     sheet.row(f"Road-dust emission inventory: {summary['name']}", style="cover")
     sheet.paragraph(f"{dates}; {wording.weather(summary)}.")
     sheet.paragraph("These are emissions, not concentrations in the air, and exhaust is not included.")

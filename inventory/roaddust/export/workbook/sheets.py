@@ -14,6 +14,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 PERCENT, WHOLE = "0.0%", "#,##0"
 _ACCENT = "46199B"
+_AFTER_FIGURE = Alignment("left", indent=1)
 _LINE_POINTS = 15
 _WIDEST = 60  # characters
 
@@ -84,6 +85,8 @@ class Sheet:
                 cell.style = style
             if isinstance(value, str):
                 cell.value = _legal(value) or None
+                if place and not isinstance(values[place - 1], str):
+                    cell.alignment = _AFTER_FIGURE
                 if cell.data_type in ("f", "e"):  # the prefix keeps it text when the cell is edited
                     cell.data_type, cell.quotePrefix = "s", True
             elif not pd.isna(value):
@@ -95,7 +98,11 @@ class Sheet:
     def header(self, *titles: str, figures: Iterable[int] = ()) -> None:
         """Add a row of titles. Those at the places `figures` stand to the right, over their numbers."""
         self.row(*titles, style="head")
-        for place in figures:
+        for place in figures:  # in order, so that only a title of text keeps its indent
+            if place + 1 < len(titles):
+                self.sheet.cell(self.rows, place + 2).alignment = Alignment(
+                    "left", "top", wrap_text=True, indent=1
+                )
             self.sheet.cell(self.rows, place + 1).alignment = Alignment("right", "top", wrap_text=True)
 
     def heading(self, text: str) -> None:
@@ -143,7 +150,7 @@ class Sheet:
         chart.add_data(Reference(self.sheet, min_col=2, min_row=2, max_row=rows + 1))
         chart.set_categories(Reference(self.sheet, min_col=1, min_row=2, max_row=rows + 1))
         chart.series[0].graphicalProperties.solidFill = _ACCENT
-        chart.title, chart.legend, chart.width, chart.height = title, None, 22, 7
+        chart.title, chart.legend, chart.width, chart.height = title, None, 24, 9
         chart.title.overlay = chart.x_axis.delete = chart.y_axis.delete = False
         self.sheet.add_chart(chart, f"A{self.rows + 2}")
 
