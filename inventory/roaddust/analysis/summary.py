@@ -132,7 +132,7 @@ def summarise(inventory: Inventory, scenario: Scenario, other_totals: OtherTotal
         "remarks": notes.remarks,
         "credits": notes.credits,
         "scenario": scenario.model_dump(mode="json", exclude_none=True, by_alias=True),
-        "inputs": hash_files(notes.inputs),
+        "inputs": hash_files(notes.inputs) | scenario.area_hashes,
     }
 
 
