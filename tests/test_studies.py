@@ -152,6 +152,23 @@ def test_results_are_compared_as_they_are_whatever_has_become_of_their_files(bas
     assert found.summary["inputs"] == expected.summary["inputs"]
 
 
+def test_stored_results_are_run_again_if_they_can_be_and_else_compared_by_their_tables(base, tmp_path):
+    scenario = roaddust.load_scenario(base).updated({"output.formats": "segments"})
+    closed = {"kind": "traffic", "factor": 0, "point": [2.17, 41.4], "radius_m": 350}  # half of A
+    results = [roaddust.run(scenario), roaddust.run(scenario.updated({"measures": [closed]}))]
+    for name, result in zip("ab", results, strict=True):
+        result.write(tmp_path / name)
+    half_kg = pytest.approx(results[0].segments["pm10_kg"][0] / 2, rel=1e-3)
+    (again,) = roaddust.compare(roaddust.open_result(tmp_path / "a"), tmp_path / "b").summary["scenarios"]
+    assert (again["saved_kg"], again["saved_low_kg"] < again["saved_kg"]) == (half_kg, True)
+    (tmp_path / "roads.gpkg").unlink()
+    done = cli("compare", tmp_path / "a", tmp_path / "b", "--out", tmp_path / "out")
+    assert (done.status, "no interval" in done.out) == (0, True)
+    assert pd.read_csv(tmp_path / "out/streets.csv")[["name", "saved_kg"]].to_numpy().tolist() == [
+        ["A", half_kg]
+    ]
+
+
 def test_a_budget_that_buys_nothing_says_so(base):
     with pytest.raises(InputError, match="buys nothing"):
         roaddust.plan(base, budget_km=0.1)

@@ -120,6 +120,7 @@ def test_an_area_from_python_selects_as_a_file_does_and_its_summary_runs_again(t
     scenario = roaddust.load_scenario(scenario_file(tmp_path, town())).updated({"measures": [CLOSED | keys]})
     summary = json.loads(json.dumps(roaddust.run(scenario).summary))
     assert summary["measures"][0]["length_km"] == pytest.approx(0.25, abs=1e-4)
+    assert summary["inputs"]["<measures[1].area>"].startswith("sha256:")
     assert roaddust.run(summary["scenario"]).summary["pm10_kg"] == summary["pm10_kg"]
 
 

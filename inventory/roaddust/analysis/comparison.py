@@ -9,6 +9,7 @@ import pandas as pd
 
 from roaddust.analysis.difference import pair_stretches
 from roaddust.analysis.ranking import describe_streets
+from roaddust.analysis.street_ends import find_ends
 from roaddust.analysis.uncertainty import Interval, savings_intervals
 from roaddust.core import wording
 from roaddust.emissions.inputs import Inputs
@@ -75,7 +76,8 @@ def find_saving(base: Inventory, other: Inventory, errors: UncertaintySettings) 
         stretches["street"]
     ).sum() / 1000
     described = describe_streets(base.inputs, base.segments)
-    streets = described[["name", "road_class", "length_km"]].join(
+    described["stretch"] = find_ends(base.inputs.network.lines, base.segments)
+    streets = described[["name", "stretch", "road_class", "length_km"]].join(
         masses[masses["changed_km"] > 0], how="inner"
     )
     bounds = intervals.streets.reindex(streets.index)  # an empty table would take on every row
@@ -118,7 +120,7 @@ def _totals(
         "on_flagged_kg": total["on_flagged_kg"],
         "changed_km": total["changed_km"],
         "changed_streets": len(streets),
-        "top_streets": largest[["name", "base_kg", "saved_kg", "changed_km"]].to_dict("records"),
+        "top_streets": largest[["name", "stretch", "base_kg", "saved_kg", "changed_km"]].to_dict("records"),
         "measures": list(other.inputs.applied),
     }
 

@@ -92,4 +92,8 @@ def _others(scenario: Scenario) -> Iterator[Rule]:
     yield not people, "ranking", "radius_m", "there is no ranking.population or ranking.receptors"
     gridded = {"netcdf", "zarr"} & set(output.formats)
     yield not gridded, "output", "species", "output.formats lists neither netcdf nor zarr"
-    yield bool(scenario.network.path), "network", "nominatim_url overpass_url", "nothing is downloaded"
+    for name, table in output:
+        if hasattr(table, "include_wear") and name in output.formats:
+            yield not scenario.model.sources, f"output.{name}", "include_wear", "model.sources lists no wear"
+    network = scenario.network
+    yield bool(network.path), "network", "nominatim_url overpass_url cache", "nothing is downloaded"

@@ -98,16 +98,15 @@ def _try_all(trials: Trials, uses: BoolArray, by: str, notes: Notes) -> FloatArr
     if by == "exposure":
         weight = main_nearness(trials.inputs, segments, notes, needed_by="plan.by")
     before_kg, before = segments["pm10_kg"].to_numpy(), levels(segments, trials.inputs)
-    tried = []
-    for use in uses[1:]:
-        treated = trials.treated(np.flatnonzero(use))
+    tried = {}
+    for use, treated in trials.each_treated(uses[1:]):
         saved_kg = trials.saving_kg(treated)
         after = levels(treated.network.segments, treated)
         outside_kg = np.abs(outside_range_kg(before_kg, before_kg - saved_kg, before, after))
-        tried.append([by_street(segments, kg) for kg in (saved_kg, saved_kg * weight, outside_kg)])
+        tried[use.tobytes()] = [by_street(segments, kg) for kg in (saved_kg, saved_kg * weight, outside_kg)]
         if use.sum() == 1 and not saved_kg.any():
             notes.warn(trials.why_nothing(int(use.argmax())))
-    return np.insert(np.moveaxis(tried, 0, -1), 0, 0, axis=-1)
+    return np.insert(np.moveaxis([tried[use.tobytes()] for use in uses[1:]], 0, -1), 0, 0, axis=-1)
 
 
 def _measure_up(trials: Trials, chosen: BoolArray, price: Cost) -> FloatArray:

@@ -21,7 +21,8 @@ def show_comparison(summary: Mapping[str, Any]) -> None:
         _show_notes(totals)
         for street in totals["top_streets"][:_COMPARED_STREETS]:
             word = "less" if street["saved_kg"] > 0 else "more"
-            say(f"  {wording.mass(abs(street['saved_kg']))} {word} on {street['name']}")
+            place = f"{street['name']} {street.get('stretch', '')}".rstrip()
+            say(f"  {wording.mass(abs(street['saved_kg']))} {word} on {place}")
     _show_base(summary["name"], summary["pm10_kg"], summary)
     show_table(
         ["Scenario", "PM10", "saved", "5 to 95 %", "of base", "outside range"],
@@ -57,7 +58,12 @@ def show_plan(summary: Mapping[str, Any], streets: pd.DataFrame) -> None:
     show_table(
         ["The plan's largest savings", "measures", "km", "saved"],
         (
-            [street.name, street.measures, f"{street.length_km:.2f}", wording.mass(street.saved_kg)]
+            [
+                f"{street.name} {street.stretch}".rstrip(),
+                street.measures,
+                f"{street.length_km:.2f}",
+                wording.mass(street.saved_kg),
+            ]
             for street in streets.head(_PLANNED_STREETS).itertuples()
         ),
         text_columns=2,
@@ -96,8 +102,12 @@ def _show_notes(part: Mapping[str, Any]) -> None:
 
 
 def _interval(totals: Mapping[str, Any]) -> str:
+    if totals["saved_low_kg"] is None:
+        return "-"
     return wording.mass_range(totals["saved_low_kg"], totals["saved_high_kg"], like_kg=totals["saved_kg"])
 
 
 def _outside(totals: Mapping[str, Any]) -> str:
-    return f"{totals['outside_range_kg'] / totals['saved_kg'] + 0.0:.0%}" if totals["saved_kg"] else "-"
+    if totals["outside_range_kg"] is None or not totals["saved_kg"]:
+        return "-"
+    return wording.percent(totals["outside_range_kg"] / totals["saved_kg"] + 0.0)

@@ -10,9 +10,11 @@ import tomli_w
 from roaddust.analysis.comparison import Saving
 from roaddust.core import wording
 from roaddust.core.progress import stage
+from roaddust.export.comparison import SAVING_DIGITS
 from roaddust.export.folder import publishing
 from roaddust.export.gis.geopackage import write_layer
 from roaddust.export.tables import write_csv, write_summary
+from roaddust.frames.staging import named_frames
 from roaddust.report.saving_map import describe_saving, draw_difference
 from roaddust.scenario import Scenario
 from roaddust.scenario.measures import Measure
@@ -33,8 +35,9 @@ def write_plan(base: Scenario, plans: Mapping[str, Proposal], saving: Saving, fo
     with publishing(folder, inputs=inputs, command="plan") as draft, stage("Writing"):
         for name, plan in plans.items():
             text = _scenario_text(base, plan.scenario, plan.streets["name"], plan.summary)
-            (draft.folder / f"{name}.toml").write_text(text, encoding="utf-8")
-            write_csv(plan.streets.assign(street_id=plan.streets.index), draft.folder / f"{name}.csv")
+            (draft.folder / f"{name}.toml").write_text(named_frames(text), encoding="utf-8")
+            table = plan.streets.assign(street_id=plan.streets.index)
+            write_csv(table, draft.folder / f"{name}.csv", digits=SAVING_DIGITS)
         draw_difference(saving, summary, draft.folder / "difference.png", base_name=base.name)
         treated = saving.segments.assign(measures=saving.segments["street"].map(streets["measures"]))
         write_layer(treated, draft.folder / "difference.gpkg", layer="difference")

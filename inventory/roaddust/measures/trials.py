@@ -1,6 +1,6 @@
 """Try measures on every street at once: a street's emission does not depend on the others."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -65,6 +65,18 @@ class Trials:
         reasons = explain(measure, self.inputs, self.treated([index]), chosen)
         reason = next((text for is_warning, text in reasons if is_warning), "saves nothing on these roads.")
         return f"The measure {measure.name} {reason}"
+
+    def each_treated(self, uses: BoolArray) -> Iterator[tuple[BoolArray, Inputs]]:
+        """Yield each row of (combinations, measures) with its inputs. Shared measures are applied once."""
+        path: list[tuple[int, Inputs]] = []
+        for use in sorted(uses, key=lambda use: np.flatnonzero(use).tolist()):
+            for depth, index in enumerate(np.flatnonzero(use).tolist()):
+                if depth == len(path) or path[depth][0] != index:
+                    inputs = path[depth - 1][1] if depth else self.inputs
+                    path[depth:] = [
+                        (index, treat_further(inputs, self.measures[index], self.selections[index]))
+                    ]
+            yield use, path[use.sum() - 1][1]
 
     def treated(self, combination: Iterable[int]) -> Inputs:
         """Return the inputs under the measures at these places of `measures`."""

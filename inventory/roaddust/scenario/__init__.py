@@ -14,16 +14,17 @@ from roaddust.errors import InputError
 from roaddust.scenario.base import OneOrMore, Section, given_keys
 from roaddust.scenario.counts import CountsSettings
 from roaddust.scenario.document import follow_extends, in_folder, read_document
+from roaddust.scenario.document.merge import merge, plain, set_key
 from roaddust.scenario.grid import GridSettings
 from roaddust.scenario.marks import refuse_open_questions
 from roaddust.scenario.measures import Measures
-from roaddust.scenario.merge import merge, plain, set_key
 from roaddust.scenario.model import ModelSettings
 from roaddust.scenario.network import NetworkSettings
 from roaddust.scenario.output import OutputSettings
 from roaddust.scenario.period import PeriodSettings
 from roaddust.scenario.plan import PlanSettings
 from roaddust.scenario.ranking import RankingSettings
+from roaddust.scenario.selection import Shapes
 from roaddust.scenario.traffic import TrafficSettings
 from roaddust.scenario.uncertainty import UncertaintySettings
 from roaddust.scenario.weather import WeatherSettings
@@ -74,6 +75,15 @@ class Scenario(Section):
         """The file that gives exactly this scenario; there is none for a mapping, or after `updated`."""
         return self._files[0] if self._is_its_file else None
 
+    @property
+    def area_hashes(self) -> dict[str, str]:
+        """The checksums of the measures' areas that are stated here, and so are no files."""
+        return {
+            f"<measures[{number}].area>": measure.area.checksum
+            for number, measure in enumerate(self.measures, start=1)
+            if isinstance(measure.area, Shapes)
+        }
+
     def updated(self, keys: Mapping[str, Any]) -> "Scenario":
         """Return a checked copy with other settings: `{"model": {"coefficients": "turin"}}`.
 
@@ -84,15 +94,20 @@ class Scenario(Section):
         if not keys:
             return self
         document = given_keys(self)
+        _drop_default_caches(document, self._cache_home)
         for key, value in in_folder(given_keys(keys), self._folder_of).items():
             if plain(key) == "measures" and value:
                 document = merge(document, {key: value})
             else:
                 document = set_key(document, str(key), value)
-        _default_caches(document, self._files[-1].parent if self._files else Path.cwd())
+        _default_caches(document, self._cache_home)
         scenario = _validated(document, f"The updated scenario '{self.name}'")
         scenario._files = list(self._files)
         return scenario
+
+    @property
+    def _cache_home(self) -> Path:
+        return self._files[-1].parent if self._files else Path.cwd()
 
     def _folder_of(self, text: str) -> Path:
         folders = [Path.cwd(), *(file.parent for file in self._files[:1])]
@@ -163,6 +178,12 @@ def _default_caches(document: dict[str, Any], folder: Path) -> None:
         downloads = name.lower() in ("network", "weather") and keys & {"place", "bbox", "source"}
         if downloads and not keys & {"path", "cache"}:
             document[name] = {**table, "cache": folder / CACHE_FOLDER}
+
+
+def _drop_default_caches(document: dict[str, Any], folder: Path) -> None:
+    for table in (document.get(name) or {} for name in ("network", "weather")):
+        if table.get("cache") == (folder / CACHE_FOLDER).resolve():
+            del table["cache"]
 
 
 def describe_problem(problem: Mapping[str, Any]) -> str:

@@ -1,12 +1,13 @@
 """The keys with which a measure selects its roads."""
 
+from hashlib import sha256
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, NonNegativeInt, PositiveInt, model_validator
 
 from roaddust.scenario.base import AnyCase, Latitude, Longitude, OneOrMore, Section, as_list
+from roaddust.scenario.document.merge import plain
 from roaddust.scenario.layers import FeatureSource, Value
-from roaddust.scenario.merge import plain
 
 Criterion = Annotated[Literal["mass", "per_km", "exposure"], AnyCase]
 
@@ -25,6 +26,10 @@ class Shapes(Section):
 
     geometry: Annotated[tuple[str, ...], OneOrMore, Field(min_length=1)]
     crs: str | int | None = None
+
+    @property
+    def checksum(self) -> str:
+        return f"sha256:{sha256(self.model_dump_json().encode()).hexdigest()}"
 
 
 def _to_area(value: Any) -> Any:

@@ -20,11 +20,14 @@ from roaddust.core.progress import stage
 from roaddust.errors import InputError
 from roaddust.export.comparison import write_comparison
 from roaddust.export.plan import Proposal, write_plan
-from roaddust.result import Result
+from roaddust.frames.staging import named_frames, naming_frames
+from roaddust.pipeline import run
+from roaddust.result import Result, StoredResult, open_result
 from roaddust.scenario import Scenario, ScenarioSource, load_scenario, with_plan
 from roaddust.studies.runs import Run, Runner
+from roaddust.studies.stored import reproduced, saving_from_tables
 
-Study = ScenarioSource | Result
+Study = ScenarioSource | Result | StoredResult
 
 _ABOUT_BASE = (
     *("format_version", "version", "name", "model", "pm10_kg", "pm10_kg_by_coefficients", "length_km"),
@@ -90,6 +93,7 @@ def study_folder(base_name: str, study: str) -> Path:
     return Scenario.model_construct(name=f"{base_name}-{study}").default_folder
 
 
+@naming_frames()
 def compare(base: Study, *others: Study | Sequence[Study]) -> Comparison:
     """Find what each of the other scenarios, or results, saves against the base. Nothing is written."""
     listed: list[Any] = [
@@ -97,21 +101,41 @@ def compare(base: Study, *others: Study | Sequence[Study]) -> Comparison:
     ]
     if not listed:
         raise InputError("There is nothing to compare the base with.", "Give at least one other scenario.")
-    loaded = [item if isinstance(item, Result) else load_scenario(item) for item in (base, *listed)]
-    runner = Runner()
-    first = runner.run(loaded[0])
-    summary = _about_base(first)
+    loaded = [_loaded(item) for item in (base, *listed)]
+    runnable = [item for item in loaded if not isinstance(item, StoredResult)]
+    if len(runnable) == len(loaded):
+        runner = Runner()
+        first = runner.run(runnable[0])
+        summary = _about_base(first)
+        found = [_against(first, _run_other(runner, item), summary) for item in runnable[1:]]
+    else:
+        stored, *results = (run(item) if isinstance(item, Scenario) else item for item in loaded)
+        said: Mapping[str, Any] = stored.summary
+        summary = {key: said[key] for key in _ABOUT_BASE}
+        found = [saving_from_tables(stored, result) for result in results]
     savings: dict[str, Saving] = {}
-    for item in loaded[1:]:
-        saving = _against(first, _run_other(runner, item), summary)
+    for saving in found:
         saving.totals["name"] = _unused(saving.totals["name"], savings)
         savings[saving.totals["name"]] = saving
-    return Comparison(savings, {**summary, "scenarios": [saving.totals for saving in savings.values()]})
+    return Comparison(savings, named_frames({**summary, "scenarios": [saving.totals for saving in found]}))
 
 
+def _loaded(study: Study) -> Scenario | Result | StoredResult:
+    """Read a scenario, or open a run's folder."""
+    if isinstance(study, str | os.PathLike) and Path(study, "summary.json").is_file():
+        study = open_result(study)
+    if isinstance(study, StoredResult):
+        return reproduced(study)
+    return study if isinstance(study, Result) else load_scenario(study)
+
+
+@naming_frames()
 def plan(scenario: Study, **settings: Any) -> Plan:
     """Choose the streets and measures that save most. Keywords override [plan]; nothing is written."""
-    base = with_plan(scenario.scenario if isinstance(scenario, Result) else load_scenario(scenario), settings)
+    base = with_plan(
+        scenario.scenario if isinstance(scenario, Result | StoredResult) else load_scenario(scenario),
+        settings,
+    )
     offered_measures(base.plan, base.ranking.measures)  # refuses a faulty [plan] before any file is read
     runner = Runner()
     first = runner.run(base)
@@ -144,10 +168,12 @@ def plan(scenario: Study, **settings: Any) -> Plan:
         **best.figures,
         "within_ranges": {**within_figures, "same_plan": within is best},
     }
-    other = None
+    summary, other = named_frames(summary), None
     if within is not best and within.measures:
         other = Proposal(_planned(base, within, "within-ranges"), within.streets, summary | within_figures)
-    return Plan(base, planned, best.streets.join(saving.streets[more]), saving, summary, other)
+    streets = best.streets.join(saving.streets[more])
+    streets.insert(1, "stretch", saving.streets["stretch"])
+    return Plan(base, planned, streets, saving, summary, other)
 
 
 def _planned(base: Scenario, programme: Programme, suffix: str) -> Scenario:

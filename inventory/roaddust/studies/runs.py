@@ -18,7 +18,9 @@ class Run:
     scenario: Scenario
     inventory: Inventory
     notes: Notes
-    hashes: dict[str, str] = field(default_factory=dict)  # of a result's files, as they were then
+    hashes: dict[str, str] = field(
+        default_factory=dict
+    )  # of areas, and of a result's files as they were then
 
 
 @dataclass
@@ -35,7 +37,7 @@ class Runner:
         for path in study.files:
             notes.used(path)
         inputs = apply_measures(replace(inputs, ranking=study.ranking), study.measures, notes)
-        return Run(study, build_inventory(inputs, notes), notes)
+        return Run(study, build_inventory(inputs, notes), notes, study.area_hashes)
 
     def _read(self, scenario: Scenario) -> tuple[Inputs, Notes]:
         if self._first and not differing_tables(self._first[0], scenario):

@@ -80,6 +80,8 @@ def _positions(
     if axis == "weekday" and labels and all(map(str.isdecimal, labels)):
         places = _numbered_days(level.groupby(text).mean()[labels], settings.week_starts, weekend, table)
     else:
+        if axis == "weekday" and settings.week_starts:
+            table.notes.warn(f"week_starts has no effect, because {table.source} names its days.")
         places = _READERS[axis](labels)
     if (unknown := ~text.isin([*places, ""])).any():
         raise InputError(

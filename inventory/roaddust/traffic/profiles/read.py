@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from roaddust.core.paths import list_files
-from roaddust.errors import InputError
+from roaddust.errors import InputError, some
 from roaddust.notes import Notes
 from roaddust.scenario.traffic import ProfileFile
 from roaddust.tables import Table, read_table
@@ -15,6 +15,7 @@ from roaddust.traffic.profiles import columns, counters, factor_table
 from roaddust.traffic.profiles.profile import Profile
 from roaddust.weather.stations.table import keep_rows
 
+_OF_COUNTERS = ("day_first", "site", "stamp", "timezone")
 _LATELY = date(2025, 1, 1)  # a table of factors has no dates
 
 
@@ -26,8 +27,12 @@ def read_profiles(settings: ProfileFile, clock: Clock, notes: Notes, *, key: str
         raise InputError(f"{key} names both counters' records and tables of factors.", "Use one kind.")
     source = tables[0].source + (f" and {len(tables) - 1} more" if tables[1:] else "")
     if True in dated:
+        if settings.week_starts:
+            notes.warn(f"{key}.week_starts has no effect, because {source} has dates.")
         records = pd.concat([counters.read_records(table, settings, clock, key=key) for table in tables])
         return counters.derive_profiles(records, clock, notes, source=source)
+    if idle := [name for name in _OF_COUNTERS if getattr(settings, name) not in (None, "local")]:
+        notes.warn(f"{key}: {some(idle)} can have no effect, because {source} has factors and no dates.")
     weekend = clock.weekend(_LATELY)
     rows = pd.concat([factor_table.read_factors(table, settings, weekend, key=key) for table in tables])
     return factor_table.build_profiles(rows, notes, source=source)

@@ -9,7 +9,7 @@ from typing import Any
 from roaddust.core.limits import MAX_EXTENDS_DEPTH, MAX_SCENARIO_BYTES
 from roaddust.errors import InputError
 from roaddust.scenario.base import StatedText, resolve_path
-from roaddust.scenario.merge import Keys, merge, plain
+from roaddust.scenario.document.merge import Keys, merge, plain
 from roaddust.tables.text import decode_text
 
 _STRING_OR_COMMENT = re.compile(
