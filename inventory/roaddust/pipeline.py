@@ -25,7 +25,7 @@ from roaddust.result import Result
 from roaddust.scenario import Scenario, ScenarioSource
 from roaddust.scenario.calibration import read_calibration
 from roaddust.scenario.marks import repeat_marks
-from roaddust.traffic.assign import assign_traffic
+from roaddust.traffic.assign import assign_traffic, settle_traffic
 from roaddust.traffic.calendar import check_holidays, find_clock
 from roaddust.traffic.fleet import check_fleet
 from roaddust.traffic.profiles import assign_profiles
@@ -55,8 +55,9 @@ def build_network(scenario: Scenario, notes: Notes) -> Network:
     """Give each segment its braking zones, traffic, lanes, speed and texture."""
     network, topology = read_network(scenario.network, notes)
     network = assign_traffic(network, topology, scenario.counts, scenario.traffic, notes)
-    network = fill_defaults(network, scenario.model)
-    return clip_network(network, scenario.network.bbox, notes)
+    network = clip_network(network, scenario.network.bbox, notes)
+    network = settle_traffic(network, scenario.traffic, notes)
+    return fill_defaults(network, scenario.model)
 
 
 def read_inputs(scenario: Scenario, notes: Notes) -> Inputs:

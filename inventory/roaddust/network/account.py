@@ -50,6 +50,22 @@ class Counts(CountTally):
     heavy_shares: NotRequired[HeavyShares]
 
 
+class ClassEstimate(TypedDict):
+    correction: float
+    shared_log_sd: float
+
+
+class TrafficEstimate(TypedDict):
+    streets: int
+    classes: dict[str, ClassEstimate]
+
+
+class TrafficTotal(TypedDict):
+    vkt_per_day: float
+    fixed_vkt_per_day: float
+    factor: float
+
+
 class Account(TypedDict, total=False):
     """Each key is there only if the scenario has such an input."""
 
@@ -63,4 +79,6 @@ class Account(TypedDict, total=False):
     attached: list[Attached]
     signals: Signals
     counts: Counts
+    traffic_estimate: TrafficEstimate
     traffic_validation: dict[str, float]
+    traffic_totals: dict[str, TrafficTotal]

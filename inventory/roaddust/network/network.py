@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 
 from roaddust.core.arrays import BoolArray, FloatArray, IntArray
 from roaddust.core.lines import Lines
@@ -23,6 +24,7 @@ class Network:
     has_directions: bool  # whether its file tells one-way roads from others
     unmatched_counts: gpd.GeoDataFrame | None = None
     excluded: gpd.GeoDataFrame | None = None  # the lines that `where` removed; counts may stand on them
+    held_out: pd.DataFrame | None = None  # each known traffic, and its estimate without its street's counts
 
     def with_segments(self, segments: gpd.GeoDataFrame) -> "Network":
         """Return the same lines with other attributes."""

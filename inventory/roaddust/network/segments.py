@@ -53,6 +53,8 @@ COLUMNS = (
     Column("oneway_known", "switch", "", "graph", "Its file says whether it is one-way", shown="no"),
     Column("aadt_log_sd", "number", "", "traffic", "Standard deviation of ln AADT"),
     Column("heavy_source", "text", "", "traffic", "Where `heavy_share` came from, if counts give it"),
+    Column("_sampled_cam_mm", "number", "mm", "traffic", "Texture under a measured loading", shown="no"),
+    Column("_sampled_per_lane", "number", "vehicles/day", "traffic", "Traffic per lane there", shown="no"),
     Column("count_row", "text", "", "traffic", "File and row of its count"),
     Column("profile", "integer", "", "hours", "Its row of the traffic profiles", shown="no"),
     Column("zone", "integer", "", "hours", "Its row of the wetness factors", shown="no"),
