@@ -39,6 +39,8 @@ ROAD_CLASSES = {
     "service": RoadClass(0, 50, 50, 1, 1, 20),
     UNKNOWN: RoadClass(4, 1_600, 1_600, 2, 1, 50),
 }
+# As in national statistics, whose minor roads are all the others.
+MAJOR_CLASSES = ("motorway", "motorway_link", "trunk", "trunk_link", "primary", "primary_link")
 
 
 def class_values(road_class: pd.Series, field: str) -> FloatArray:

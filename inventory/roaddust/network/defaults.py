@@ -1,26 +1,19 @@
 """Lanes, speed and texture for the segments that lack them."""
 
-import numpy as np
-
 from roaddust.errors import InputError, suggest
 from roaddust.models.speed import mean_speed_from_limit
 from roaddust.models.texture import CAM_MM_BY_SURFACE, mtd_from_mpd
 from roaddust.network.classes import by_direction, class_values
 from roaddust.network.network import Network
-from roaddust.network.segments import DEFAULT, fill_input
+from roaddust.network.segments import DEFAULT, fill_input, with_columns
 from roaddust.scenario.model import ModelSettings
-
-_BUSIEST_LANE = 15_000  # vehicles a day: the median of counted motorways
 
 
 def fill_defaults(network: Network, model: ModelSettings) -> Network:
     """Give each input the first of its stand-ins that the segment has. Traffic must be known."""
     segments = network.segments
-    usual_lanes = by_direction(segments, "lanes")
-    needed_lanes = np.ceil(segments["aadt"].to_numpy() / _BUSIEST_LANE)
     for name, source, values in (
-        ("lanes", "traffic", np.where(needed_lanes > usual_lanes, needed_lanes, np.nan)),
-        ("lanes", DEFAULT, usual_lanes),
+        ("lanes", DEFAULT, by_direction(segments, "lanes")),
         ("speed_kmh", "limit", mean_speed_from_limit(segments["speed_limit_kmh"])),
         ("speed_kmh", DEFAULT, mean_speed_from_limit(class_values(segments["road_class"], "limit_kmh"))),
         ("cam_mm", "mtd", segments["mtd_mm"]),
@@ -33,6 +26,9 @@ def fill_defaults(network: Network, model: ModelSettings) -> Network:
         ("cam_mm", DEFAULT, model.default_cam_mm),
     ):
         segments = fill_input(segments, name, values, source=source)
+    if segments["mf10_mg_m2"].notna().any():  # a measure moves it from here by the model, whose error counts
+        per_lane = segments["aadt"] / segments["lanes"]
+        segments = with_columns(segments, _sampled_cam_mm=segments["cam_mm"], _sampled_per_lane=per_lane)
     return network.with_segments(segments)
 
 

@@ -2,13 +2,15 @@
 
 import re
 from datetime import date
+from numbers import Real
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, NonNegativeFloat, model_validator
+from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from roaddust.errors import suggest
 from roaddust.scenario.base import AnyCase, InputPath, Names, OneOrMore, Section
 from roaddust.scenario.period import Weekday
+from roaddust.scenario.selection import Places
 
 BUILT_IN_PROFILES = ("urban", "flat")
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -59,6 +61,15 @@ def _to_profile(value: Any) -> Any:
 ProfileChoice = Annotated[str | ProfileFile, BeforeValidator(_to_profile)]
 
 
+def _to_totals(value: Any) -> Any:
+    if isinstance(value, dict):
+        value = {str(name).strip().lower(): total for name, total in value.items()}
+    totals = list(value.values()) if isinstance(value, dict) else [value]
+    if value is not None and not (totals and all(isinstance(total, Real) and float(total) > 0 for total in totals)):
+        raise ValueError("give vehicle-km above 0, as 4.2e6 or { major = 3e6, minor = 1.2e6 }")
+    return value["all"] if isinstance(value, dict) and value.keys() == {"all"} else value
+
+
 class TrafficSettings(Section):
     profile: ProfileChoice = "urban"
     profiles: dict[str, ProfileChoice] = Field(default_factory=dict)  # by road class
@@ -69,3 +80,21 @@ class TrafficSettings(Section):
     default_aadt: dict[str, NonNegativeFloat] = Field(default_factory=dict)
     carry_m: float = Field(default=1000.0, ge=0, le=50_000)
     estimate: bool = True
+    total_vkt_per_day: Annotated[PositiveFloat | dict[str, PositiveFloat] | None, BeforeValidator(_to_totals)] = None
+    area: Places | None = None  # where the total holds
+
+    @model_validator(mode="before")
+    @classmethod
+    def _lift_area(cls, data: Any) -> Any:
+        """Take an area that is written among the totals."""
+        totals = data.get("total_vkt_per_day") if isinstance(data, dict) else None
+        if not isinstance(totals, dict) or "area" not in totals or "area" in data:
+            return data
+        rest = {name: total for name, total in totals.items() if name != "area"}
+        return data | {"total_vkt_per_day": rest, "area": totals["area"]}
+
+    @model_validator(mode="after")
+    def _check_area(self) -> Self:
+        if self.area and self.total_vkt_per_day is None:
+            raise ValueError("area says where total_vkt_per_day holds. Add that total, or remove area")
+        return self

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from roaddust.core.arrays import FloatArray
+from roaddust.core.arrays import BoolArray, FloatArray
 from roaddust.errors import InputError, some, suggest
 from roaddust.network.classes import CREDIT, ROAD_CLASSES, UNKNOWN, by_direction
 from roaddust.network.segments import DEFAULT, fill_input, set_input, with_columns
 from roaddust.notes import Notes
+from roaddust.scenario.traffic import TrafficSettings
 
 MEASURED_LOG_SD = 0.1  # of ln AADT, for traffic that the user gives: an assumption
 # Standard deviation of ln AADT within a class, two-way and one-way, in the counts behind the defaults.
@@ -51,6 +52,17 @@ def default_aadt(segments: pd.DataFrame, own_defaults: Mapping[str, float]) -> F
     return np.where(
         segments["restricted"], np.minimum(aadt, ROAD_CLASSES["living_street"].aadt_two_way), aadt
     )
+
+
+def is_unmodelled(segments: pd.DataFrame) -> BoolArray:
+    """Mark closed roads and service roads, of which counts say nothing and which say nothing of others."""
+    return (segments["restricted"] | (segments["road_class"] == "service")).to_numpy(bool)
+
+
+def is_stated(segments: pd.DataFrame, settings: TrafficSettings) -> BoolArray:
+    """Mark the classes whose traffic the scenario states."""
+    road_class, classes = pd.factorize(segments["road_class"])
+    return classes.str.lower().isin([name.lower() for name in settings.default_aadt])[road_class]
 
 
 def default_log_sd(segments: pd.DataFrame) -> FloatArray:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.special import ndtri
 
-from roaddust.analysis.uncertainty.parts import LOADING, MODEL, TRAFFIC, Parts
+from roaddust.analysis.uncertainty.parts import CLASS, LOADING, MODEL, NETWORK, STREET, Parts
 from roaddust.core.arrays import FloatArray, IntArray, sum_by
 from roaddust.scenario.uncertainty import UncertaintySettings
 
@@ -25,10 +25,10 @@ class Draws:
 
     streets: pd.Index  # those with errors of their own; the others are pooled
     model: Table  # (parameters, draws)
-    class_traffic: Table  # (classes, draws), with the error that the whole network shares
+    network_traffic: Table  # (1, draws)
+    class_traffic: Table  # (classes, draws)
     street_traffic: Table  # (streets, draws)
     street_loading: Table
-    street_share: float
 
     @classmethod
     def make(cls, settings: UncertaintySettings, *, weight: FloatArray, classes: int) -> Self:
@@ -45,10 +45,7 @@ class Draws:
             half = random.standard_normal((len(streets), (draws + 1) // 2), dtype=np.float32)
             return np.hstack([half, -half])[:, :draws]
 
-        model, network = stratified(MODEL.stop), stratified(1) * settings.traffic_network_share**0.5
-        by_class = network + stratified(classes) * settings.traffic_class_share**0.5
-        share = settings.traffic_street_share
-        return cls(streets, model, by_class, mirrored() * share**0.5, mirrored(), share)
+        return cls(streets, stratified(MODEL.stop), stratified(1), stratified(classes), mirrored(), mirrored())
 
     def apply(self, parts: Parts) -> tuple[Table, FloatArray]:
         """Return the mass of each of `streets`, and of the whole network, in each draw."""
@@ -60,7 +57,7 @@ class Draws:
 
     def _pool(self, parts: Parts) -> Parts:
         """Pool small streets. Their own errors average out to their mean; the shared ones remain."""
-        own_variance = parts.effects[LOADING] ** 2 + self.street_share * parts.effects[TRAFFIC] ** 2
+        own_variance = parts.effects[LOADING] ** 2 + parts.effects[STREET] ** 2
         mean_kg = parts.kg * np.exp(own_variance / 2)
         return replace(parts, street=np.zeros_like(parts.street), kg=mean_kg).merged()
 
@@ -69,12 +66,12 @@ class Draws:
         total = np.zeros((len(self.streets) if own_errors else 1, draws), dtype=np.float32)
         effects, kg = parts.effects.T.astype(np.float32), parts.kg.astype(np.float32)
         for block in np.array_split(np.argsort(row), len(row) * draws // _VALUES_PER_BLOCK + 1):
-            traffic = self.class_traffic[parts.road_class[block]]
             log = np.einsum("pe,ed->pd", effects[block, MODEL], self.model)
+            log += effects[block, NETWORK, None] * self.network_traffic
+            log += effects[block, CLASS, None] * self.class_traffic[parts.road_class[block]]
             if own_errors:
-                traffic += self.street_traffic[row[block]]
+                log += effects[block, STREET, None] * self.street_traffic[row[block]]
                 log += effects[block, LOADING, None] * self.street_loading[row[block]]
-            log += effects[block, TRAFFIC, None] * traffic
             rows, place = np.unique(row[block], return_inverse=True)
             adding = csr_array((kg[block], (place, np.arange(len(block)))), shape=(len(rows), len(block)))
             total[rows] += adding @ np.exp(log, out=log)

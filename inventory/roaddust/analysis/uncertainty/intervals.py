@@ -6,6 +6,7 @@ from typing import NotRequired, TypedDict
 import numpy as np
 import pandas as pd
 
+from roaddust.analysis.uncertainty.count_next import choose_counts
 from roaddust.analysis.uncertainty.draws import QUANTILES, Draws, Table, approximate_bounds
 from roaddust.analysis.uncertainty.parts import Parts, find_parts
 from roaddust.core.arrays import FloatArray, sum_by
@@ -35,13 +36,14 @@ class Intervals:
 
     total: Interval
     streets: pd.DataFrame  # low_kg and high_kg; the index is the segments' `street` number
+    count_next: pd.DataFrame | None = None
 
 
 def emission_intervals(inventory: Inventory, settings: UncertaintySettings) -> Intervals:
     """Return intervals on the PM10. `streets` also has each street's `top_chance` of being in the top 20."""
     classes, size = _classes_and_streets(inventory)
     parts = find_parts(inventory, classes, settings)
-    kg = sum_by(parts.street, parts.kg, size)
+    kg = _street_kg(inventory, size)
     draws = Draws.make(settings, weight=kg, classes=len(classes))
     by_street, total = draws.apply(parts)
     streets = _street_bounds(parts, draws, by_street, size).assign(top_chance=0.0)
@@ -49,7 +51,8 @@ def emission_intervals(inventory: Inventory, settings: UncertaintySettings) -> I
         last = max(len(by_street) - TOP, 0)
         entry_kg = np.partition(by_street.T, last, axis=1)[:, last]
         streets.loc[draws.streets, "top_chance"] = (by_street >= entry_kg).mean(axis=1)
-    return Intervals(_describe(total, inventory, draws, kg, settings), streets)
+    count_next = choose_counts(inventory.segments, parts, classes, streets["top_chance"].to_numpy())
+    return Intervals(_describe(total, inventory, draws, kg, settings), streets, count_next)
 
 
 def savings_intervals(base: Inventory, other: Inventory, settings: UncertaintySettings) -> Intervals:
@@ -60,8 +63,8 @@ def savings_intervals(base: Inventory, other: Inventory, settings: UncertaintySe
     """
     classes, size = _classes_and_streets(base, other)
     before, after = find_parts(base, classes, settings), find_parts(other, classes, settings)
-    base_kg = sum_by(before.street, before.kg, size)
-    saved_kg = base_kg - sum_by(after.street, after.kg, size)
+    base_kg = _street_kg(base, size)
+    saved_kg = base_kg - _street_kg(other, size)
     changed = np.abs(saved_kg) > 1e-9 * base_kg
     # A street that was merely cut saves exactly nothing. Changed streets are the first to get own draws.
     same, before, after = (
@@ -91,6 +94,10 @@ def _classes_and_streets(*inventories: Inventory) -> tuple[pd.Index, int]:
     return pd.Index(names), max(int(table["street"].max()) for table in tables) + 1
 
 
+def _street_kg(inventory: Inventory, size: int) -> FloatArray:
+    return sum_by(inventory.segments["street"].to_numpy(), inventory.segments["pm10_kg"].to_numpy(), size)
+
+
 def _street_bounds(parts: Parts, draws: Draws, by_street: Table, size: int) -> pd.DataFrame:
     bounds = approximate_bounds(parts, size)
     # Sorting is several times faster than np.quantile here.
@@ -103,13 +110,14 @@ def _describe(
     total: FloatArray, inventory: Inventory, draws: Draws, weight: FloatArray, settings: UncertaintySettings
 ) -> Interval:
     low, median, high = np.quantile(total, [QUANTILES[0], 0.5, QUANTILES[1]]).tolist()
+    model, covers = inventory.inputs.model, ["traffic"]
+    if model.method == "mf10":
+        covers += ["loading", "speed_exponent"] if model.speed_exponent else ["loading"]
     return {
         "low_kg": low,
         "median_kg": median,
         "high_kg": high,
-        "covers": ["traffic", "loading", "speed_exponent"]
-        if inventory.inputs.model.method == "mf10"
-        else ["traffic"],
+        "covers": covers,
         "draws": settings.draws,
         "seed": settings.seed,
         "pooled_streets": int(np.count_nonzero(weight) - np.count_nonzero(weight[draws.streets])),

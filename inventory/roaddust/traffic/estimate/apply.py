@@ -1,98 +1,127 @@
-"""Give estimated traffic to the segments that have none."""
+"""Give modelled traffic to the segments that have none."""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import shapely
 
-from roaddust.core.arrays import BoolArray, FloatArray, IntArray, label_connected
-from roaddust.network.classes import CREDIT
-from roaddust.network.graph.through_roads import ThroughRoads, name_codes
-from roaddust.network.graph.topology import Topology
+from roaddust.core import wording
+from roaddust.core.arrays import BoolArray, FloatArray, sum_by
+from roaddust.errors import some
+from roaddust.network.graph.through_roads import ThroughRoads
 from roaddust.network.network import Network
+from roaddust.network.segments import DEFAULT
 from roaddust.notes import Notes
 from roaddust.scenario.traffic import TrafficSettings
-from roaddust.traffic import defaults
-from roaddust.traffic.counts import CARRIED
-from roaddust.traffic.estimate.fit import Model, fit_model
-from roaddust.traffic.estimate.predictors import describe
+from roaddust.traffic.defaults import is_stated, is_unmodelled, set_traffic
+from roaddust.traffic.estimate.correct import correct
+from roaddust.traffic.estimate.errors import Errors
+from roaddust.traffic.estimate.pooled import CLASSLESS, MINOR, kind_of
+from roaddust.traffic.estimate.predict import Prediction
+from roaddust.traffic.estimate.samples import find_samples, whole_streets
 from roaddust.traffic.estimate.validate import hold_out, summarise_errors
 
 ESTIMATED = "estimated"
 _FEWEST_TO_VALIDATE = 3  # streets
-_OWN_STREET_PRIOR = 1.0  # a street's own miss counts n / (n + 1) times, from n counts
+_POOLED_ERROR_STREETS = 40  # with this many held out, a city's own error counts as much as the pooled one
+# Roughly, in degrees: with the Atlantic islands and Cyprus, without Africa and Anatolia.
+_EUROPE = shapely.from_wkt(
+    "POLYGON ((-32 27, -13.3 27.5, -11 35.9, -5 35.95, 8 38, 11.5 37.6, 12 34.6, 34.8 34.4, 34.8 35.8, "
+    "26.5 36, 26.5 40.5, 29.5 40.7, 38 44, 60 50, 60 82, -26 82, -32 27))"
+)
 
 
 def estimate_traffic(
     network: Network,
-    topology: Topology,
-    through: ThroughRoads,
+    prediction: Prediction,
+    through: ThroughRoads | None,
     settings: TrafficSettings,
     notes: Notes,
     *,
-    fewest_streets: int,
+    fewest_streets: int = 1,
 ) -> Network:
-    """Calibrate on the counted and given traffic, if enough streets have some, and fill the other roads."""
-    segments, account = network.segments, network.account
-    street = _whole_streets(segments, through)
-    covered = np.flatnonzero((segments["aadt"] > 0) & ~segments["restricted"])
-    rows = covered[segments["aadt_source"].iloc[covered] != CARRIED]
-    samples = pd.DataFrame(
-        {"row": rows, "street": street[rows], "log_aadt": np.log(segments["aadt"].iloc[rows])}
-    )
-    # One figure is one sample, however many segments it lies on.
-    samples = samples.drop_duplicates(["street", "log_aadt"]).reset_index(drop=True)
-    streets = samples["street"].nunique()
-    if streets < fewest_streets:
+    """Fill the blanks from the prediction, corrected by the known traffic if enough streets have some.
+
+    Without `through`, nothing is corrected.
+    """
+    segments, model, roads = network.segments, prediction.model, prediction.roads
+    wanted = segments["aadt"].isna().to_numpy() & ~is_unmodelled(segments) & ~is_stated(segments, settings)
+    if not wanted.any():
         return network
-    default = defaults.default_aadt(segments, settings.default_aadt)
-    predictors = describe(segments, topology, through, street, default)
-    model = fit_model(predictors, samples)
-
-    wanted = segments["aadt"].isna().to_numpy() & ~_keeps_default(segments, settings)
-    everywhere = np.arange(len(segments))
-    log_aadt = _with_own_street(model.predict(everywhere), samples, segments, model)
-    log_sd, tested = defaults.default_log_sd(segments), "too few to test it"
-    if streets >= _FEWEST_TO_VALIDATE:
-        validation = summarise_errors(hold_out(predictors, samples))
-        account = account | {"traffic_validation": validation}
-        # The held-out error holds for roads like the counted ones; the others keep that of their class.
-        support = model.support(everywhere)
-        log_sd = np.sqrt(support * validation["log_rmse"] ** 2 + (1 - support) * log_sd**2)
-        tested = (
-            f"held-out streets are typically off by a factor of {validation['median_error_factor']:.2f}, "
-            f"against {validation['class_median_error_factor']:.2f} for their class's median"
+    aadt, log_sd = prediction.aadt.copy(), np.sqrt(model.variance())[roads.kind]
+    errors = Errors(prediction, whole_streets(segments, through) if through else segments["street"].to_numpy())
+    shared_log_sd, streets = np.linalg.norm(errors.levels(), axis=1), 0
+    samples = find_samples(segments, roads, errors.street) if through else None
+    if samples and len(np.unique(samples.street)) >= fewest_streets:
+        correction = correct(errors, samples.rows, samples.aadt, known_share=samples.known_share)
+        aadt[wanted], log_sd[wanted] = correction.apply(np.flatnonzero(wanted))
+        shared_log_sd, streets = correction.shared_log_sd(), len(np.unique(samples.street))
+    if samples and streets >= _FEWEST_TO_VALIDATE:
+        held_out = hold_out(errors, samples)
+        factor = _error_factors(held_out, roads.kind[samples.rows] >= MINOR)
+        log_sd = np.maximum(log_sd * factor[1 * (roads.kind >= MINOR)], shared_log_sd[roads.road_class])
+        network = replace(
+            network,
+            account=network.account | {"traffic_validation": summarise_errors(held_out)},
+            held_out=held_out.assign(name=segments["name"], road_class=segments["road_class"]),
         )
-    segments = defaults.set_traffic(segments, np.exp(log_aadt), log_sd, where=wanted, source=ESTIMATED)
-    if wanted.any():
-        notes.credit(CREDIT)
+
+    before, after = (sum_by(roads.road_class, x * roads.length_m * wanted, 0) for x in (prediction.aadt, aadt))
+    classes = {
+        str(name): {"correction": float(after[n] / before[n]), "shared_log_sd": float(shared_log_sd[n])}
+        for n, name in sorted(enumerate(roads.classes), key=lambda pair: pair[1])
+        if before[n]
+    }
+    network = replace(
+        network,
+        segments=set_traffic(segments, aadt, log_sd, where=wanted, source=ESTIMATED if streets else DEFAULT),
+        account=network.account | {"traffic_estimate": {"streets": streets, "classes": classes}},
+    )
+    _own_up(network, prediction, wanted, notes)
+    return network
+
+
+def _error_factors(held_out: pd.DataFrame, minor: BoolArray) -> FloatArray:
+    """Return by how much the errors of main roads, and of the others, should be scaled in this city.
+
+    The others' are never narrowed, since those that are counted are the ones easy to predict.
+    """
+    squares = (np.log(held_out["estimate"] / held_out["counted"]) / held_out["log_sd"]).clip(-3, 3) ** 2
+    by_street = squares.groupby([minor, held_out["street"]]).mean().groupby(level=0)
+    scale = (by_street.sum() + _POOLED_ERROR_STREETS) / (by_street.size() + _POOLED_ERROR_STREETS)
+    return np.sqrt(np.maximum(scale.reindex([False, True], fill_value=1.0).to_numpy(), [0.5, 1]))
+
+
+def _own_up(network: Network, prediction: Prediction, wanted: BoolArray, notes: Notes) -> None:
+    """Say how much traffic is modelled, how well, and where the model is out of its depth."""
+    roads, account = prediction.roads, network.account
+    streets = account["traffic_estimate"]["streets"]
+    notes.credit(prediction.model.credit)
+    amount = f"{wording.count(wanted.sum(), 'segment')} ({roads.length_m[wanted].sum() / 1000:,.1f} km)"
+    if not streets:
+        notes.remark(f"Traffic on {amount} comes from a model of other cities, with no local count.")
+    else:
+        tested = "too few to test it"
+        if validation := account.get("traffic_validation"):
+            tested = (
+                f"held-out streets are typically off by a factor of {validation['median_error_factor']:.2f}, "
+                f"against {validation['class_median_error_factor']:.2f} for their class's median"
+            )
         notes.warn(
-            f"Traffic on {wanted.sum():,} segments ({segments['length_m'][wanted].sum() / 1000:,.1f} km) is "
-            f"estimated from the class defaults and {streets:,} streets with known traffic: {tested}."
+            f"Traffic on {amount} is estimated from other cities and {wording.count(streets, 'street')} "
+            f"with known traffic: {tested}.",
+            moves=0,
         )
-    return replace(network, segments=segments, account=account)
-
-
-def _whole_streets(segments: pd.DataFrame, through: ThroughRoads) -> IntArray:
-    """Join the segments that share a name, a street or a through road: no count leaves such a group."""
-    count, name = len(segments), name_codes(segments["name"])
-    own, named = np.arange(count), np.flatnonzero(name >= 0)
-    labels = [through.road + count, segments["street"].to_numpy() + 2 * count, name[named] + 3 * count]
-    return label_connected(np.concatenate([own, own, named]), np.concatenate(labels), 4 * count)[:count]
-
-
-def _keeps_default(segments: pd.DataFrame, settings: TrafficSettings) -> BoolArray:
-    """Mark closed roads, service roads, and the classes whose traffic the scenario states."""
-    stated = ["service", *(name.lower() for name in settings.default_aadt)]
-    return (segments["restricted"] | segments["road_class"].str.lower().isin(stated)).to_numpy(bool)
-
-
-def _with_own_street(
-    log_aadt: FloatArray, samples: pd.DataFrame, segments: pd.DataFrame, model: Model
-) -> FloatArray:
-    """Move the rest of a counted street, such as its other carriageway, towards what its counts show."""
-    road_class, rows = model.predictors.road_class, samples["row"].to_numpy()
-    part = pd.factorize(segments["street"].to_numpy() * (road_class.max() + 1) + road_class)[0]
-    misses = (samples["log_aadt"] - log_aadt[rows]).groupby(part[rows])
-    shift = misses.sum() / (misses.size() + _OWN_STREET_PRIOR)
-    return log_aadt + shift.reindex(part, fill_value=0.0).to_numpy()
+    if not shapely.intersects_xy(_EUROPE, *network.lines.centre):
+        notes.warn(
+            "The traffic model was learned in Europe, and these roads lie outside it, where it is untested. "
+            f"Give {'more ' * bool(streets)}[[counts]], or traffic.total_vkt_per_day."
+        )
+    if not streets and (blind := wanted & (roads.kind == CLASSLESS)).any():
+        names = [name for name in account["traffic_estimate"]["classes"] if kind_of([name]) == CLASSLESS]
+        notes.warn(
+            f"On {wording.count(blind.sum(), 'segment')} with neither traffic nor a known road class "
+            f"({some(names)}), traffic is a guess from the shape of the network. "
+            "Map network.columns.aadt or road_class, attach an OSM file, or set traffic.default_aadt."
+        )

@@ -1,49 +1,53 @@
 """The error of the estimate on counts that it has not seen."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
-from roaddust.traffic.estimate.fit import fit_model
-from roaddust.traffic.estimate.predictors import Predictors
+from roaddust.traffic.estimate.correct import correct
+from roaddust.traffic.estimate.errors import Errors
+from roaddust.traffic.estimate.samples import Samples
 
-_FEWEST_FOLDS = 10
-_SAMPLE_FOLDS = 60_000  # within this much work, each street is a fold of its own
-
-
-def hold_out(predictors: Predictors, samples: pd.DataFrame) -> pd.DataFrame:
-    """Predict each sample without any count of its street. Returns the log errors, and a baseline's."""
-    streets = np.random.default_rng(0).permutation(samples["street"].unique())
-    folds = min(len(streets), max(_FEWEST_FOLDS, _SAMPLE_FOLDS // len(samples)))
-    fold_of = np.full(streets.max() + 1, -1)
-    fold_of[streets] = np.arange(len(streets)) % folds
-    samples = samples.assign(road_class=predictors.road_class[samples["row"]])
-    errors = []
-    for fold, unseen in samples.groupby(fold_of[samples["street"]]):
-        seen = samples.drop(index=unseen.index)
-        model = fit_model(predictors, seen)
-        medians = seen.groupby("road_class")["log_aadt"].median()
-        guesses = {
-            "estimate": model.predict(unseen["row"].to_numpy()),
-            "class_median": unseen["road_class"].map(medians).fillna(seen["log_aadt"].median()),
-        }
-        errors.append(pd.DataFrame(guesses).sub(unseen["log_aadt"], axis=0).assign(fold=fold))
-    return pd.concat(errors).assign(street=samples["street"])
+Z_90 = 1.645
+_FOLDS, _FOLDS_OF_MANY, _MANY = 10, 3, 2000
 
 
-def summarise_errors(errors: pd.DataFrame) -> dict[str, Any]:
+def hold_out(errors: Errors, samples: Samples) -> pd.DataFrame:
+    """Predict each sample without any count of its street, by the estimate and by two baselines."""
+    street, prediction = pd.factorize(samples.street)[0], errors.prediction
+    fold = street % (_FOLDS if len(street) < _MANY else _FOLDS_OF_MANY)
+    road_class = pd.Series(prediction.roads.road_class[samples.rows])
+    estimate, log_sd, class_median = np.empty((3, len(street)))
+    for seen in (fold != number for number in np.unique(fold)):
+        correction = correct(errors, samples.rows[seen], samples.aadt[seen], known_share=samples.known_share)
+        estimate[~seen], log_sd[~seen] = correction.apply(samples.rows[~seen])
+        logs = pd.Series(np.log(samples.aadt))[seen]
+        class_median[~seen] = np.exp(road_class[~seen].map(logs.groupby(road_class).median()).fillna(logs.median()))
+    return pd.DataFrame(
+        {
+            "counted": samples.aadt,
+            "estimate": estimate,
+            "log_sd": log_sd,
+            "pooled": prediction.aadt[samples.rows],
+            "class_median": class_median,
+            "street": street,
+            "fold": fold,
+        },
+        index=samples.rows,
+    )
+
+
+def summarise_errors(held_out: pd.DataFrame) -> dict[str, float]:
     """Return the figures of `traffic_validation`."""
-    missed = errors[["estimate", "class_median"]].abs()
-    return {
-        "n": len(errors),
-        "streets": errors["street"].nunique(),
-        "folds": errors["fold"].nunique(),
-        "median_error_factor": float(np.exp(missed["estimate"].median())),
-        "within_factor_2": float((missed["estimate"] <= np.log(2)).mean()),
-        "class_median_error_factor": float(np.exp(missed["class_median"].median())),
-        "class_median_within_factor_2": float((missed["class_median"] <= np.log(2)).mean()),
-        "bias_factor": float(np.exp(errors["estimate"].median())),
-        "log_rmse": float(np.sqrt((errors["estimate"] ** 2).mean())),
-        "class_median_log_rmse": float(np.sqrt((errors["class_median"] ** 2).mean())),
+    figures = {"n": len(held_out), "streets": held_out["street"].nunique(), "folds": held_out["fold"].nunique()}
+    for prefix, guess in (("", "estimate"), ("class_median_", "class_median"), ("pooled_", "pooled")):
+        miss = np.abs(np.log(held_out[guess] / held_out["counted"]))
+        figures |= {
+            f"{prefix}{'error' if guess == 'class_median' else 'median_error'}_factor": float(np.exp(miss.median())),
+            f"{prefix}within_factor_2": float((miss <= np.log(2)).mean()),
+            f"{prefix}log_rmse": float(np.sqrt((miss**2).mean())),
+        }
+    miss = np.log(held_out["estimate"] / held_out["counted"])
+    return figures | {
+        "bias_factor": float(np.exp(miss.median())),
+        "within_interval": float((miss.abs() <= Z_90 * held_out["log_sd"]).mean()),
     }

@@ -1,0 +1,57 @@
+"""How the model's errors hang together: a sum of independent effects, most of which touch few roads."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from roaddust.core.arrays import FloatArray, IntArray
+from roaddust.network.classes import UNKNOWN
+from roaddust.traffic.estimate.density import corners
+from roaddust.traffic.estimate.pooled import CLASSLESS, MINOR, kind_of
+from roaddust.traffic.estimate.predict import Prediction, lanes_term
+
+# Effects that vary from place to place, and the step of the lattice on which each is drawn. Every street has
+# a lattice of its own.
+LOCAL_M = {"district": 3000.0, "nearby": 700.0, "street": 2000.0}
+# Assumptions: how far a city's slopes differ from the pooled ones, as standard deviations, and the variance
+# of a class whose name says nothing to the model.
+_SLOPE_SD = {"oneway": 0.1, "lanes": 0.15, "flow": 0.05, "rural": 0.2, "rank": 0.4, "top_rank": 1.5}
+_OWN_CLASS_VARIANCE = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Errors:
+    """Gives, for some segments, what one standard deviation of each effect does to ln AADT."""
+
+    prediction: Prediction
+    street: IntArray
+
+    def levels(self) -> FloatArray:
+        """Return the effects of the city and of each class, as (classes, 1 + classes)."""
+        model, classes = self.prediction.model, self.prediction.roads.classes
+        kind = kind_of(classes)
+        own = np.where((kind == CLASSLESS) & (classes != UNKNOWN), _OWN_CLASS_VARIANCE, 0)
+        variances = [model.variance("city")[kind], np.diag(np.maximum(model.variance("class")[kind], own))]
+        return np.sqrt(np.column_stack(variances))
+
+    def slopes(self, rows: IntArray) -> FloatArray:
+        """Return the effects of the city's own slopes, as (rows, terms)."""
+        roads = self.prediction.roads
+        terms = {name: roads.terms[name][rows] for name in _SLOPE_SD if name in roads.terms}
+        terms["lanes"] = lanes_term(roads, self.prediction.model, rows)
+        classless = roads.kind[rows] == CLASSLESS
+        return np.column_stack(
+            [_SLOPE_SD[name] * term * (classless if "rank" in name else 1) for name, term in terms.items()]
+        )
+
+    def local(self, name: str, rows: IntArray) -> tuple[IntArray, FloatArray]:
+        """Return the four nodes around each segment, as keys, and their weights, whose squares sum to 1."""
+        roads = self.prediction.roads
+        column, row, share = corners(roads.xy[:, rows] / LOCAL_M[name])
+        # The quiet end of a main road is another street.
+        owner = 2 * self.street[rows] + (roads.kind[rows] == MINOR) if name == "street" else 0
+        keys = owner << 36 | (column + 2**17) << 18 | row + 2**17
+        return keys, share / np.sqrt((share**2).sum(axis=0))
+
+    def variance(self, name: str, rows: IntArray) -> FloatArray:
+        return self.prediction.model.variance(name)[self.prediction.roads.kind[rows]]

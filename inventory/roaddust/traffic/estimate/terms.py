@@ -1,0 +1,131 @@
+"""What is known of each segment before any count: the terms of the pooled model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from roaddust.core.arrays import BoolArray, FloatArray, IntArray, sum_by
+from roaddust.network.classes import class_values
+from roaddust.network.graph.through_roads import ThroughRoads, trace_through_roads
+from roaddust.network.graph.topology import Topology
+from roaddust.traffic.estimate.density import street_density
+from roaddust.traffic.estimate.flow import through_flow
+from roaddust.traffic.estimate.links import Links
+from roaddust.traffic.estimate.pooled import CLASSLESS, MINOR, kind_of
+
+_TOWN_KM_KM2 = 12.0  # of street; denser towns have no more traffic on a road of one class
+_SMALL_M = 10_000.0  # a network of this length shows 63 % of what its shape would say of a large one
+_FEWEST_MINOR = 0.2  # of the length; with less, the layer leaves minor streets out and hides the density
+_BLOCK_M = 200.0  # the longest usual way between junctions in a town
+
+
+@dataclass(frozen=True, eq=False)
+class Roads:
+    """The segments as the model sees them."""
+
+    classes: pd.Index
+    road_class: IntArray  # each segment's place in `classes`
+    kind: IntArray
+    length_m: FloatArray
+    oneway: IntArray
+    lanes: FloatArray  # averaged along the street; NaN if none of it has any
+    xy: FloatArray  # local metres, as (2, segments)
+    served_m: FloatArray  # of street whose trips pass
+    terms: dict[str, FloatArray]
+
+    def class_mean(self, values: FloatArray) -> FloatArray:
+        """Return for each segment the mean over the length of its class."""
+        return mean_by(self.road_class, values, self.length_m)
+
+
+def describe_roads(segments: pd.DataFrame, topology: Topology, through: ThroughRoads | None = None) -> Roads:
+    """Work out the terms. Only roads without a class need `through`, which is traced if it is not given."""
+    length_m, oneway = segments["length_m"].to_numpy(), segments["oneway"].to_numpy(np.int64)
+    road_class, classes = pd.factorize(segments["road_class"])
+    kind, links = kind_of(classes)[road_class], Links.join(topology)
+    stretch = pd.factorize((segments["street"].to_numpy() * len(classes) + road_class) * 2 + oneway)[0]
+    usual = class_values(pd.Series(classes), "aadt_two_way")[road_class]
+    pace = usual**-0.15  # drivers prefer higher classes and, without classes, roads that go on for long
+    if classless := (kind == CLASSLESS).any():
+        through = through or trace_through_roads(topology, segments)
+        road_m = np.clip(sum_by(through.road, length_m, 0)[through.road], 100, 4000)
+        pace *= np.where(kind == CLASSLESS, (road_m / 400) ** -0.15, 1)
+    served_m = through_flow(links, pace=links.from_segments(pace), pull=links.from_segments(usual**0.3))
+    flow = links.to_segments(np.log(served_m))
+    # A street shares its traffic, wherever on it the trips happen to pass.
+    flow = (flow + mean_by(stretch, flow, length_m)) / 2
+
+    # A part of the network that is cut off from the rest is compared with itself.
+    district = np.empty(len(segments), dtype=np.int64)
+    district[links.line] = links.district[links.ends[0]][links.link]
+    trust = -np.expm1(-sum_by(district, length_m, 0)[district] / _SMALL_M)
+    peers = pd.factorize(district * len(classes) + road_class)[0]
+    lanes = mean_by(stretch, np.log(segments["lanes"].to_numpy()), length_m)
+    lanes = np.exp((lanes + np.where(segments["lanes"] > 0, np.log(segments["lanes"]), lanes)) / 2)
+    has_lanes = np.isfinite(lanes).astype(float)
+    limit = np.log(np.clip(segments["speed_limit_kmh"].to_numpy(), 10, 130))
+    terms = {
+        "oneway": oneway.astype(float),
+        # Mappers count the lanes of the roads that matter, and cities differ in how many they do and in
+        # their limits. So these two compare a road with the others of its class.
+        "lanes_given": has_lanes - mean_by(road_class, has_lanes, length_m),
+        "limit": limit_term(limit - mean_by(road_class, limit, length_m)),
+        "flow": trust * np.clip(flow - mean_by(peers, flow, length_m), -3, 3),
+        "rural": _rural(links, kind, np.asarray(classes != "service")[road_class]),
+    }
+    if classless and through:
+        flow = (flow + mean_by(through.road, flow, length_m)) / 2
+        terms |= _prominence(links, segments["street"].to_numpy(), through.road, flow, district, trust)
+    xy = np.array([links.to_segments(values[links.ends].mean(axis=0)) for values in links.xy])
+    return Roads(classes, road_class, kind, length_m, oneway, lanes, xy, np.exp(flow), terms)
+
+
+def limit_term(log_ratio: FloatArray) -> FloatArray:
+    """Bound the logarithm of a speed limit over its class's; without a limit it is 0."""
+    return np.clip(np.nan_to_num(log_ratio), -0.7, 0.7)
+
+
+def mean_by(group: IntArray, values: FloatArray, length_m: FloatArray) -> FloatArray:
+    """Return for each segment the mean over the length of its group, leaving out blanks."""
+    known = np.isfinite(values)
+    total, known_m = (sum_by(group, np.where(known, x, 0), 0) for x in (values * length_m, length_m))
+    return np.divide(total, known_m, out=np.full(len(total), np.nan), where=known_m > 0)[group]
+
+
+def _rural(links: Links, kind: IntArray, is_street: BoolArray) -> FloatArray:
+    """Return by how much ln street density falls short of a town's."""
+    street_m = links.from_segments(is_street.astype(float)) * links.length_m
+    minor_m = links.from_segments((is_street & (kind >= MINOR)).astype(float)) @ links.length_m
+    if minor_m <= _FEWEST_MINOR * street_m.sum():
+        return np.zeros(len(kind))
+    short = np.log(_TOWN_KM_KM2 / np.clip(street_density(links, street_m), 1, _TOWN_KM_KM2))
+    return links.to_segments(short) * -np.expm1(-((street_m.sum() / _SMALL_M) ** 2))
+
+
+def _prominence(
+    links: Links, street: IntArray, road: IntArray, flow: FloatArray, district: IntArray, trust: FloatArray
+) -> dict[str, FloatArray]:
+    """Return the terms that stand in for a class."""
+    length_m = sum_by(links.line, links.span_m, 0)
+    excess, levels = flow - mean_by(district, flow, length_m), np.linspace(0, 1, 41)
+    # The share of the length with less flow, which unlike the flow does not grow with the town.
+    rank = np.interp(trust * excess, _quantiles(trust * excess, length_m, levels), levels)
+    rank = 0.5 + trust * (rank - 0.5)
+    blocks = sum_by(links.line, links.span_m / np.maximum(links.length_m, 60)[links.link], 0)
+    blocks = np.maximum(sum_by(street, blocks, 0)[street], sum_by(road, blocks, 0)[road])
+    reach = np.log(np.clip(blocks, 1, 40))
+    lonely = links.to_segments(np.log(np.clip(links.length_m / _BLOCK_M, 1, 4)))
+    return {
+        "rank": rank - 0.5,
+        "top_rank": np.maximum(rank - 0.8, 0),
+        "junctions": reach - np.average(reach, weights=length_m),
+        "remote": trust * lonely * np.clip((0.9 - rank) / 0.3, 0, 1),
+    }
+
+
+def _quantiles(values: FloatArray, length_m: FloatArray, levels: FloatArray) -> FloatArray:
+    """Return quantiles by length, from a histogram, so that they rise strictly even among equal values."""
+    weights, edges = np.histogram(np.clip(values, -8, 8), bins=320, range=(-8.025, 8.025), weights=length_m)
+    below = np.append(0, np.cumsum(weights + 1e-9 * length_m.sum()))
+    return np.interp(levels, below / below[-1], edges)
