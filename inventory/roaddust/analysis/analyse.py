@@ -13,7 +13,7 @@ from roaddust.analysis.ranking import rank_streets
 from roaddust.analysis.street_ends import find_ends
 from roaddust.analysis.summary import Summary, TopStreet, summarise
 from roaddust.analysis.totals import as_rows, main_areas, totals_by_area, totals_by_column, totals_by_month
-from roaddust.analysis.uncertainty import TOP, Intervals, emission_intervals
+from roaddust.analysis.uncertainty import TOP, Intervals, emission_intervals, list_counts
 from roaddust.core.progress import stage
 from roaddust.core.threads import together
 from roaddust.core.wording import count
@@ -34,6 +34,7 @@ class Analysis:
     ranking: pd.DataFrame
     summary: Summary
     areas: gpd.GeoSeries | None  # the shapes of output.areas, by name
+    count_next: pd.DataFrame | None  # the streets most worth counting, if any traffic is guessed
 
 
 @stage("Ranking and summing up")
@@ -62,7 +63,10 @@ def analyse(inventory: Inventory, scenario: Scenario, notes: Notes) -> Analysis:
         "priorities": find_priorities(inventory, totals["pm10_kg_by_coefficients"], notes),
         "alerts": [text for text in notes.warnings if text not in notes.moves],
     }
-    return Analysis(scenario, inventory, _for_users(segments, ranking), ranking, named_frames(summary), areas)
+    count_next = list_counts(intervals.count_next, inventory, ranking)
+    return Analysis(
+        scenario, inventory, _for_users(segments, ranking), ranking, named_frames(summary), areas, count_next
+    )
 
 
 def _with_intervals(ranking: pd.DataFrame, intervals: Intervals, notes: Notes) -> pd.DataFrame:

@@ -39,13 +39,14 @@ _WRITERS = {
     "gral": ("export.street.gral", "write"),
     "munich": ("export.street.munich", "write"),
     "ranking": ("export.tables", "write_ranking"),
+    "count_next": ("export.tables", "write_count_next"),
     "areas": ("export.tables", "write_area_totals"),
     "summary": ("export.tables", "write_run_summary"),
     "workbook": ("export.workbook.inventory", "write"),
     "report": ("report.page", "write_report"),
     "map": ("report.emission_map", "write_map"),
 }
-_ALWAYS = ("unmatched_counts", "areas", "map", "summary")
+_ALWAYS = ("unmatched_counts", "count_next", "areas", "map", "summary")
 
 
 def writer(name: str) -> ModuleType:

@@ -56,6 +56,11 @@ def write_ranking(analysis: Analysis, folder: Path) -> None:
     _write_totals(analysis, folder, "month")
 
 
+def write_count_next(analysis: Analysis, folder: Path) -> None:
+    if analysis.count_next is not None:
+        write_csv(analysis.count_next, folder / "count_next.csv", digits=3)
+
+
 def write_area_totals(analysis: Analysis, folder: Path) -> None:
     if analysis.areas is not None:
         _write_totals(analysis, folder, "area")

@@ -15,6 +15,7 @@ from roaddust.report.ranking_table import describe_table
 from roaddust.report.series import describe_series
 from roaddust.report.street_map import describe_streets
 from roaddust.report.templating import render
+from roaddust.report.traffic import describe_traffic
 
 _LISTED_STREETS = 10
 
@@ -51,6 +52,7 @@ def render_report(analysis: Analysis) -> str:
         top_streets=top_streets.to_dict("records"),
         coverage=assumptions.coverage(analysis),
         flags=assumptions.flags(analysis),
+        traffic=describe_traffic(analysis),
         assumptions=assumptions.assumptions(analysis),
         # Names alone: the page is passed on, and its readers need not see the author's folders.
         files=[(Path(path).name, digest) for path, digest in summary["inputs"].items()],
