@@ -14,15 +14,23 @@ from roaddust.network.graph.through_roads import ThroughRoads, trace_through_roa
 from roaddust.network.graph.topology import Topology
 from roaddust.network.network import Network
 from roaddust.notes import Notes
-from roaddust.scenario import load_scenario
-from roaddust.traffic.assign import assign_traffic
+from roaddust.scenario import Scenario, load_scenario
+from roaddust.traffic.counts import apply_counts
+from roaddust.traffic.defaults import default_aadt
+from roaddust.traffic.estimate import predict_traffic
+from roaddust.traffic.estimate.pooled import PooledModel
 
 PAIRS = "traffic/pairs"
 # Each city's [network] and [[counts]] tables, with paths in the folder of test data.
 SCENARIOS = {
     "Madrid": (
         {"path": f"{PAIRS}/madrid-salamanca/network.osm.pbf"},
-        {"path": "roads/counts-madrid/Madrid_AADT_AAWT_2024.geojson", "aadt": "AADT", "direction": "one", "name": "osm_name"},
+        {
+            "path": "roads/counts-madrid/Madrid_AADT_AAWT_2024.geojson",
+            "aadt": "AADT",
+            "direction": "one",
+            "name": "osm_name",
+        },
     ),
     "Bordeaux": (
         {"path": f"{PAIRS}/bordeaux/network.graphml"},
@@ -41,7 +49,11 @@ SCENARIOS = {
         {"path": f"{PAIRS}/berlin-mitte/counts.geojson", "direction": "one"},
     ),
     "Cambridgeshire": (
-        {"path": f"{PAIRS}/cambridgeshire/network.parquet", "columns": {"road_class": "road_class"}, "keep": ["in_county"]},
+        {
+            "path": f"{PAIRS}/cambridgeshire/network.parquet",
+            "columns": {"road_class": "road_class"},
+            "keep": ["in_county"],
+        },
         {
             "path": "roads/counts-cambridgeshire/dft_aadf_local_authority_id_97.csv",
             "aadt": "all_motor_vehicles",
@@ -55,7 +67,11 @@ SCENARIOS = {
     ),
     "Barcelona": (
         {"path": "roads/streets-barcelona/derived_trams_straight.gpkg", "columns": {"name": "NVia_D"}},
-        {"path": "roads/counts-barcelona/derived_imd_2025_motor_vehicles.csv", "aadt": "IMD", "direction": "one"},
+        {
+            "path": "roads/counts-barcelona/derived_imd_2025_motor_vehicles.csv",
+            "aadt": "IMD",
+            "direction": "one",
+        },
     ),
 }
 
@@ -73,24 +89,35 @@ def data_folder() -> Path:
     return Path(folder)
 
 
-def read_city(name: str) -> City:
-    """Read a city's roads, and match its counts as a run does."""
+def read_scenario(name: str) -> Scenario:
     roads, counts = (table | {"path": str(data_folder() / table["path"])} for table in SCENARIOS[name])
-    period = {"start": "2023-06-01", "end": "2023-06-02"}
-    scenario = load_scenario({"network": roads, "counts": [counts], "period": period, "traffic": {"estimate": False}})
+    return load_scenario(
+        {"network": roads, "counts": [counts], "period": {"start": "2023-06-01", "end": "2023-06-02"}}
+    )
+
+
+def read_city(name: str, model: PooledModel | None = None) -> City:
+    """Read a city's roads and match its counts, guided by a model fitted without them or by class."""
+    scenario = read_scenario(name)
     network, topology = read_network(scenario.network, Notes())
-    network = assign_traffic(network, topology, scenario.counts, scenario.traffic, Notes())
-    segments = network.segments
+    through = trace_through_roads(topology, network.segments)
+    predicted = (
+        predict_traffic(network, topology, through, model).aadt
+        if model
+        else default_aadt(network.segments, {})
+    )
     return City(
-        network.with_segments(keep_traffic(segments, segments["aadt_source"].isin(["count", "carried"]))),
+        apply_counts(network, scenario.counts, through, scenario.traffic, Notes(), predicted=predicted),
         topology,
-        trace_through_roads(topology, segments),
+        through,
     )
 
 
 def keep_traffic(segments: gpd.GeoDataFrame, kept: np.ndarray) -> gpd.GeoDataFrame:
     """Forget the traffic of all other segments."""
-    return segments.assign(**{name: segments[name].where(kept) for name in ("aadt", "aadt_source", "aadt_log_sd")})
+    return segments.assign(
+        **{name: segments[name].where(kept) for name in ("aadt", "aadt_source", "aadt_log_sd")}
+    )
 
 
 def without_classes(segments: gpd.GeoDataFrame) -> gpd.GeoDataFrame:

@@ -31,7 +31,9 @@ CREDIT = (
     "Grenoble, Montpellier, Rennes and © OpenStreetMap contributors, ODbL; UK Department for Transport, OGL)"
 )
 _PROMINENCE = ["rank", "top_rank", "junctions", "rural"]
-_REMOTE_SLOPE = -1.5  # an assumption: the networks that are fitted leave tracks out
+# Assumptions: the fitted networks leave tracks out, and their edges turn main roads into dead ends.
+_ASSUMED_SLOPES = {"remote": -1.5, "dead_end": -1.0}
+_MINOR_CITY_SHARE = 0.25  # an assumption: side streets carry their own residents, however busy the avenues
 _MINOR_CLASS_VARIANCE = 0.09  # an assumption, and the least: side streets' level rests on one country
 
 
@@ -63,8 +65,14 @@ def fit_model(ways: pd.DataFrame, cities: dict[str, Evidence]) -> PooledModel:
         classes=tags["classes"] | {UNKNOWN: {"aadt": 3000.0, "lanes_two_way": 2.0, "lanes_one_way": 1.3}},
         slopes={name: [*values, 0.0] for name, values in tags["slopes"].items()}
         | dict.fromkeys(["flow", "rural", "rank", "top_rank", "junctions"], none)
-        | {"remote": [*none[:-1], _REMOTE_SLOPE]},
-        variances={"city": [tags["city_variance"]] * len(none), "class": by_class},
+        | {name: [*none[:-1], slope] for name, slope in _ASSUMED_SLOPES.items()},
+        variances={
+            "city": [
+                tags["city_variance"] * (_MINOR_CITY_SHARE if kind == MINOR else 1)
+                for kind in range(len(none))
+            ],
+            "class": by_class,
+        },
         mean_over_median=[*tags["mean_over_median"], 1.0],
         lanes_from=fit_lanes(ways),
     )
@@ -79,21 +87,31 @@ def _misses(model: PooledModel, evidence: Evidence) -> np.ndarray:
 
 
 def _fit_place(model: PooledModel, cities: dict[str, Evidence]) -> PooledModel:
-    """Fit the slopes of through flow and of street density."""
-    table = pd.concat(
-        pd.DataFrame({term: evidence.roads.terms[term] for term in ("flow", "rural")})
-        .assign(city=name, road_class=evidence.roads.classes[evidence.roads.road_class], kind=evidence.roads.kind)
-        .iloc[evidence.samples.rows]
-        .assign(miss=_misses(model, evidence))
-        for name, evidence in cities.items()
-    ).reset_index(drop=True)
-    chosen = (table["kind"] == MINOR) & ~table["city"].str.startswith("Cambridge")
+    """Fit the slopes of through flow and street density, and let those of the tags adjust to them."""
+    tables = []
+    for name, city in cities.items():
+        roads = city.roads
+        table = pd.DataFrame({term: roads.terms[term] for term in ("flow", "rural", "oneway", "lanes_given")})
+        table = table.assign(city=name, road_class=roads.classes[roads.road_class], kind=roads.kind)
+        tables.append(table.iloc[city.samples.rows].assign(miss=_misses(model, city)))
+    table = pd.concat(tables, ignore_index=True)
     # Highways carry the traffic between towns, and no count here says that they thin out in the country.
     place = table[["flow"]].assign(rural=table["rural"] * (table["kind"] != HIGHWAY))
-    terms, sd = stack((place.assign(chosen=chosen), 2.0), (by_kind(place, table["kind"]), 0.2), *city_effects(table))
+    chosen = (table["kind"] == MINOR) & ~table["city"].str.startswith("Cambridge")
+    minor_tags = table[["oneway", "lanes_given"]].mul(table["kind"] == MINOR, axis=0)
+    terms, sd = stack(
+        (place.assign(chosen=chosen), 2.0),
+        (by_kind(place, table["kind"]), 0.2),
+        (minor_tags, 0.2),
+        *city_effects(table),
+    )
     found = regress(terms, table["miss"], sd)
     slopes = {name: [found[name] + found[f"{name} {kind}"] for kind in KINDS] + [0.0] for name in place}
     slopes["rural"][HIGHWAY] = 0.0
+    for name in minor_tags:
+        slopes[name] = [
+            slope + found[name] * (kind == MINOR) for kind, slope in enumerate(model.slopes[name])
+        ]
     return replace(model, slopes=model.slopes | slopes)
 
 
@@ -110,21 +128,30 @@ def _fit_classless(model: PooledModel, cities: dict[str, Evidence]) -> PooledMod
         weights.append(roads.length_m * (roads.kind != HIGHWAY) / roads.length_m.sum())
     target, weight = np.concatenate(targets), np.concatenate(weights)
     bare = [evidence.bare for evidence in cities.values()]
-    x = np.vstack([np.column_stack([np.ones(len(roads.kind)), *map(roads.terms.get, _PROMINENCE)]) for roads in bare])
-    for _ in range(20):  # a log-linear model of the mean, whose sum comes out right
-        mean = np.concatenate([mean_aadt(roads, model) for roads in bare])
-        step = np.linalg.solve((x.T * weight * mean) @ x, x.T @ (weight * (target - mean)))
-        level = model.classes[UNKNOWN] | {"aadt": model.classes[UNKNOWN]["aadt"] * np.exp(step[0])}
-        moved = {name: model.slopes[name][-1] + change for name, change in zip(_PROMINENCE, step[1:], strict=True)}
-        model = _with_classless(replace(model, classes=model.classes | {UNKNOWN: level}), moved)
+
+    def tried(values: np.ndarray) -> tuple[PooledModel, np.ndarray]:
+        classes = model.classes | {UNKNOWN: model.classes[UNKNOWN] | {"aadt": np.exp(values[0])}}
+        trial = _with_classless(
+            replace(model, classes=classes), dict(zip(_PROMINENCE, values[1:], strict=True))
+        )
+        return trial, np.concatenate([mean_aadt(roads, trial) for roads in bare])
+
+    def deviance(values: np.ndarray) -> float:  # Poisson's, by which the sum comes out right
+        mean = tried(values)[1]
+        return weight @ (mean - target * np.log(mean)) / (weight @ target)
+
+    model, mean = tried(minimize(deviance, [8, 1, 0, 0, -0.5], method="L-BFGS-B", tol=1e-11).x)
     miss = np.log(target / mean)
     bias = np.average(miss, weights=weight)
     # Its tags, where it has any, count as much as on a collector.
-    tags = {name: model.slopes[name][pooled.COLLECTOR] for name in ("oneway", "lanes", "lanes_given", "limit")}
+    tags = {
+        name: model.slopes[name][pooled.COLLECTOR] for name in ("oneway", "lanes", "lanes_given", "limit")
+    }
     return replace(
         _with_classless(model, tags),
         mean_over_median=[*model.mean_over_median[:-1], np.exp(-bias)],
-        variances=model.variances | {"own": [0] * CLASSLESS + [np.average((miss - bias) ** 2, weights=weight)]},
+        variances=model.variances
+        | {"own": [0] * CLASSLESS + [np.average((miss - bias) ** 2, weights=weight)]},
     )
 
 
@@ -138,12 +165,18 @@ def _fit_variances(model: PooledModel, cities: dict[str, Evidence]) -> PooledMod
     unit = replace(model, variances=model.variances | dict.fromkeys(LOCAL_M, [1.0] * len(pooled.KINDS)))
     problems = []
     for evidence in cities.values():
-        errors, rows = Errors(Prediction(unit, evidence.roads, np.empty(0)), evidence.street), evidence.samples.rows
+        errors, rows = (
+            Errors(Prediction(unit, evidence.roads, np.empty(0)), evidence.street),
+            evidence.samples.rows,
+        )
         minor = (evidence.roads.kind[rows] == MINOR).astype(float)
-        shared = np.column_stack([errors.levels()[evidence.roads.road_class[rows]], errors.slopes(rows), minor])
+        shared = np.column_stack(
+            [errors.levels()[evidence.roads.road_class[rows]], errors.slopes(rows), minor]
+        )
         local = [local_design(errors, name, rows)[1].toarray() for name in LOCAL_M]
+        spread = errors.variance("nearby", rows)
         local.append(local[-1] * minor[:, None])
-        parts = [design @ design.T for design in local] + [np.eye(len(rows)), np.diag(minor)]
+        parts = [design @ design.T for design in local] + [np.diag(spread), np.diag(spread * minor)]
         problems.append((shared @ shared.T, np.array(parts), _misses(model, evidence)))
 
     def cost(variances: np.ndarray) -> tuple[float, np.ndarray]:

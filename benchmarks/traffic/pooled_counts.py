@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
 from roaddust.network.classes import ROAD_CLASSES, UNKNOWN
 from roaddust.traffic.estimate.pooled import COLLECTOR, HIGHWAY, MINOR, PRIMARY, kind_of
+from roaddust.traffic.estimate.predict import AVENUES_RANGE
 from roaddust.traffic.estimate.terms import limit_term
 
 CLASSES = [name for name in ROAD_CLASSES if name not in ("service", UNKNOWN)]
@@ -21,12 +21,15 @@ _HUBER = 0.7
 def read_ways(data: Path) -> pd.DataFrame:
     """Return one row for each counted way."""
     rows = pd.read_csv(data / "traffic/counts_by_way.csv.gz", low_memory=False)
-    rows = rows.join(pd.read_csv(data / "traffic/cities.csv", index_col="city").filter(like="centre"), on="city")
+    rows = rows.join(
+        pd.read_csv(data / "traffic/cities.csv", index_col="city").filter(like="centre"), on="city"
+    )
     rows = rows[(rows["aadt_line"] > 0) & rows["osm_highway"].isin(CLASSES)]
     rows = rows[~rows["year"].isin(_PANDEMIC) & ~rows["city"].isin(_SHARE_ALIKE)]
     east = (rows["lon"] - rows["centre_lon"]) * np.cos(np.radians(rows["lat"]))
     rows = rows.assign(
-        km=111.2 * np.hypot(east, rows["lat"] - rows["centre_lat"]), oneway=rows["osm_oneway"].isin(["yes", "-1"])
+        km=111.2 * np.hypot(east, rows["lat"] - rows["centre_lat"]),
+        oneway=rows["osm_oneway"].isin(["yes", "-1"]),
     )
     ways = rows.groupby(["city", "osm_id"], as_index=False).agg(
         aadt=("aadt_line", "median"),
@@ -41,7 +44,7 @@ def read_ways(data: Path) -> pd.DataFrame:
 
 
 def regress(terms: pd.DataFrame, target: pd.Series, sd: pd.Series) -> pd.Series:
-    """Ridge regression with each coefficient's prior `sd`, reweighted by Huber's rule against wrong matches."""
+    """Ridge regression with each coefficient's prior `sd`, and Huber's weights against wrong matches."""
     x, y, weight = terms.to_numpy(float), target.to_numpy(float), np.ones(len(terms))
     for _ in range(8):
         normal = (x.T * weight) @ x + np.diag((_HUBER / sd[terms.columns]) ** 2)
@@ -63,7 +66,10 @@ def by_kind(terms: pd.DataFrame, kind: pd.Series) -> pd.DataFrame:
 
 def city_effects(table: pd.DataFrame) -> list[tuple[pd.DataFrame, float]]:
     """Return terms that keep the city with most counts from setting the level for all."""
-    return [(pd.get_dummies(table["city"]), 0.3), (pd.get_dummies(table["city"] + " " + table["road_class"]), 0.25)]
+    return [
+        (pd.get_dummies(table["city"]), 0.3),
+        (pd.get_dummies(table["city"] + " " + table["road_class"]), 0.25),
+    ]
 
 
 def fit_tags(ways: pd.DataFrame) -> dict:
@@ -80,6 +86,10 @@ def fit_tags(ways: pd.DataFrame) -> dict:
             "limit": limit_term(limit - limit.groupby(place).transform("mean")),
         }
     )
+    avenue = ways["kind"].isin([PRIMARY, COLLECTOR]) & has_lanes
+    by_city = tags["lanes"].where(avenue).groupby(ways["city"])
+    wide = by_city.transform("sum") / (by_city.transform("count") + 10)
+    avenues = pd.DataFrame({"avenues": wide.clip(*AVENUES_RANGE)})
     # These two are fitted only to be left out: the way out of town, and the agencies' choice of busy streets.
     outside = pd.DataFrame({"outside": np.log(np.maximum(ways["km"] / _TOWN_KM, 1))})
     chosen = pd.DataFrame({"chosen": minor & (ways["sample"] == "agency")})
@@ -87,6 +97,7 @@ def fit_tags(ways: pd.DataFrame) -> dict:
     terms, sd = stack(
         (pd.get_dummies(ways["road_class"]), 1.0),
         (tags.join(outside).join(chosen), 2.0),
+        (avenues, 1.0),
         (by_kind(tags.join(outside), ways["kind"]), 0.15),
         cities,
         classes,
@@ -94,6 +105,7 @@ def fit_tags(ways: pd.DataFrame) -> dict:
     start = np.log(ways["road_class"].map({name: ROAD_CLASSES[name].aadt_two_way for name in CLASSES}))
     found = regress(terms, np.log(ways["aadt"]) - start, sd)
     slopes = {name: [found[name] + found[f"{name} {kind}"] for kind in KINDS] for name in tags}
+    slopes["avenues"] = [found["avenues"] * (kind != MINOR) for kind in KINDS]
     median = np.exp(start + terms @ found)
     # Side streets are given the counts of avenues now and then, which would swell a plain mean.
     ratio = (ways["aadt"] / median).groupby(ways["kind"]).transform(lambda r: r.clip(upper=r.quantile(0.975)))
@@ -108,7 +120,11 @@ def fit_tags(ways: pd.DataFrame) -> dict:
     well_counted = [block.columns[block.sum() >= 20] for block, _ in (cities, classes)]
     return {
         "classes": {
-            name: {"aadt": level[name], "lanes_two_way": lanes[False][name], "lanes_one_way": lanes[True][name]}
+            name: {
+                "aadt": level[name],
+                "lanes_two_way": lanes[False][name],
+                "lanes_one_way": lanes[True][name],
+            }
             for name in CLASSES
         },
         "slopes": slopes,
@@ -127,20 +143,11 @@ def _usual_lanes(ways: pd.DataFrame) -> pd.DataFrame:
 
 
 def fit_lanes(ways: pd.DataFrame) -> dict[str, list[float]]:
-    """Return the traffic from which most roads have at least 2, 3 ... lanes, by logistic regression."""
-    ways, found = ways.dropna(subset="lanes"), {}
-    for name, chosen, most in (
-        ("two_way", ~ways["oneway"], 4),
-        ("one_way", ways["oneway"] & (ways["kind"] != MINOR), 4),
-        ("minor_one_way", ways["oneway"] & (ways["kind"] == MINOR), 2),
-    ):
-        x = np.column_stack([np.ones(chosen.sum()), np.log(ways["aadt"][chosen] / 10_000)])
-        found[name] = []
-        for lanes in range(2, most + 1):
-            line = np.zeros(2)
-            for _ in range(20):
-                chance = expit(x @ line)
-                gradient = x.T @ ((ways["lanes"][chosen] >= lanes) - chance)
-                line += np.linalg.solve((x.T * chance * (1 - chance)) @ x, gradient)
-            found[name].append(10_000 * np.exp(-line[0] / line[1]))
+    """Return the traffic from which most roads have at least 2, 3 and 4 lanes. Slip roads are left out."""
+    ways, found = ways[~ways["road_class"].str.endswith("_link")].dropna(subset="lanes"), {}
+    for name, chosen in (("two_way", ~ways["oneway"]), ("one_way", ways["oneway"])):
+        roads = ways[chosen].sort_values("aadt")
+        # The place where the running sum is lowest divides the roads with the fewest mistakes.
+        sums = (np.where(roads["lanes"] >= lanes, 1, -1).cumsum() for lanes in (2, 3, 4))
+        found[name] = [float(roads["aadt"].iloc[running.argmin()]) for running in sums]
     return found

@@ -161,3 +161,44 @@ def test_the_error_of_the_speed_exponent_is_that_of_amato_2017_table_3():
 def test_shares_over_one_are_refused(tmp_path):
     with pytest.raises(InputError, match="add up to more than 1"):
         run(tmp_path, streets(1), uncertainty={"traffic_network_share": 0.95})
+
+
+def test_modelled_traffic_is_a_mean_whose_shared_error_stays_in_the_total(tmp_path):
+    layer = streets(1000, aadt=None, road_class="primary")
+    result = run(tmp_path, layer, model={"method": "constant"}, uncertainty={"draws": 4000})
+    shared = result.summary["traffic_estimate"]["classes"]["primary"]["shared_log_sd"]
+    assert shared > 0.25  # cities' medians for one class differ by more than that
+    median = result.summary["pm10_kg"] * np.exp(-(shared**2) / 2)
+    assert_lognormal(result.summary["uncertainty"], median=median, sd=shared)
+    settings = UncertaintySettings(traffic_network_share=1, traffic_class_share=0)
+    sd, total = result.segments["aadt_log_sd"][0], emission_intervals(result.inventory, settings).total
+    assert_lognormal(total, median=result.summary["pm10_kg"] * np.exp(-(sd**2) / 2), sd=sd)
+
+
+def test_a_speed_factor_that_is_off_has_no_error(tmp_path):
+    inventory = inventory_of(tmp_path, streets(1, speed_kmh=15), model={"speed_exponent": 0})
+    total = emission_intervals(inventory, ERRORS).total
+    assert_lognormal(total, median=inventory.segments["pm10_kg"].sum(), sd=B * np.hypot(0.085, 0.30))
+    assert total["covers"] == ["traffic", "loading"]
+
+
+def test_resurfacing_a_measured_street_has_the_error_of_the_texture_exponent(tmp_path):
+    layer = streets(1, mf10_mg_m2=2.0, mtd_mm=0.86)
+    base, other = (
+        run(tmp_path, layer, measures=measures).inventory
+        for measures in ([], [{"kind": "resurface", "surface": "porous_asphalt"}])
+    )
+    total = savings_intervals(base, other, ERRORS).total
+    expected = [1 - (1.54 / 0.86) ** (B * (-0.264 + z * 0.123)) for z in (Z95, -Z95)]
+    assert [total["low_share"], total["high_share"]] == pytest.approx(expected, abs=0.002)
+
+
+def test_traffic_that_a_measure_sets_is_as_sure_as_a_column(tmp_path):
+    given = run(tmp_path, streets(1, aadt=5000, road_class="tertiary"))
+    base, other = (
+        run(tmp_path, streets(1, aadt=None, road_class="tertiary"), measures=measures)
+        for measures in ([], [{"kind": "traffic", "aadt": 5000}])
+    )
+    assert other.summary["uncertainty"] == given.summary["uncertainty"]
+    saving = savings_intervals(base.inventory, other.inventory, ERRORS).total
+    assert saving["low_kg"] < 0 < saving["high_kg"]  # the road may well have had less

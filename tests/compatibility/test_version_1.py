@@ -18,12 +18,30 @@ V1 = Path(__file__).parent / "v1"
 STORED = V1 / "results"
 # Wording and paths may change; their keys must stay.
 FREE = {"version", "warnings", "remarks", "notes", "credits", "inputs", "scenario"}
+# The one corrected result: the traffic of the two segments that have none comes from a better estimate. So
+# the runs below state it as it was stored, and everything else must follow as before.
+ESTIMATED_IDS = ["2", "4"]
+# Stating it changes only the name of its source, in these places.
+SOURCE_COLUMNS = ["aadt_source", "default_traffic_share", "estimated_traffic_share"]
+# Without stating it, the other segments keep all but their street's place, which the estimate may move.
+MOVED_BY_OTHERS = ["street_rank"]
+
+
+def read_segments(folder):
+    return gpd.read_file(folder / "segments.gpkg", layer="segments").drop(columns="geometry")
+
+
+def with_stored_estimate(scenario):
+    estimated = read_segments(STORED).query("aadt_source == 'estimated'")
+    assert estimated["id"].tolist() == ESTIMATED_IDS
+    stated = dict(zip(estimated["road_class"], estimated["aadt"], strict=True))
+    return roaddust.load_scenario(scenario).updated({"traffic": {"default_aadt": stated}})
 
 
 @pytest.fixture(scope="module")
 def fresh(tmp_path_factory):
     out = tmp_path_factory.mktemp("v1")
-    roaddust.run(V1 / "measures.toml").write(out)
+    roaddust.run(with_stored_estimate(V1 / "measures.toml")).write(out)
     return out
 
 
@@ -42,21 +60,31 @@ def assert_holds(new, old, where="summary"):
 
 def test_the_summary_keeps_its_keys_and_values(fresh):
     new, old = (json.loads((folder / "summary.json").read_text()) for folder in (fresh, STORED))
+    old["sources"]["aadt"]["default"] = old["sources"]["aadt"].pop("estimated")
     assert_holds(new, old)
 
 
 def test_the_scenario_in_a_stored_summary_runs_again():
     old = json.loads((STORED / "summary.json").read_text().replace("/example/", f"{V1.as_posix()}/"))
-    assert roaddust.run(old["scenario"]).summary["pm10_kg"] == pytest.approx(old["pm10_kg"])
+    assert roaddust.run(with_stored_estimate(old["scenario"])).summary["pm10_kg"] == pytest.approx(
+        old["pm10_kg"]
+    )
 
 
 def test_the_tables_keep_their_columns(fresh):
-    for read, name in (
-        (pd.read_csv, "ranking.csv"),
-        (lambda path: gpd.read_file(path, layer="segments"), "segments.gpkg"),
-    ):
-        old = read(STORED / name).drop(columns="geometry", errors="ignore")
-        pd.testing.assert_frame_equal(read(fresh / name)[old.columns], old, rtol=1e-4)
+    for read in (lambda folder: pd.read_csv(folder / "ranking.csv"), read_segments):
+        new, old = read(fresh), read(STORED)
+        assert {*old} <= {*new}
+        old = old.drop(columns=SOURCE_COLUMNS, errors="ignore")
+        pd.testing.assert_frame_equal(new[old.columns], old, rtol=1e-4)
+
+
+def test_the_scenario_as_stored_keeps_all_that_its_estimate_does_not_touch(tmp_path):
+    roaddust.run(V1 / "measures.toml").write(tmp_path)
+    new, old = read_segments(tmp_path), read_segments(STORED).drop(columns=MOVED_BY_OTHERS)
+    kept = ~old["id"].isin(ESTIMATED_IDS)
+    assert new["aadt_source"].tolist() == old["aadt_source"].tolist()
+    pd.testing.assert_frame_equal(new.loc[kept, old.columns], old[kept], rtol=1e-4)
 
 
 def test_the_grids_keep_their_values(fresh):

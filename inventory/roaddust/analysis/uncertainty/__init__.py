@@ -1,5 +1,6 @@
 """How sure the figures are: 5-95 % intervals by seeded Monte Carlo."""
 
+from roaddust.analysis.uncertainty.count_next import list_counts
 from roaddust.analysis.uncertainty.intervals import (
     TOP,
     Interval,
@@ -8,4 +9,4 @@ from roaddust.analysis.uncertainty.intervals import (
     savings_intervals,
 )
 
-__all__ = ["TOP", "Interval", "Intervals", "emission_intervals", "savings_intervals"]
+__all__ = ["TOP", "Interval", "Intervals", "emission_intervals", "list_counts", "savings_intervals"]

@@ -5,12 +5,16 @@ import pandas as pd
 
 from roaddust.analysis.uncertainty.parts import CLASS, LOADING, NETWORK, STREET, Parts
 from roaddust.core.arrays import FloatArray, IntArray, sum_by
+from roaddust.emissions.inventory import Inventory
 from roaddust.network.segments import DEFAULT
 from roaddust.traffic.estimate import ESTIMATED
+from roaddust.traffic.estimate.validate import Z_90
 
 LISTED = 20
 _CANDIDATES = 2000  # streets, those whose guessed traffic puts most mass in doubt
-_ALONG_STREET = 0.3  # the variance of ln AADT at one place about its street's mean, as a share of the street's
+_ALONG_STREET = (
+    0.3  # the variance of ln AADT at one place about its street's mean, as a share of the street's
+)
 _OPEN = 0.02  # the least p (1 - p) of a chance of being among the top streets that is still in doubt
 
 
@@ -35,7 +39,10 @@ def choose_counts(
     # The total and each count, as sums of standard normal errors: those shared, and the street's own.
     kg = parts.kg * np.exp(parts.effects[STREET] ** 2 / 2)
     by_class = sum_by(parts.road_class, kg * parts.effects[CLASS], len(classes))
-    shared_kg, own_kg = np.append(kg @ parts.effects[NETWORK], by_class), sum_by(parts.street, kg * parts.effects[STREET], size)
+    shared_kg, own_kg = (
+        np.append(kg @ parts.effects[NETWORK], by_class),
+        sum_by(parts.street, kg * parts.effects[STREET], size),
+    )
     among = np.flatnonzero(np.isin(parts.street, streets))
     weight = pd.Series(kg[among] * parts.effects[STREET, among] ** 2, among)
     part = weight.groupby(parts.street[among]).idxmax()[streets].to_numpy()
@@ -47,10 +54,45 @@ def choose_counts(
     by_traffic = own_kg[streets] ** 2 / np.maximum(own_kg[streets] ** 2 + loading_kg**2, 1e-300)
     unsettled = top_chance[streets] * (1 - top_chance[streets])
     chosen, narrows, gains = _choose(
-        shared_kg, own_kg[streets], seen, parts.effects[STREET, part], unsettled * by_traffic * (unsettled > _OPEN)
+        shared_kg,
+        own_kg[streets],
+        seen,
+        parts.effects[STREET, part],
+        unsettled * by_traffic * (unsettled > _OPEN),
     )
     left = np.maximum(1 - np.cumsum(gains) / (shared_kg @ shared_kg + own_kg @ own_kg), 0)
-    return pd.DataFrame({"row": row[chosen], "narrows": narrows, "narrowed": 1 - np.sqrt(left)}, streets[chosen])
+    return pd.DataFrame(
+        {"row": row[chosen], "narrows": narrows, "narrowed": 1 - np.sqrt(left)}, streets[chosen]
+    )
+
+
+def list_counts(
+    choice: pd.DataFrame | None, inventory: Inventory, ranking: pd.DataFrame
+) -> pd.DataFrame | None:
+    """Return the table of count_next.csv. The traffic and the position are those of the segment to count."""
+    if choice is None:
+        return None
+    row, lines = choice["row"].to_numpy(), inventory.inputs.network.lines
+    segments, streets = inventory.segments.iloc[row].set_axis(choice.index), ranking.loc[choice.index]
+    spread = np.exp(Z_90 * segments["aadt_log_sd"])
+    lon, lat = lines.interpolate(row, lines.length_m[row] / 2, lines.lon, lines.lat)
+    return (
+        streets.filter(["name", "stretch", "district", "rank", "pm10_kg", "top20_chance"])
+        .assign(
+            narrows=choice["narrows"],
+            total_error_cut=choice["narrowed"],
+            road_class=segments["road_class"],
+            aadt=segments["aadt"],
+            aadt_low=segments["aadt"] / spread,
+            aadt_high=segments["aadt"] * spread,
+            id=segments["id"],
+            street_id=choice.index,
+            lon=lon,
+            lat=lat,
+        )
+        .set_axis(pd.RangeIndex(1, len(row) + 1, name="order"))
+        .reset_index()
+    )
 
 
 def _choose(
@@ -67,7 +109,9 @@ def _choose(
         best = int(np.argmax(np.where(free, for_ranking if ranking else gain, -1)))
         covariance -= np.outer(pull[best], pull[best]) / variance[best]
         # What it showed of the shared errors was blurred by its own, which stays in the total with them.
-        shared_kg = shared_kg - seen[best] * own_kg[best] * own[best] / ((1 + _ALONG_STREET) * own[best] ** 2 + 1e-12)
+        shared_kg = shared_kg - seen[best] * own_kg[best] * own[best] / (
+            (1 + _ALONG_STREET) * own[best] ** 2 + 1e-12
+        )
         free[best] = False
         chosen.append(best)
         narrows.append("ranking" if ranking else "total")

@@ -45,12 +45,14 @@ def estimate_traffic(
 
     Without `through`, nothing is corrected.
     """
-    segments, model, roads = network.segments, prediction.model, prediction.roads
+    segments, roads = network.segments, prediction.roads
     wanted = segments["aadt"].isna().to_numpy() & ~is_unmodelled(segments) & ~is_stated(segments, settings)
     if not wanted.any():
         return network
-    aadt, log_sd = prediction.aadt.copy(), np.sqrt(model.variance())[roads.kind]
-    errors = Errors(prediction, whole_streets(segments, through) if through else segments["street"].to_numpy())
+    errors = Errors(
+        prediction, whole_streets(segments, through) if through else segments["street"].to_numpy()
+    )
+    aadt, log_sd = prediction.aadt.copy(), np.sqrt(errors.total_variance(np.arange(len(segments))))
     shared_log_sd, streets = np.linalg.norm(errors.levels(), axis=1), 0
     samples = find_samples(segments, roads, errors.street) if through else None
     if samples and len(np.unique(samples.street)) >= fewest_streets:
@@ -67,7 +69,9 @@ def estimate_traffic(
             held_out=held_out.assign(name=segments["name"], road_class=segments["road_class"]),
         )
 
-    before, after = (sum_by(roads.road_class, x * roads.length_m * wanted, 0) for x in (prediction.aadt, aadt))
+    before, after = (
+        sum_by(roads.road_class, x * roads.length_m * wanted, 0) for x in (prediction.aadt, aadt)
+    )
     classes = {
         str(name): {"correction": float(after[n] / before[n]), "shared_log_sd": float(shared_log_sd[n])}
         for n, name in sorted(enumerate(roads.classes), key=lambda pair: pair[1])

@@ -11,11 +11,11 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from roaddust.core.arrays import FloatArray, IntArray, sum_by
+from roaddust.core.arrays import FloatArray, IntArray
 from roaddust.traffic.estimate.errors import LOCAL_M, Errors
 from roaddust.traffic.estimate.pooled import CLASSLESS, MINOR
 
-_SELECTION = (0.3, 0.5)  # the mean and standard deviation of the slope of `_selection`: an assumption
+_SELECTION = (0.5, 0.5)  # the mean and standard deviation of the slope of `_selection`: an assumption
 _OUTLIER_SD = 1.5  # a count further off than this, perhaps on the wrong road, weighs less (Huber's rule)
 _TRANSFER_SD = 0.08  # counted roads are no random sample, however many there are: an assumption
 _ROWS_AT_ONCE = 50_000
@@ -50,13 +50,17 @@ class Correction:
         prediction = self.errors.prediction
         model, kind = prediction.model, prediction.roads.kind[rows]
         # The better a road is known, the nearer its mean comes to its median.
-        resolved = np.maximum(1 - variance / model.variance()[kind], 0)
+        resolved = np.maximum(1 - variance / self.errors.total_variance(rows), 0)
         shift -= resolved * np.log(model.mean_over_median)[kind]
         return prediction.aadt[rows] * np.exp(shift), np.sqrt(variance)
 
     def _posterior(self, rows: IntArray) -> FloatArray:
         errors, levels = self.errors, self.errors.levels()
-        road_class, slopes, size = errors.prediction.roads.road_class[rows], errors.slopes(rows), levels.shape[1]
+        road_class, slopes, size = (
+            errors.prediction.roads.road_class[rows],
+            errors.slopes(rows),
+            levels.shape[1],
+        )
         shift = (levels @ self.shared[:size])[road_class] + slopes @ self.shared[size:]
         variance = self.shared_log_sd()[road_class] ** 2 + errors.variance("own", rows)
         for name, lattice in self.lattices.items():
@@ -68,7 +72,7 @@ class Correction:
 
 
 def correct(errors: Errors, rows: IntArray, aadt: FloatArray, *, known_share: FloatArray) -> Correction:
-    """Learn from the traffic on some segments. `known_share` is the part of each kind's length that has any."""
+    """Learn from the traffic on some segments. `known_share` is the part of each kind's length with any."""
     prediction = errors.prediction
     kind = prediction.roads.kind[rows]
     selection = _selection(kind, prediction.aadt[rows], aadt) * (1 - known_share[kind, None]) ** 2
@@ -107,11 +111,18 @@ def _selection(kind: IntArray, predicted: FloatArray, aadt: FloatArray) -> Float
     Agencies count the busy side streets, so this part of a miss is learned, and then given to no other road.
     It is largest on the roads that look quietest beside the typical count.
     """
-    terms = np.zeros((len(kind), 2))
-    for term, chosen in zip(terms.T, (kind == MINOR, kind == CLASSLESS), strict=True):
-        if chosen.any():
-            term[chosen] = np.log1p(np.exp(np.log(aadt[chosen]).mean()) / predicted[chosen])
+    terms, minor, classless = np.zeros((len(kind), 2)), kind == MINOR, kind == CLASSLESS
+    if minor.any():
+        terms[minor, 0] = np.log1p(_geometric_mean(aadt[minor]) / predicted[minor])
+    if classless.any():  # of those that look like main roads, the counted ones are typical
+        terms[classless, 1] = np.maximum(
+            np.log(1.5 * _geometric_mean(predicted[classless]) / predicted[classless]), 0
+        )
     return terms
+
+
+def _geometric_mean(values: FloatArray) -> float:
+    return np.exp(np.log(values).mean())
 
 
 def _solve(

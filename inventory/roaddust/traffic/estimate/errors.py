@@ -10,12 +10,12 @@ from roaddust.traffic.estimate.density import corners
 from roaddust.traffic.estimate.pooled import CLASSLESS, MINOR, kind_of
 from roaddust.traffic.estimate.predict import Prediction, lanes_term
 
-# Effects that vary from place to place, and the step of the lattice on which each is drawn. Every street has
-# a lattice of its own.
-LOCAL_M = {"district": 3000.0, "nearby": 700.0, "street": 2000.0}
+# Effects that vary from place to place, and the step of the lattice on which each is drawn. "nearby" has one
+# for each class, and "street" one for each street.
+LOCAL_M = {"district": 3000.0, "nearby": 1000.0, "street": 2000.0}
 # Assumptions: how far a city's slopes differ from the pooled ones, as standard deviations, and the variance
 # of a class whose name says nothing to the model.
-_SLOPE_SD = {"oneway": 0.1, "lanes": 0.15, "flow": 0.05, "rural": 0.2, "rank": 0.4, "top_rank": 1.5}
+_SLOPE_SD = {"oneway": 0.1, "lanes": 0.15, "flow": 0.05, "rural": 0.2, "busy": 0.5}
 _OWN_CLASS_VARIANCE = 0.5
 
 
@@ -39,19 +39,30 @@ class Errors:
         roads = self.prediction.roads
         terms = {name: roads.terms[name][rows] for name in _SLOPE_SD if name in roads.terms}
         terms["lanes"] = lanes_term(roads, self.prediction.model, rows)
-        classless = roads.kind[rows] == CLASSLESS
-        return np.column_stack(
-            [_SLOPE_SD[name] * term * (classless if "rank" in name else 1) for name, term in terms.items()]
-        )
+        if "rank" in roads.terms:  # counts on avenues say more of avenues than of alleys
+            terms["busy"] = np.clip(2.5 * roads.terms["rank"][rows] + 0.5, 0, 1) * (
+                roads.kind[rows] == CLASSLESS
+            )
+        return np.column_stack([_SLOPE_SD[name] * term for name, term in terms.items()])
 
     def local(self, name: str, rows: IntArray) -> tuple[IntArray, FloatArray]:
         """Return the four nodes around each segment, as keys, and their weights, whose squares sum to 1."""
         roads = self.prediction.roads
         column, row, share = corners(roads.xy[:, rows] / LOCAL_M[name])
-        # The quiet end of a main road is another street.
-        owner = 2 * self.street[rows] + (roads.kind[rows] == MINOR) if name == "street" else 0
+        owner = roads.road_class[rows] * (name == "nearby")
+        if name == "street":  # the quiet end of a main road is another street
+            owner = 2 * self.street[rows] + (roads.kind[rows] == MINOR)
         keys = owner << 36 | (column + 2**17) << 18 | row + 2**17
         return keys, share / np.sqrt((share**2).sum(axis=0))
 
     def variance(self, name: str, rows: IntArray) -> FloatArray:
-        return self.prediction.model.variance(name)[self.prediction.roads.kind[rows]]
+        """Return the variance of a local effect or of a road's "own" error, which is larger out of town."""
+        roads = self.prediction.roads
+        return self.prediction.model.variance(name)[roads.kind[rows]] * (
+            1 + roads.terms["rural"][rows] ** 2 / 2
+        )
+
+    def total_variance(self, rows: IntArray) -> FloatArray:
+        """Return the variance of ln AADT before any count."""
+        shared = (self.levels() ** 2).sum(axis=1)[self.prediction.roads.road_class[rows]]
+        return shared + sum(self.variance(name, rows) for name in (*LOCAL_M, "own"))

@@ -41,9 +41,8 @@ class PooledModel:
     def by_class(self, road_class: pd.Index, field: str) -> FloatArray:
         return np.array([self.classes.get(name, self.classes[UNKNOWN])[field] for name in road_class], float)
 
-    def variance(self, *errors: str) -> FloatArray:
-        """Return by kind the variance of the sum of some errors, by default of all."""
-        return np.sum([self.variances[name] for name in errors or self.variances], axis=0)
+    def variance(self, error: str) -> FloatArray:
+        return np.array(self.variances[error])
 
 
 @cache

@@ -9,14 +9,11 @@ from roaddust.network.graph.through_roads import ThroughRoads
 from roaddust.network.graph.topology import Topology
 from roaddust.network.network import Network
 from roaddust.traffic.defaults import default_aadt, is_unmodelled
-from roaddust.traffic.estimate.pooled import CLASSLESS, PooledModel, shipped_model
-from roaddust.traffic.estimate.terms import Roads, describe_roads
+from roaddust.traffic.estimate.pooled import COLLECTOR, PRIMARY, PooledModel, shipped_model
+from roaddust.traffic.estimate.terms import Roads, describe_roads, mean_by
 
-# These share a class's traffic among its roads, and leave its mean by length as it is.
-_WITHIN_CLASS = ("lanes_given", "limit", "flow")
-# A road without a class carries no more vehicles than this for each metre of street that it serves: an
-# assumption, which keeps dead ends and stray pieces quiet.
-_MOST_PER_SERVED_M = 3.0
+AVENUES_RANGE = (-0.15, 0.3)  # of the pooled cities' mean ln lanes over the usual
+_FEW_AVENUES_M = 5000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,17 +48,28 @@ def predict_traffic(
 
 def mean_aadt(roads: Roads, model: PooledModel) -> FloatArray:
     """Return the model's traffic for roads that are open to cars."""
-    terms = roads.terms | {"lanes": lanes_term(roads, model)}
+    aadt = model.by_class(roads.classes, "aadt")[roads.road_class] * _effect(roads, model, "rural", "oneway")
+    if "rank" in roads.terms:
+        aadt *= _effect(roads, model, "rank", "top_rank", "junctions", "remote", "dead_end")
+    lanes = lanes_term(roads, model)
+    # A city whose main roads are wide has more traffic on each lane too.
+    known_m = roads.length_m * (np.isin(roads.kind, (PRIMARY, COLLECTOR)) & np.isfinite(roads.lanes))
+    avenues = np.clip(lanes @ known_m / (known_m.sum() + _FEW_AVENUES_M), *AVENUES_RANGE)
+    width = (
+        np.take(model.slopes["lanes"], roads.kind) * lanes
+        + np.take(model.slopes["avenues"], roads.kind) * avenues
+    )
+    return aadt * np.exp(width) * _within_class(roads, model)
 
-    def effect(*names: str) -> FloatArray:
-        return np.exp(sum(np.take(model.slopes[name], roads.kind) * terms[name] for name in names))
 
-    aadt = model.by_class(roads.classes, "aadt")[roads.road_class] * effect("rural")
-    if "rank" in terms:
-        aadt *= effect("rank", "top_rank", "junctions", "remote")
-        aadt = np.where(roads.kind == CLASSLESS, np.minimum(aadt, _MOST_PER_SERVED_M * roads.served_m), aadt)
-    share = effect(*_WITHIN_CLASS)
-    return aadt * effect("oneway", "lanes") * share / roads.class_mean(share)
+def _within_class(roads: Roads, model: PooledModel) -> FloatArray:
+    """Return the factors that share a class's traffic among its roads. Their mean by length is 1."""
+    share = _effect(roads, model, "lanes_given", "limit", "flow")
+    return share / mean_by(roads.road_class, share, roads.length_m)
+
+
+def _effect(roads: Roads, model: PooledModel, *terms: str) -> FloatArray:
+    return np.exp(sum(np.take(model.slopes[name], roads.kind) * roads.terms[name] for name in terms))
 
 
 def lanes_term(roads: Roads, model: PooledModel, rows: IntArray | slice = slice(None)) -> FloatArray:

@@ -14,9 +14,10 @@ from roaddust.traffic.estimate.flow import through_flow
 from roaddust.traffic.estimate.links import Links
 from roaddust.traffic.estimate.pooled import CLASSLESS, MINOR, kind_of
 
-_TOWN_KM_KM2 = 12.0  # of street; denser towns have no more traffic on a road of one class
+_TOWN_KM_KM2 = 10.0  # of street; denser towns have no more traffic on a road of one class
 _SMALL_M = 10_000.0  # a network of this length shows 63 % of what its shape would say of a large one
 _FEWEST_MINOR = 0.2  # of the length; with less, the layer leaves minor streets out and hides the density
+_FEW_SERVED_M = 500.0  # a road that serves less street than this is a dead end or a stray piece
 _BLOCK_M = 200.0  # the longest usual way between junctions in a town
 
 
@@ -31,12 +32,7 @@ class Roads:
     oneway: IntArray
     lanes: FloatArray  # averaged along the street; NaN if none of it has any
     xy: FloatArray  # local metres, as (2, segments)
-    served_m: FloatArray  # of street whose trips pass
     terms: dict[str, FloatArray]
-
-    def class_mean(self, values: FloatArray) -> FloatArray:
-        """Return for each segment the mean over the length of its class."""
-        return mean_by(self.road_class, values, self.length_m)
 
 
 def describe_roads(segments: pd.DataFrame, topology: Topology, through: ThroughRoads | None = None) -> Roads:
@@ -78,7 +74,7 @@ def describe_roads(segments: pd.DataFrame, topology: Topology, through: ThroughR
         flow = (flow + mean_by(through.road, flow, length_m)) / 2
         terms |= _prominence(links, segments["street"].to_numpy(), through.road, flow, district, trust)
     xy = np.array([links.to_segments(values[links.ends].mean(axis=0)) for values in links.xy])
-    return Roads(classes, road_class, kind, length_m, oneway, lanes, xy, np.exp(flow), terms)
+    return Roads(classes, road_class, kind, length_m, oneway, lanes, xy, terms)
 
 
 def limit_term(log_ratio: FloatArray) -> FloatArray:
@@ -120,6 +116,7 @@ def _prominence(
         "rank": rank - 0.5,
         "top_rank": np.maximum(rank - 0.8, 0),
         "junctions": reach - np.average(reach, weights=length_m),
+        "dead_end": np.maximum(np.log(_FEW_SERVED_M) - flow, 0),
         "remote": trust * lonely * np.clip((0.9 - rank) / 0.3, 0, 1),
     }
 
