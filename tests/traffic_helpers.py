@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from helpers import roads
+from helpers import STANDARD, roads
 
 
 def bare(lines, **columns):
-    return roads(lines, **dict.fromkeys(("aadt", "lanes", "mtd_mm", "speed_kmh")) | columns)
+    return roads(lines, **dict.fromkeys(STANDARD) | columns)
 
 
 def town(blocks=16, block_m=100, **columns):
@@ -26,7 +26,7 @@ def town(blocks=16, block_m=100, **columns):
 def count_table(folder, layer, rows, aadt):
     """Write counts of both directions in the middle of some segments, and return the [[counts]] tables."""
     points = layer.geometry.iloc[rows].interpolate(0.5, normalized=True)
-    points.to_frame("geometry").assign(aadt=aadt).to_file(folder / "counts.gpkg")
+    roads(list(points), **dict.fromkeys(STANDARD) | {"aadt": aadt}).to_file(folder / "counts.gpkg")
     return [{"path": "counts.gpkg", "direction": "both"}]
 
 

@@ -30,11 +30,10 @@ CREDIT = (
     "Default traffic learned from European cities' counts (doi:10.5281/zenodo.15796948, CC BY 4.0; "
     "Grenoble, Montpellier, Rennes and © OpenStreetMap contributors, ODbL; UK Department for Transport, OGL)"
 )
-_PROMINENCE = ["rank", "top_rank", "junctions", "rural"]
 # Assumptions: the fitted networks leave tracks out, and their edges turn main roads into dead ends.
-_ASSUMED_SLOPES = {"remote": -1.5, "dead_end": -1.0}
+_ASSUMED_SLOPES = {"remote": -2.0, "dead_end": -1.0}
 _MINOR_CITY_SHARE = 0.25  # an assumption: side streets carry their own residents, however busy the avenues
-_MINOR_CLASS_VARIANCE = 0.09  # an assumption, and the least: side streets' level rests on one country
+_MINOR_CLASS_VARIANCE = 0.09  # an assumption: side streets' level rests on one country
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,21 +58,24 @@ class Evidence:
 def fit_model(ways: pd.DataFrame, cities: dict[str, Evidence]) -> PooledModel:
     """Fit the tags on the pooled counts, and then on the networks all that needs a map."""
     tags, none = fit_tags(ways), [0.0] * len(pooled.KINDS)
-    by_class = [tags["class_variance"]] * MINOR + [max(tags["class_variance"], _MINOR_CLASS_VARIANCE)] * 2
+    by_class = [
+        _MINOR_CLASS_VARIANCE if kind == MINOR else tags["class_variance"] for kind in range(len(none))
+    ]
     model = PooledModel(
         credit=CREDIT,
         classes=tags["classes"] | {UNKNOWN: {"aadt": 3000.0, "lanes_two_way": 2.0, "lanes_one_way": 1.3}},
         slopes={name: [*values, 0.0] for name, values in tags["slopes"].items()}
-        | dict.fromkeys(["flow", "rural", "rank", "top_rank", "junctions"], none)
+        | dict.fromkeys(["flow", "rural"], none)
         | {name: [*none[:-1], slope] for name, slope in _ASSUMED_SLOPES.items()},
         variances={
             "city": [
-                tags["city_variance"] * (_MINOR_CITY_SHARE if kind == MINOR else 1)
+                tags["city_variance"] * (_MINOR_CITY_SHARE if kind >= MINOR else 1)
                 for kind in range(len(none))
             ],
             "class": by_class,
         },
         mean_over_median=[*tags["mean_over_median"], 1.0],
+        by_rank=[1.0] * len(pooled.RANKS),
         lanes_from=fit_lanes(ways),
     )
     model = _fit_place(model, cities)
@@ -116,9 +118,9 @@ def _fit_place(model: PooledModel, cities: dict[str, Evidence]) -> PooledModel:
 
 
 def _fit_classless(model: PooledModel, cities: dict[str, Evidence]) -> PooledModel:
-    """Teach the terms of a layer without classes what the whole model knows of every road, by length.
+    """Give a layer without classes the spread of traffic that the whole model gives the towns, by length.
 
-    Counts alone would teach it that all roads are busy.
+    Counts alone would teach it that all roads are busy. Highways, which such layers often lack, are left out.
     """
     targets, weights = [], []
     for evidence in cities.values():
@@ -127,31 +129,21 @@ def _fit_classless(model: PooledModel, cities: dict[str, Evidence]) -> PooledMod
         targets.append(np.where(segments["aadt"] > 0, segments["aadt"], modelled))
         weights.append(roads.length_m * (roads.kind != HIGHWAY) / roads.length_m.sum())
     target, weight = np.concatenate(targets), np.concatenate(weights)
-    bare = [evidence.bare for evidence in cities.values()]
-
-    def tried(values: np.ndarray) -> tuple[PooledModel, np.ndarray]:
-        classes = model.classes | {UNKNOWN: model.classes[UNKNOWN] | {"aadt": np.exp(values[0])}}
-        trial = _with_classless(
-            replace(model, classes=classes), dict(zip(_PROMINENCE, values[1:], strict=True))
-        )
-        return trial, np.concatenate([mean_aadt(roads, trial) for roads in bare])
-
-    def deviance(values: np.ndarray) -> float:  # Poisson's, by which the sum comes out right
-        mean = tried(values)[1]
-        return weight @ (mean - target * np.log(mean)) / (weight @ target)
-
-    model, mean = tried(minimize(deviance, [8, 1, 0, 0, -0.5], method="L-BFGS-B", tol=1e-11).x)
-    miss = np.log(target / mean)
-    bias = np.average(miss, weights=weight)
+    in_town = np.concatenate([evidence.roads.terms["rural"] for evidence in cities.values()]) < 0.1
+    spread = np.quantile(target, pooled.RANKS, weights=weight * in_town, method="inverted_cdf")
+    level = np.average(target, weights=weight * in_town)
+    classes = model.classes | {UNKNOWN: model.classes[UNKNOWN] | {"aadt": level}}
+    model = replace(model, classes=classes, by_rank=list(spread / level))
+    model = _with_classless(model, {"rural": model.slopes["rural"][pooled.PRIMARY]})  # the mildest
+    mean = np.concatenate([mean_aadt(evidence.bare, model) for evidence in cities.values()])
+    variance = np.average(np.log(target / mean) ** 2, weights=weight * in_town)
     # Its tags, where it has any, count as much as on a collector.
     tags = {
         name: model.slopes[name][pooled.COLLECTOR] for name in ("oneway", "lanes", "lanes_given", "limit")
     }
     return replace(
         _with_classless(model, tags),
-        mean_over_median=[*model.mean_over_median[:-1], np.exp(-bias)],
-        variances=model.variances
-        | {"own": [0] * CLASSLESS + [np.average((miss - bias) ** 2, weights=weight)]},
+        variances=model.variances | {"own": [0] * CLASSLESS + [variance]},
     )
 
 
@@ -213,7 +205,7 @@ def as_toml(model: PooledModel) -> str:
     tables = {name: value for name, value in asdict(model).items() if isinstance(value, dict)}
     lines = [
         "# Written by benchmarks/traffic/fit.py; docs/traffic.md has the method and the sources.",
-        f"# Except under lanes_from, a list is by kind of road: {', '.join(pooled.KINDS)}.",
+        f"# Except in by_rank and lanes_from, a list is by kind of road: {', '.join(pooled.KINDS)}.",
         *(f"{name} = {text(value)}" for name, value in asdict(model).items() if name not in tables),
     ]
     for name, table in tables.items():

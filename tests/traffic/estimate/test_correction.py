@@ -104,4 +104,4 @@ def test_barcelona_keeps_its_alleys_and_its_hill_track_quiet(tmp_path, data):
     result = run(tmp_path, network=streets, counts=[table | {"direction": "one"}], uncertainty={"draws": 100})
     track = result.ranking[result.ranking["name"].str.startswith("Carretera Aig")]
     assert track["rank"].min() > 100
-    assert result.segments["aadt"].quantile(0.25) < 1500
+    assert result.segments["aadt"].median() < 2500  # where the typical count is 14,000

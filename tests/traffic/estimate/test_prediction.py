@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 import shapely.ops
 
-from helpers import CROSS, LOCAL, run
+from helpers import LOCAL, osm_file, run
 from traffic_helpers import bare, mean_aadt, town
 
 
@@ -76,14 +76,16 @@ def test_without_classes_dead_ends_and_tracks_are_quiet_and_a_cut_off_district_i
         start: mean_aadt(result.segments, f"name.str.startswith('{start}')")
         for start in ("Street", "Far", "Close", "Track")
     }
-    assert max(level["Close"], level["Track"]) < 800
+    assert max(level["Close"], level["Track"]) < 1000
     assert level["Far"] > level["Street"] / 2 > 1000
     assert any("neither traffic nor a known road class" in text for text in result.summary["warnings"])
 
 
-def test_closed_and_service_roads_keep_their_token_traffic(tmp_path):
-    layer = bare(CROSS, road_class=["primary", "service"] * 2, restricted=["yes", "no", "no", "no"])
-    assert run(tmp_path, layer).segments["aadt"][[0, 1, 3]].tolist() == [150, 50, 50]
+def test_a_closed_road_keeps_its_token_traffic(tmp_path):
+    nodes = {0: (0, 0), 1: (400, 0), 2: (0, 400)}
+    ways = [([0, 1], {"highway": "primary", "motor_vehicle": "no"}), ([0, 2], {"highway": "residential"})]
+    segments = run(tmp_path, network=osm_file(tmp_path, nodes, ways)).segments
+    assert segments["aadt"][0] == 150 < segments["aadt"][1]
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from traffic_helpers import count_table, town
 def scaled(folder, layer=None, network=None, **traffic):
     layer = town(8) if layer is None else layer
     return run(
-        folder, layer, counts=count_table(folder, layer, [3], 9000), traffic=traffic, network=network or {}
+        folder, layer, counts=count_table(folder, layer, [6], 9000), traffic=traffic, network=network or {}
     )
 
 

@@ -15,7 +15,7 @@ from roaddust.scenario.uncertainty import UncertaintySettings
 from roaddust.traffic.estimate import ESTIMATED
 
 # The rows of `Parts.effects`: the loading's four parameters and the speed exponent, which all roads share;
-# a road's own departure from its loading; and its traffic's errors, shared by the network, a class or a street.
+# a road's own departure from its loading; and its traffic's errors: the network's, its class's and its own.
 MODEL, LOADING, NETWORK, CLASS, STREET = slice(0, 5), 5, 6, 7, 8
 TRAFFIC = slice(NETWORK, STREET + 1)
 SPEED_EXPONENT_SE = 0.29  # of the power fitted to the three speeds of Amato et al. 2017, Table 3
@@ -58,7 +58,9 @@ def find_parts(inventory: Inventory, classes: pd.Index, settings: UncertaintySet
     codes, names = pd.factorize(segments["road_class"])
     log_sd, shared_sd = segments["aadt_log_sd"].to_numpy(), _shared_log_sd(inventory, names, codes)
     effects, elasticity = _model_effects(inventory, settings)
-    for row, share in enumerate(_traffic_shares(shared_sd / np.maximum(log_sd, 1e-9), settings), start=NETWORK):
+    for row, share in enumerate(
+        _traffic_shares(shared_sd / np.maximum(log_sd, 1e-9), settings), start=NETWORK
+    ):
         effects[row] = elasticity * log_sd * np.sqrt(share)
     # Modelled traffic is a mean, and the draws are centred on the median below it.
     kg = segments["pm10_kg"].to_numpy() * np.exp(-elasticity * log_sd**2 / 2 * ~np.isnan(shared_sd))
@@ -67,7 +69,7 @@ def find_parts(inventory: Inventory, classes: pd.Index, settings: UncertaintySet
 
 
 def _shared_log_sd(inventory: Inventory, classes: pd.Index, road_class: IntArray) -> FloatArray:
-    """Return the error that the traffic model gives a whole class, and NaN where it did not set the traffic."""
+    """Return the error that the traffic model gives a whole class; NaN where it did not set the traffic."""
     estimate, segments = inventory.inputs.network.account.get("traffic_estimate"), inventory.segments
     if estimate is None:
         return np.full(len(segments), np.nan)
@@ -78,9 +80,9 @@ def _shared_log_sd(inventory: Inventory, classes: pd.Index, road_class: IntArray
 
 def _traffic_shares(shared: FloatArray, settings: UncertaintySettings) -> list[FloatArray]:
     """Divide the variance among the network, the class and the street. `shared` is a ratio of deviations."""
-    network, by_class = settings.traffic_shares
+    network, by_class = settings.traffic_network_share, settings.traffic_class_share
     scale = np.ones(len(shared))
-    if settings.traffic_network_share is None and settings.traffic_class_share is None:
+    if settings.keeps_shares:
         scale = np.nan_to_num(np.minimum(shared, 1) ** 2 / (network + by_class), nan=1.0)
     return [network * scale, by_class * scale, np.maximum(1 - (network + by_class) * scale, 0)]
 

@@ -53,7 +53,7 @@ def estimate_traffic(
         prediction, whole_streets(segments, through) if through else segments["street"].to_numpy()
     )
     aadt, log_sd = prediction.aadt.copy(), np.sqrt(errors.total_variance(np.arange(len(segments))))
-    shared_log_sd, streets = np.linalg.norm(errors.levels(), axis=1), 0
+    shared_log_sd, streets = np.linalg.norm(errors.by_class, axis=1), 0
     samples = find_samples(segments, roads, errors.street) if through else None
     if samples and len(np.unique(samples.street)) >= fewest_streets:
         correction = correct(errors, samples.rows, samples.aadt, known_share=samples.known_share)
@@ -61,8 +61,9 @@ def estimate_traffic(
         shared_log_sd, streets = correction.shared_log_sd(), len(np.unique(samples.street))
     if samples and streets >= _FEWEST_TO_VALIDATE:
         held_out = hold_out(errors, samples)
-        factor = _error_factors(held_out, roads.kind[samples.rows] >= MINOR)
-        log_sd = np.maximum(log_sd * factor[1 * (roads.kind >= MINOR)], shared_log_sd[roads.road_class])
+        minor = (roads.kind == MINOR) | ((roads.kind == CLASSLESS) & (roads.terms.get("rank", 0) < 0.75))
+        factor = _error_factors(held_out, minor[samples.rows])
+        log_sd = np.maximum(log_sd * factor[1 * minor], shared_log_sd[roads.road_class])
         network = replace(
             network,
             account=network.account | {"traffic_validation": summarise_errors(held_out)},

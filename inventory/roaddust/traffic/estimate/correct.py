@@ -15,7 +15,8 @@ from roaddust.core.arrays import FloatArray, IntArray
 from roaddust.traffic.estimate.errors import LOCAL_M, Errors
 from roaddust.traffic.estimate.pooled import CLASSLESS, MINOR
 
-_SELECTION = (0.5, 0.5)  # the mean and standard deviation of the slope of `_selection`: an assumption
+_SELECTION_SLOPES, _SELECTION_SD = (0.5, 1.0), 0.5  # of the terms of `_selection`: assumptions
+_MAIN_ROAD_AADT = 6000  # a road without a class that looks this busy is as likely counted as any
 _OUTLIER_SD = 1.5  # a count further off than this, perhaps on the wrong road, weighs less (Huber's rule)
 _TRANSFER_SD = 0.08  # counted roads are no random sample, however many there are: an assumption
 _ROWS_AT_ONCE = 50_000
@@ -38,10 +39,9 @@ class Correction:
 
     def shared_log_sd(self) -> FloatArray:
         """Return by class the error that all its roads have in common."""
-        levels = self.errors.levels()
-        size = levels.shape[1]
-        variance = ((levels @ self.covariance[:size, :size]) * levels).sum(axis=1)
-        return np.sqrt(np.minimum(variance + _TRANSFER_SD**2, (levels**2).sum(axis=1)))
+        effects = self.errors.by_class
+        variance = ((effects @ self.covariance) * effects).sum(axis=1)
+        return np.sqrt(np.minimum(variance + _TRANSFER_SD**2, (effects**2).sum(axis=1)))
 
     def apply(self, rows: IntArray) -> tuple[FloatArray, FloatArray]:
         """Return the mean AADT of some segments, and the standard deviation of its logarithm."""
@@ -77,9 +77,9 @@ def correct(errors: Errors, rows: IntArray, aadt: FloatArray, *, known_share: Fl
     kind = prediction.roads.kind[rows]
     selection = _selection(kind, prediction.aadt[rows], aadt) * (1 - known_share[kind, None]) ** 2
     miss = np.log(aadt / prediction.aadt[rows] * np.take(prediction.model.mean_over_median, kind))
-    miss -= _SELECTION[0] * selection.sum(axis=1)
+    miss -= selection @ _SELECTION_SLOPES
     wanted = np.hstack([errors.levels()[prediction.roads.road_class[rows]], errors.slopes(rows)])
-    shared = np.hstack([wanted, _SELECTION[1] * selection])
+    shared = np.hstack([wanted, _SELECTION_SD * selection])
     keys, local = zip(*(local_design(errors, name, rows) for name in LOCAL_M), strict=True)
     design, own = sparse.hstack(local, format="csr"), errors.variance("own", rows)
 
@@ -109,20 +109,12 @@ def _selection(kind: IntArray, predicted: FloatArray, aadt: FloatArray) -> Float
     """Describe, for minor and classless roads, how far a count may be high because it was chosen as busy.
 
     Agencies count the busy side streets, so this part of a miss is learned, and then given to no other road.
-    It is largest on the roads that look quietest beside the typical count.
+    It is largest on the roads that look quietest.
     """
-    terms, minor, classless = np.zeros((len(kind), 2)), kind == MINOR, kind == CLASSLESS
-    if minor.any():
-        terms[minor, 0] = np.log1p(_geometric_mean(aadt[minor]) / predicted[minor])
-    if classless.any():  # of those that look like main roads, the counted ones are typical
-        terms[classless, 1] = np.maximum(
-            np.log(1.5 * _geometric_mean(predicted[classless]) / predicted[classless]), 0
-        )
-    return terms
-
-
-def _geometric_mean(values: FloatArray) -> float:
-    return np.exp(np.log(values).mean())
+    minor = kind == MINOR
+    typical = np.exp(np.log(aadt[minor]).mean()) if minor.any() else 0
+    below_main = np.maximum(np.log(_MAIN_ROAD_AADT / predicted), 0)
+    return np.column_stack([minor * np.log1p(typical / predicted), (kind == CLASSLESS) * below_main])
 
 
 def _solve(

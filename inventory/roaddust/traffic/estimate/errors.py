@@ -1,10 +1,11 @@
 """How the model's errors hang together: a sum of independent effects, most of which touch few roads."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from roaddust.core.arrays import FloatArray, IntArray
+from roaddust.core.arrays import FloatArray, IntArray, sum_by
 from roaddust.network.classes import UNKNOWN
 from roaddust.traffic.estimate.density import corners
 from roaddust.traffic.estimate.pooled import CLASSLESS, MINOR, kind_of
@@ -15,7 +16,7 @@ from roaddust.traffic.estimate.predict import Prediction, lanes_term
 LOCAL_M = {"district": 3000.0, "nearby": 1000.0, "street": 2000.0}
 # Assumptions: how far a city's slopes differ from the pooled ones, as standard deviations, and the variance
 # of a class whose name says nothing to the model.
-_SLOPE_SD = {"oneway": 0.1, "lanes": 0.15, "flow": 0.05, "rural": 0.2, "busy": 0.5}
+_SLOPE_SD = {"oneway": 0.1, "lanes": 0.15, "flow": 0.05, "rural": 0.2, "busy": 0.45, "top": 0.4}
 _OWN_CLASS_VARIANCE = 0.5
 
 
@@ -34,16 +35,23 @@ class Errors:
         variances = [model.variance("city")[kind], np.diag(np.maximum(model.variance("class")[kind], own))]
         return np.sqrt(np.column_stack(variances))
 
-    def slopes(self, rows: IntArray) -> FloatArray:
+    def slopes(self, rows: IntArray | slice) -> FloatArray:
         """Return the effects of the city's own slopes, as (rows, terms)."""
         roads = self.prediction.roads
         terms = {name: roads.terms[name][rows] for name in _SLOPE_SD if name in roads.terms}
         terms["lanes"] = lanes_term(roads, self.prediction.model, rows)
         if "rank" in roads.terms:  # counts on avenues say more of avenues than of alleys
-            terms["busy"] = np.clip(2.5 * roads.terms["rank"][rows] + 0.5, 0, 1) * (
-                roads.kind[rows] == CLASSLESS
-            )
+            rank = roads.terms["rank"][rows] * (roads.kind[rows] == CLASSLESS)
+            terms |= {"busy": np.clip((rank - 0.45) / 0.25, 0, 1), "top": np.clip((rank - 0.7) / 0.25, 0, 1)}
         return np.column_stack([_SLOPE_SD[name] * term for name, term in terms.items()])
+
+    @cached_property
+    def by_class(self) -> FloatArray:
+        """The effects of the levels and then the slopes on each class's vehicle-km, as (classes, effects)."""
+        roads = self.prediction.roads
+        vkt = self.prediction.aadt * roads.length_m
+        sums = [sum_by(roads.road_class, vkt * term, 0) for term in self.slopes(slice(None)).T]
+        return np.hstack([self.levels(), np.array(sums).T / sum_by(roads.road_class, vkt, 0)[:, None]])
 
     def local(self, name: str, rows: IntArray) -> tuple[IntArray, FloatArray]:
         """Return the four nodes around each segment, as keys, and their weights, whose squares sum to 1."""
@@ -64,5 +72,5 @@ class Errors:
 
     def total_variance(self, rows: IntArray) -> FloatArray:
         """Return the variance of ln AADT before any count."""
-        shared = (self.levels() ** 2).sum(axis=1)[self.prediction.roads.road_class[rows]]
+        shared = (self.by_class**2).sum(axis=1)[self.prediction.roads.road_class[rows]]
         return shared + sum(self.variance(name, rows) for name in (*LOCAL_M, "own"))

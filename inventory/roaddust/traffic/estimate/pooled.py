@@ -15,6 +15,7 @@ from roaddust.network.classes import ROAD_CLASSES, UNKNOWN
 # Classes of one kind share their slopes and errors.
 KINDS = ("highway", "primary", "collector", "minor", "classless")
 HIGHWAY, PRIMARY, COLLECTOR, MINOR, CLASSLESS = range(len(KINDS))
+RANKS = (0.01, 0.1, 0.25, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
 _KIND_OF_CLASS = {
     **dict.fromkeys((name for name in ROAD_CLASSES if name.endswith("_link")), HIGHWAY),
     **dict.fromkeys(("motorway", "trunk"), HIGHWAY),
@@ -36,6 +37,7 @@ class PooledModel:
     slopes: dict[str, list[float]]  # of ln AADT on each term, by kind
     variances: dict[str, list[float]]  # of each error of ln AADT, by kind
     mean_over_median: list[float]  # by kind
+    by_rank: list[float]  # the traffic of a road without a class, over their mean, at each of RANKS
     lanes_from: dict[str, list[float]]  # the traffic from which a road has one lane more than 1, 2, ...
 
     def by_class(self, road_class: pd.Index, field: str) -> FloatArray:

@@ -9,11 +9,12 @@ from roaddust.network.graph.through_roads import ThroughRoads
 from roaddust.network.graph.topology import Topology
 from roaddust.network.network import Network
 from roaddust.traffic.defaults import default_aadt, is_unmodelled
-from roaddust.traffic.estimate.pooled import COLLECTOR, PRIMARY, PooledModel, shipped_model
+from roaddust.traffic.estimate.pooled import CLASSLESS, COLLECTOR, PRIMARY, RANKS, PooledModel, shipped_model
 from roaddust.traffic.estimate.terms import Roads, describe_roads, mean_by
 
 AVENUES_RANGE = (-0.15, 0.3)  # of the pooled cities' mean ln lanes over the usual
 _FEW_AVENUES_M = 5000.0
+_LEAST_SHARE = 0.04  # of the mean traffic, for a road without a class
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +51,9 @@ def mean_aadt(roads: Roads, model: PooledModel) -> FloatArray:
     """Return the model's traffic for roads that are open to cars."""
     aadt = model.by_class(roads.classes, "aadt")[roads.road_class] * _effect(roads, model, "rural", "oneway")
     if "rank" in roads.terms:
-        aadt *= _effect(roads, model, "rank", "top_rank", "junctions", "remote", "dead_end")
+        by_rank = np.exp(np.interp(roads.terms["rank"], RANKS, np.log(model.by_rank)))
+        by_rank = np.maximum(by_rank * _effect(roads, model, "remote", "dead_end"), _LEAST_SHARE)
+        aadt *= np.where(roads.kind == CLASSLESS, by_rank, 1)
     lanes = lanes_term(roads, model)
     # A city whose main roads are wide has more traffic on each lane too.
     known_m = roads.length_m * (np.isin(roads.kind, (PRIMARY, COLLECTOR)) & np.isfinite(roads.lanes))

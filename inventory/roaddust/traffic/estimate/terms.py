@@ -17,8 +17,6 @@ from roaddust.traffic.estimate.pooled import CLASSLESS, MINOR, kind_of
 _TOWN_KM_KM2 = 10.0  # of street; denser towns have no more traffic on a road of one class
 _SMALL_M = 10_000.0  # a network of this length shows 63 % of what its shape would say of a large one
 _FEWEST_MINOR = 0.2  # of the length; with less, the layer leaves minor streets out and hides the density
-_FEW_SERVED_M = 500.0  # a road that serves less street than this is a dead end or a stray piece
-_BLOCK_M = 200.0  # the longest usual way between junctions in a town
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,25 +102,31 @@ def _prominence(
 ) -> dict[str, FloatArray]:
     """Return the terms that stand in for a class."""
     length_m = sum_by(links.line, links.span_m, 0)
-    excess, levels = flow - mean_by(district, flow, length_m), np.linspace(0, 1, 41)
-    # The share of the length with less flow, which unlike the flow does not grow with the town.
-    rank = np.interp(trust * excess, _quantiles(trust * excess, length_m, levels), levels)
-    rank = 0.5 + trust * (rank - 0.5)
     blocks = sum_by(links.line, links.span_m / np.maximum(links.length_m, 60)[links.link], 0)
-    blocks = np.maximum(sum_by(street, blocks, 0)[street], sum_by(road, blocks, 0)[road])
-    reach = np.log(np.clip(blocks, 1, 40))
-    lonely = links.to_segments(np.log(np.clip(links.length_m / _BLOCK_M, 1, 4)))
+    reach = np.log(np.clip(np.maximum(*(sum_by(group, blocks, 0)[group] for group in (street, road))), 1, 40))
+    # Main roads lie on many routes, and meet many streets. Ranks, unlike flows, do not grow with the town.
+    score = _rank(flow - mean_by(district, flow, length_m), length_m) + 0.25 * reach
+    loose = links.to_segments((np.bincount(links.ends.ravel())[links.ends] == 1).any(axis=0).astype(float))
+    # Tracks go unusually far between junctions. So do expressways, but they come first in flow.
+    log_m = np.log(links.length_m)
+    lonely = links.to_segments(
+        np.clip(log_m - np.average(log_m, weights=links.length_m) - np.log(1.5), 0, 1.2)
+    )
+    rank = _rank(4 * (score - mean_by(district, score, length_m)), length_m)
     return {
-        "rank": rank - 0.5,
-        "top_rank": np.maximum(rank - 0.8, 0),
-        "junctions": reach - np.average(reach, weights=length_m),
-        "dead_end": np.maximum(np.log(_FEW_SERVED_M) - flow, 0),
-        "remote": trust * lonely * np.clip((0.9 - rank) / 0.3, 0, 1),
+        "rank": 0.5 + trust * (rank - 0.5),
+        "remote": trust
+        * np.maximum(*(mean_by(group, lonely, length_m) for group in (street, road)))
+        * np.clip((0.97 - rank) / 0.1, 0, 1),
+        # The loose end of a long street is more often the edge of the map.
+        "dead_end": loose * np.clip(2 - reach, 0, 1),
     }
 
 
-def _quantiles(values: FloatArray, length_m: FloatArray, levels: FloatArray) -> FloatArray:
-    """Return quantiles by length, from a histogram, so that they rise strictly even among equal values."""
-    weights, edges = np.histogram(np.clip(values, -8, 8), bins=320, range=(-8.025, 8.025), weights=length_m)
-    below = np.append(0, np.cumsum(weights + 1e-9 * length_m.sum()))
-    return np.interp(levels, below / below[-1], edges)
+def _rank(values: FloatArray, length_m: FloatArray) -> FloatArray:
+    """Return the share of the length with lower values, smoothed so that near ties decide nothing."""
+    low, step = np.divmod((np.clip(values, -8, 8) + 8) * 20, 1)
+    low = low.astype(np.int64)
+    weight = sum_by(low, length_m * (1 - step), 322) + sum_by(low + 1, length_m * step, 322)
+    below = (np.cumsum(weight) - weight / 2) / weight.sum()
+    return below[low] * (1 - step) + below[low + 1] * step
