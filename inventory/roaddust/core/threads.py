@@ -14,10 +14,10 @@ _WORTH_A_THREAD = 50_000  # items
 
 def in_parts(work: Callable[[slice], T], size: int) -> list[T]:
     """Call `work` on consecutive slices of `size` items, and return its results in order."""
-    parts = min(THREADS, size // _WORTH_A_THREAD)
+    parts = size // _WORTH_A_THREAD  # more than there are threads, which keeps the temporaries small
     if parts < 2:
         return [work(slice(0, size))]
-    with ThreadPoolExecutor(parts) as pool:
+    with ThreadPoolExecutor(min(THREADS, parts)) as pool:
         return list(pool.map(work, (slice(size * n // parts, size * (n + 1) // parts) for n in range(parts))))
 
 
