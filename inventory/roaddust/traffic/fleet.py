@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from roaddust.core.arrays import FloatArray, IntArray
+from roaddust.core.wording import count
 from roaddust.errors import InputError
 from roaddust.models.fleet import CLASSES, complete_shares
 from roaddust.notes import Notes
@@ -31,12 +32,12 @@ def check_fleet(segments: pd.DataFrame, fleet: Fleet, notes: Notes) -> None:
     over = shares.fillna(0).to_numpy().sum(axis=1) > 1.005
     if over.any():
         raise InputError(
-            f"Vehicle shares add up to more than 1 on {over.sum():,} segments, "
+            f"Vehicle shares add up to more than 1 on {count(over.sum(), 'segment')}, "
             f"such as id {segments['id'][over].iloc[0]}.",
             "Shares are fractions. For percentages add scale = 0.01 under [network.columns].",
         )
     unknown = shares.isna().all(axis=1).sum()
     if unknown and not fleet.model_fields_set:
         notes.remark(
-            f"{unknown:,} segments have no vehicle mix and take Barcelona's, with 2.5 % heavy vehicles."
+            f"Barcelona's vehicle mix, with 2.5 % heavy vehicles, is assumed on {count(unknown, 'segment')}."
         )

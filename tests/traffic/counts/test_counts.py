@@ -164,6 +164,12 @@ def test_a_ramp_that_is_not_drawn_does_not_give_the_motorway_its_count(tmp_path)
     assert counted(run(tmp_path, interchange().head(2), counts=table)) == {}
 
 
+def test_opposite_directions_that_are_said_to_be_both_are_warned_of(tmp_path, avenue):
+    names = ["Avenue eastbound", "Avenue westbound"]
+    table = counts(tmp_path, [(200, -8), (230, 8)], aadt=[9000, 8000], name=names)
+    assert "described as opposite ones" in warnings_of(run(tmp_path, network=avenue, counts=table))
+
+
 def test_a_lone_direction_in_the_median_is_used_with_a_warning(tmp_path, avenue):
     result = run(tmp_path, network=avenue, counts=counts(tmp_path, [(200, 0.2)], "one", aadt=[9000]))
     assert counted(result) == {2: 9000}

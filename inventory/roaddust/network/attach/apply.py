@@ -17,6 +17,7 @@ from roaddust.layers.selection import word
 from roaddust.network.account import Account, Attached
 from roaddust.network.attach.along import match_lines
 from roaddust.network.attach.hand_over import hand_over
+from roaddust.network.attach.osm import attach_osm, takes_osm
 from roaddust.network.attach.stretches import Cells, cut_where_labels_change
 from roaddust.network.read.categories import per_word
 from roaddust.network.read.columns import ADDITIVE, map_columns
@@ -35,6 +36,8 @@ _Found = tuple[gpd.GeoDataFrame, pd.DataFrame, pd.Index]
 
 def attach_layer(roads: Roads, settings: AttachSettings, *, key: str, notes: Notes) -> Roads:
     """Give the roads the values of another layer, and count what did not match."""
+    if takes_osm(settings):
+        return attach_osm(roads, settings, key=key, notes=notes)
     origin = Origin(settings.path.name, key, notes, settings.decimal)
     if settings.on:
         options = {name: settings.reading[name] for name in ("layer", "encoding", "decimal", "where")}

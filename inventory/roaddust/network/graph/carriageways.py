@@ -13,6 +13,7 @@ MOSTLY_DIVIDED = ("motorway", "trunk", "primary")  # where they are one-way
 # The widest gaps: between motorways, between lines of one name or number, and between main roads of two
 # names, where no block of houses fits in. Minor streets of two names must all but touch.
 _FAST_M, _NAMED_M, _MAIN_M, _ANY_M = 200.0, 100.0, 40.0, 20.0
+_RANKS_APART = 4  # two classes; a road of the name that ranks still lower is a frontage road
 _SIDE = re.compile(r"\b(?:(?:north|south|east|west|in|out)[ -]?bound|[nsew]/?b|(?:anti-?)?clockwise)\b", re.I)
 
 
@@ -46,7 +47,7 @@ def one_road(roads: pd.DataFrame, own: IntArray, other: IntArray, gap_m: FloatAr
         [
             is_link.any(axis=0),  # the ramps of an interchange are counted one by one
             fast & (named | numbered | (same_class & ~other_number)),
-            named | (numbered & same_class),
+            (named & (np.ptp(rank, axis=0) <= _RANKS_APART)) | (numbered & same_class),
             same_class & (rank[0] >= ROAD_CLASSES["tertiary"].rank),
             same_class,
         ],

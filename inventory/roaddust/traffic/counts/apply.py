@@ -63,13 +63,15 @@ def apply_counts(
 
 
 def _verdicts(counts: pd.DataFrame, matches: pd.DataFrame, totals: pd.DataFrame) -> dict[str, pd.Series]:
-    """Return each count's `rule`, and whether its match is `doubtful`, `midway` or `undivided`."""
+    """Return each count's `rule`, and the doubts about it that the user is warned of."""
     rule = totals.groupby("count")["rule"].first().reindex(counts.index)
     best = matches.sort_values("misfit").drop_duplicates("count").set_index("count").reindex(counts.index)
     on_main = best["road_class"].isin(MOSTLY_DIVIDED) & best["oneway"].eq(True)
     undivided = on_main & counts["both"] & (rule == directions.WHOLE)
     doubts = {"doubtful": best["misfit"] > DOUBTFUL, "midway": best["midway"].eq(True)}
-    return {"rule": rule, "undivided": undivided, **doubts}
+    spelled = totals["count"].map(best["says_deg"].where(counts["both"])).groupby(totals["segment"])
+    opposed = totals["count"][spelled.transform("max") - spelled.transform("min") == 180]
+    return {"rule": rule, "undivided": undivided, "opposed": counts.index.to_series().isin(opposed), **doubts}
 
 
 def _set_traffic(

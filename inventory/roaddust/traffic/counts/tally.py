@@ -75,6 +75,11 @@ def report_file(counts: pd.DataFrame, columns: dict[str, str], notes: Notes) -> 
             'If it has one, give both the same name; if one direction was counted, set direction = "one".',
         ),
         (
+            counts["opposed"],
+            "taken for both directions and averaged, although described as opposite ones",
+            'If each is of one direction, that halves the traffic: set direction = "one".',
+        ),
+        (
             counts["midway"],
             "of one direction, alone and midway between two carriageways, put on one of them",
             'If both directions were counted there, give those rows in a table with direction = "both".',
