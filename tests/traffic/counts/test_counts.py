@@ -170,6 +170,14 @@ def test_opposite_directions_that_are_said_to_be_both_are_warned_of(tmp_path, av
     assert "described as opposite ones" in warnings_of(run(tmp_path, network=avenue, counts=table))
 
 
+def test_a_count_against_a_one_way_street_is_not_averaged_with_its_own(tmp_path):
+    layer = bare([[(0, 0), (400, 0)]], road_class="secondary", oneway=True)
+    table = counts(tmp_path, [(200, 1), (200, 2)], "one", aadt=[6000, 4000], bearing=[90, 270])
+    result = run(tmp_path, layer, counts=table)
+    assert counted(result) == {1: 6000}
+    assert result.summary["counts"]["unmatched_by_reason"] == {"no road in its direction": 1}
+
+
 def test_a_lone_direction_in_the_median_is_used_with_a_warning(tmp_path, avenue):
     result = run(tmp_path, network=avenue, counts=counts(tmp_path, [(200, 0.2)], "one", aadt=[9000]))
     assert counted(result) == {2: 9000}

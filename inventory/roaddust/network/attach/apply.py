@@ -36,7 +36,7 @@ _Found = tuple[gpd.GeoDataFrame, pd.DataFrame, pd.Index]
 
 def attach_layer(roads: Roads, settings: AttachSettings, *, key: str, notes: Notes) -> Roads:
     """Give the roads the values of another layer, and count what did not match."""
-    if takes_osm(settings):
+    if takes_osm(roads, settings):
         return attach_osm(roads, settings, key=key, notes=notes)
     origin = Origin(settings.path.name, key, notes, settings.decimal)
     if settings.on:

@@ -17,6 +17,7 @@ from roaddust.network.attach.osm_ways import describe_lines
 from roaddust.network.attach.signals import place_signals
 from roaddust.network.classes import ROAD_CLASSES, UNKNOWN
 from roaddust.network.read.osm import is_osm, read_osm
+from roaddust.network.read.osm.forms import is_osm_file
 from roaddust.network.read.roads import Roads
 from roaddust.notes import Notes
 from roaddust.scenario.network import AttachSettings
@@ -33,11 +34,14 @@ _AMONG_ROADS_M = 200.0
 _WORTH_A_WARNING_KM = 1.0
 
 
-def takes_osm(settings: AttachSettings) -> bool:
+def takes_osm(roads: Roads, settings: AttachSettings) -> bool:
     """Tell an OSM file to be read by its tags from a layer whose columns the scenario maps."""
     own = settings.model_dump(exclude_defaults=True, exclude={"path", "within_m", "replace"})
     plain = own.keys() <= {"columns"} and own.get("columns", {}).keys() <= {"ignore"}
-    return plain and settings.path.is_file() and is_osm(settings.path)
+    if not plain or not settings.path.is_file():
+        return False
+    # A layer made from OSM may have been edited to correct a network that has classes.
+    return is_osm_file(settings.path) or ("road_class" not in roads.table and is_osm(settings.path))
 
 
 def attach_osm(roads: Roads, settings: AttachSettings, *, key: str, notes: Notes) -> Roads:

@@ -19,7 +19,6 @@ from roaddust.scenario.counts import CountsSettings
 from roaddust.scenario.traffic import TrafficSettings
 from roaddust.traffic.counts import directions, reasons
 from roaddust.traffic.counts.carry import carry
-from roaddust.traffic.counts.evidence import DOUBTFUL
 from roaddust.traffic.counts.heavy import assign_heavy_shares
 from roaddust.traffic.counts.match import match_counts
 from roaddust.traffic.counts.read import read_count_files
@@ -68,7 +67,7 @@ def _verdicts(counts: pd.DataFrame, matches: pd.DataFrame, totals: pd.DataFrame)
     best = matches.sort_values("misfit").drop_duplicates("count").set_index("count").reindex(counts.index)
     on_main = best["road_class"].isin(MOSTLY_DIVIDED) & best["oneway"].eq(True)
     undivided = on_main & counts["both"] & (rule == directions.WHOLE)
-    doubts = {"doubtful": best["misfit"] > DOUBTFUL, "midway": best["midway"].eq(True)}
+    doubts = {"doubtful": best["doubtful"].eq(True), "midway": best["midway"].eq(True)}
     spelled = totals["count"].map(best["says_deg"].where(counts["both"])).groupby(totals["segment"])
     opposed = totals["count"][spelled.transform("max") - spelled.transform("min") == 180]
     return {"rule": rule, "undivided": undivided, "opposed": counts.index.to_series().isin(opposed), **doubts}

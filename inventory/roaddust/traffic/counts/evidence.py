@@ -14,7 +14,7 @@ from roaddust.network.read.categories import NOT_ROADS
 from roaddust.traffic.counts import names
 
 TOO_DEAR = 6.5  # beyond this, the count's road is more likely missing from the network
-DOUBTFUL = 4.5  # beyond this, a count is used where it stands but not carried
+_DOUBTFUL = 4.5  # beyond this, a count is used where it stands but not carried
 _NAME = {names.SAME: -2.0, names.SIMILAR: 1.0, names.UNKNOWN: 0.0, names.OTHER: 3.0, names.CROSSING: 5.0}
 _NAMELESS, _OTHER_NUMBER = 2.0, 2.0
 _BEARING, _AGAINST_LINE = 4.0, 2.0  # a count's line may be drawn either way, so it only tips the choice
@@ -42,7 +42,8 @@ def weigh(near: pd.DataFrame) -> pd.DataFrame:
     # Its name and its size both say that such a count is not the main line's, even if its ramp is not drawn.
     on_main_line = near["says_ramp"] & near["road_class"].isin(("motorway", "trunk"))
     misfit += 2 * TOO_DEAR * (on_main_line & (near["aadt"] < _RAMP_SHARE * near["expected"]))
-    return near.assign(misfit=misfit, cost=misfit + _kind_of_road(near))
+    doubtful = (misfit > _DOUBTFUL) | (near["bearing_cost"] >= _BEARING)
+    return near.assign(misfit=misfit, doubtful=doubtful, cost=misfit + _kind_of_road(near))
 
 
 def _bearing(near: pd.DataFrame) -> dict[str, np.ndarray]:

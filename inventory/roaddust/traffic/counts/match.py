@@ -32,9 +32,14 @@ def match_counts(
     faults = [least["bearing_cost"] >= 2, least["name_cost"] >= 2]
     reason[least["count"]] = np.select(faults, [reasons.ACROSS, reasons.OTHER_NAME], reasons.IMPLAUSIBLE)
 
-    near = near[near["misfit"] <= TOO_DEAR]
+    near = _on_axis(near[near["misfit"] <= TOO_DEAR], network.segments, through)
+    # A count that fits a carriageway poorly gives way to one that fits it well.
+    sure = _cheapest(near).query("oneway and not doubtful and segment >= 0")
+    sure = sure.drop_duplicates("segment").set_index("segment")["count"]
+    rival = near["segment"].map(sure)
+    near = near[~(near["doubtful"] & rival.notna() & (rival != near["count"]))]
     reason[near["count"].unique()] = reasons.AMBIGUOUS
-    best = _clear_winners(_share_out(_on_axis(near, network.segments, through)))
+    best = _clear_winners(_share_out(near))
     reason[best["count"].unique()] = reasons.PARTLY
     tried = probes["count"].value_counts()
     for chosen, verdict in ((best, reasons.EXCLUDED), (best := best[best["segment"] >= 0], "")):
