@@ -14,7 +14,7 @@ from roaddust.drafting.source import Source
 from roaddust.drafting.toml_text import Block, Choice, Entry, likely, needed, sure
 from roaddust.drafting.vocabulary import says
 from roaddust.drafting.weather_period import choose_period, last_whole_year, period_block
-from roaddust.errors import InputError
+from roaddust.errors import InputError, some
 from roaddust.notes import Notes
 from roaddust.scenario.weather import WeatherSettings
 from roaddust.weather import describe_weather
@@ -25,7 +25,7 @@ from roaddust.weather.rain import Request
 from roaddust.weather.schemes import allowed_schemes
 
 _MODEL = sure("model", "era5", "one model for all years; the default mixes several")
-_MOST_READINGS = 8
+_DEFAULTS = {"unit": "mm", "timezone": "UTC", "stamp": "end"}
 _LEAVE_OUT = Choice(None, "every hour then counts as dry")
 
 
@@ -92,58 +92,53 @@ class _Trial:
 
 def _try_reading(request: Request, given: Period | None) -> _Trial:
     """Read as a run would. Each open key takes its likeliest value, so that all questions come at once."""
-    findings: dict[str, Finding] = {}
+    findings, paths = dict[str, Finding](), request.settings.path
     start, end = (given.start, given.end) if given else (None, None)
-    for _ in range(_MOST_READINGS):
-        keys = {key: _trial_value(finding) for key, finding in findings.items()}
-        settings = WeatherSettings(path=request.settings.path, **keys)
-        request = replace(request, settings=settings, start=start, end=end, findings={})
-        problem = None
+    while True:
+        settings = WeatherSettings(path=paths, **{key: _trial_value(one) for key, one in findings.items()})
+        request = replace(request, settings=settings, start=start, end=end, findings={}, said=set())
+        trial, problem = None, ""
         try:
-            record, zone, source = read_record(request)
-            if not _changes_reading(request.findings, findings):
-                findings = request.findings | findings
-                period, why = (given, "") if given else choose_period(record, settings, source=source)
-                rain = fit_to_period(
-                    record, zone, replace(request, start=period.start, end=period.end), source=source
-                )
-                return _Trial(
-                    list(findings.values()),
-                    given or _if_known(period, findings),
-                    why,
-                    "",
-                    allowed_schemes(rain),
-                )
+            trial = _read(request, given)
         except InputError as error:
-            problem = error
-        new = request.findings | (
-            {problem.finding.key: problem.finding} if isinstance(problem, UnclearError) else {}
+            problem = f"{error.cause} {error.mend}"
+            if isinstance(error, UnclearError):
+                request.findings[error.finding.key] = error.finding
+        new = {key: one for key, one in request.findings.items() if key not in findings}
+        changing = {key for key, one in new.items() if _trial_value(one) != _DEFAULTS.get(key)}
+        if trial and isinstance(paths, tuple) and len(paths) > 1:
+            # A key holds for all files, and would overrule those that speak for themselves.
+            if differing := changing & request.said:
+                return _Trial([], given, problem=f"Only some of the files state their {some(differing)}.")
+            new = {key: one for key, one in new.items() if key not in {*request.said, "precipitation"}}
+        findings |= new
+        if trial and changing <= {"precipitation"}:
+            return replace(
+                trial, findings=list(findings.values()), period=given or _if_known(trial, findings)
+            )
+        if not new or any(_trial_value(one) is None for one in new.values()):
+            asks = any(one.value is None for one in findings.values())
+            return _Trial(list(findings.values()), given, problem="" if asks else problem)
+
+
+def _read(request: Request, given: Period | None) -> _Trial:
+    record, zone, source = read_record(request)
+    period, why = (given, "") if given else choose_period(record, request.settings, source=source)
+    try:
+        rain = fit_to_period(
+            record, zone, replace(request, start=period.start, end=period.end), source=source
         )
-        progress = _changes_reading(new, findings) or (
-            isinstance(problem, UnclearError) and new.keys() - findings.keys()
-        )
-        findings = findings | {key: one for key, one in new.items() if key not in findings}
-        if not progress or any(_trial_value(one) is None for one in findings.values()):
-            break
-    if any(one.value is None for one in findings.values()):
-        return _Trial(list(findings.values()), given)
-    return _Trial(
-        list(findings.values()), given, problem=f"{problem.cause} {problem.mend}" if problem else ""
-    )
+    except UnclearError:
+        if not {"gaps", "accumulation"} & request.findings.keys():
+            raise
+        return _Trial([], period)  # what was found of the file may close its gaps
+    return _Trial([], period, why, schemes=allowed_schemes(rain))
 
 
-def _if_known(period: Period, findings: dict[str, Finding]) -> Period | None:
-    """An answer may move the hours that the weather covers, so leave the period to the run."""
-    open_keys = {key for key, finding in findings.items() if finding.value is None}
-    return None if open_keys - {"unit", "gaps"} and period.hours < 8760 else period
-
-
-def _changes_reading(new: dict[str, Finding], known: dict[str, Finding]) -> bool:
-    defaults = {"unit": "mm", "timezone": "UTC", "stamp": "end"}
-    return any(
-        key not in known and key != "precipitation" and _trial_value(finding) != defaults.get(key)
-        for key, finding in new.items()
-    )
+def _if_known(trial: _Trial, findings: dict[str, Finding]) -> Period | None:
+    """An answer may move the hours that the weather covers, so leave a short period to the run."""
+    open_keys = {key for key, finding in findings.items() if finding.value is None} - {"unit", "gaps"}
+    return None if open_keys and trial.period and trial.period.hours < 8760 else trial.period
 
 
 def _trial_value(finding: Finding) -> Any:

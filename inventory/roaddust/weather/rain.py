@@ -50,6 +50,7 @@ class Request:
     local_timezone: str
     notes: Notes
     findings: dict[str, Finding] = field(default_factory=dict)  # by key, as the reader comes to them
+    said: set[str] = field(default_factory=set)  # the keys that some file or the scenario settles
 
     def found(self, finding: Finding) -> None:
         self.findings.setdefault(finding.key, finding)

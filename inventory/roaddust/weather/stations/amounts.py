@@ -8,7 +8,7 @@ import numpy as np
 from roaddust.core.arrays import FloatArray
 from roaddust.core.wording import count
 from roaddust.scenario.weather import WeatherSettings
-from roaddust.tables import Table, written_units
+from roaddust.tables import Table, split_unit, written_units
 from roaddust.tables.numbers import locate
 from roaddust.weather.findings import unclear
 from roaddust.weather.stations.layouts import Layout, says, unit_in_name
@@ -48,6 +48,8 @@ def _written_unit(table: Table, column: str) -> str:
         bracketed = next(filter(match_unit, re.split(r"[\s,;]+", bracketed.replace(" in ", " "))), "")
     place, width = table.columns.index(column), len(table.columns)
     above = [row[place] for row in table.preamble if len(row) == width]
+    legend = (split_unit(",".join(row).strip("# ,")) for row in table.preamble)
+    above += [unit for text, unit in legend if text.lower().split()[:1] == [column.lower()]]
     inner = re.findall(r"[(\[]([^()\[\]]+)[)\]]", column)
     suffix = {"p01i": "in", "p01m": "mm"}.get(column.lower()) or unit_in_name(column)
     cells = written_units(table.cells(column)).unique()

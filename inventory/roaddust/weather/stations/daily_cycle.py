@@ -13,7 +13,8 @@ from roaddust.weather.series import DAY_S, HOUR_S, to_seconds, usual_step
 from roaddust.weather.stations.times import ZONE_CHOICES, standard_offset_h, write_offset
 
 # The solar hour at which each one's 24-hour wave peaks, and by how many hours places differ.
-_PEAKS = {SUN: (12.25, 0.75), TEMPERATURE: (14.5, 1.5), HUMIDITY: (2.5, 1.75)}
+# From 21 station records on four continents; sunshine is summed over the hour before its stamp.
+_PEAKS = {SUN: (12.4, 0.6), TEMPERATURE: (14.75, 1.25), HUMIDITY: (2.75, 1.75)}
 _LEAST_DAYS = 3
 _HARMLESS_H = 2.5  # a shift that moves the rain, but hardly the total
 

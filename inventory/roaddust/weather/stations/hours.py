@@ -83,7 +83,7 @@ def _fit_step(
 ) -> tuple[IntArray, FloatArray, int]:
     """Return the rows whose values do not overlap, and the time that each covers."""
     step_s, valued = series.usual_step(stamps), ~np.isnan(values)
-    if omits_dry_steps(stamps, values, span_s or step_s):
+    if not request.settings.gaps and omits_dry_steps(stamps, values, span_s or step_s):
         why = "the file seems to give only the times with rain"
         request.found(Finding("gaps", "dry", why))
         request.found(Finding("step_minutes", min(span_s or step_s, series.HOUR_S) // 60, why))

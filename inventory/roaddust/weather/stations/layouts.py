@@ -33,6 +33,7 @@ class Layout:
     overseas: str | None = None
     missing: Sequence[float] = ()
     blank_is_dry: bool = False
+    three_hourly: Sequence[int] = ()
     headerless: Sequence[str] = ()
     precipitation: Sequence[str | list[str]] = ()
     unit: str | None = None

@@ -67,6 +67,8 @@ def read_records(
 
     frame = _with_air(table, layout, stamps, request, taken=names, in_inches=unit.mm in (25.4, 0.254))
     frame = frame.assign(value=values[frame.index] * unit.mm).sort_values("utc", kind="stable")
+    if layout.three_hourly and step_s == series.HOUR_S:
+        frame = _spread_three_hours(frame, layout.three_hourly, request)
     accumulation = settings.accumulation or _find_accumulation(frame, name, names[0], step_s, request)
     stamp = settings.stamp or stamps.stamp or layout.stamp
     unsaid = {
@@ -105,6 +107,19 @@ def _with_air(
     air, rows = read_air(table, columns, layout, request, in_inches=in_inches), stamps.frame.index
     air = {name: values[rows] for name, values in air.items()}
     return stamps.frame.assign(row=table.frame.index[rows], source=table.source, **air)
+
+
+def _spread_three_hours(frame: pd.DataFrame, months: Sequence[int], request: Request) -> pd.DataFrame:
+    began = pd.to_datetime(frame["clock"] - 1, unit="s")
+    spans = frame["value"].groupby(began.dt.floor("3h"))
+    last_only = (frame["value"] > 0) & (began.dt.hour % 3 == 2) & (frame["value"] == spans.transform("sum"))
+    if not (last_only := last_only & began.dt.month.isin(months)).any():
+        return frame
+    request.notes.remark(
+        f"{frame['source'].iloc[0]} sums its winter rain over 3 hours; it was spread evenly."
+    )
+    summed = last_only.groupby(began.dt.floor("3h")).transform("any")
+    return frame.assign(value=frame["value"].mask(summed, spans.transform("mean")))
 
 
 def _as_rate(unit: str, name: RainName, column: str, request: Request) -> str:
@@ -174,6 +189,7 @@ def _weigh_the_unsaid(
 ) -> None:
     """Keep what the values show for `init`, and warn where that is not the default in use."""
     source, utc, mm = frame["source"].iloc[0], frame["utc"].to_numpy(), frame["value"].to_numpy()
+    request.said.update(key for key in unsaid if not unsaid[key])
     doubts = []
     if unsaid["unit"]:
         rises = mm if amounts or "accumulation" in request.findings else np.diff(mm, prepend=np.nan).round(6)

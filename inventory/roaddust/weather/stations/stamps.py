@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from roaddust.core.arrays import BoolArray
+from roaddust.core.crs import middle
 from roaddust.errors import InputError, some
 from roaddust.tables import Table, Times, find_column, name_key, split_unit
 from roaddust.weather.findings import Finding, unclear
@@ -173,7 +174,8 @@ def _zone_in_file(
 def _label_in_header(table: Table, columns: list[str], local: str) -> str | None:
     """Return a zone that the time's columns or the titles name, even one that is not known."""
     known = {name_key(word) for word in (*words("local"), *words("standard"))}
-    titles = _ZONE_IN_TITLE.findall("\n".join(" ".join(row) for row in table.preamble))
+    titles = _ZONE_IN_TITLE.findall(text := "\n".join(" ".join(row) for row in table.preamble))
+    titles += re.findall(r"(?im)^dates? .* in (UTC)\b", text)
     for name in reversed(columns):
         bare, bracketed = split_unit(name)[0], table.unit(name)
         parts = re.split(r"[\s_,]+|(?<=[a-z])(?=[A-Z])", bare)
@@ -194,6 +196,8 @@ def _usual_zone(clock: pd.DatetimeIndex, layout: Layout, request: Request, sourc
         )
         request.found(Finding("timezone", "local", "the times change with daylight saving", sure=True))
         return local, False
+    if layout.timezone == "solar":
+        return write_offset(round(middle(request.lon, request.lat)[0] / 15)), False
     if layout.overseas and not local.startswith(("Europe/", "UTC")):
         return layout.overseas, False
     return layout.timezone or "UTC", layout.timezone is None

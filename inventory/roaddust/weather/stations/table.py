@@ -1,5 +1,6 @@
 """Open a table of station weather, and keep the rows that count."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -15,6 +16,7 @@ from roaddust.weather.idle_keys import report_idle
 from roaddust.weather.rain import Request
 from roaddust.weather.stations import epw
 from roaddust.weather.stations.layouts import Layout, find_time, header_words, layouts, recognise
+from roaddust.weather.stations.open_meteo import read_answer
 from roaddust.weather.stations.reshape import one_row_per_time
 
 # The lines with which BADC-CSV and NASA's POWER close their long descriptions.
@@ -26,9 +28,13 @@ def open_table(path: Path, request: Request) -> tuple[Table, Layout]:
     settings, notes = request.settings, request.notes
     stated = [*settings.time, *settings.precipitation]
     expect = [name for name in stated if not name.isdecimal()] + header_words()
-    cells = read_cells(path, notes=notes, sheet=settings.sheet, encoding=settings.encoding, expect=expect)
+    cells = read_answer(path, notes) or read_cells(
+        path, notes=notes, sheet=settings.sheet, encoding=settings.encoding, expect=expect
+    )
     if cells.sheet is not None:
         report_idle(["encoding"], f"{path.name} is a workbook", request)
+    elif path.suffix.lower() != ".zip":
+        report_idle(["sheet"], f"{path.name} is no workbook or zip", request)
     if epw.is_epw(cells):
         cells = epw.name_columns(cells, request, source=path.name)
     table = _find_table(cells, path.name, expect, request)
@@ -57,8 +63,22 @@ def _find_table(cells: Cells, name: str, expect: Sequence[str], request: Request
         request.notes.remark(remark)
     # Loggers and some services have further rows of names under the header.
     wordy = [not any(is_value(cell) for cell in row if cell) for row in table.frame.iloc[:4].to_numpy()]
-    frame = table.frame.iloc[wordy.index(False) if False in wordy else 0 :]
+    under = wordy.index(False) if False in wordy else 0
+    frame = table.frame.iloc[under:].set_axis(
+        _full_names(table, under, nested=bool(cells.has_header)), axis=1
+    )
     return replace(table, frame=frame, notes=request.notes, preamble=titles + table.preamble)
+
+
+def _full_names(table: Table, rows_of_names: int, *, nested: bool) -> list[str]:
+    """Tell twins apart by the words under them, and drop the path before a name from JSON."""
+    names = []
+    for name in table.columns:
+        under = table.frame[name].iloc[:rows_of_names].dropna()
+        twin = re.fullmatch(r"(.*) #\d+", name)
+        names.append(f"{twin[1]} {under.iloc[-1]}" if twin and len(under) else name)
+    short = [name.rpartition(".")[2] for name in names] if nested else names
+    return [new if short.count(new) == 1 else old for new, old in zip(short, table.columns, strict=True)]
 
 
 def _name_headerless(table: Table) -> Table:
