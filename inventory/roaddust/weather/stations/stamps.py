@@ -10,6 +10,7 @@ from roaddust.core.arrays import BoolArray
 from roaddust.core.crs import middle
 from roaddust.errors import InputError, some
 from roaddust.tables import Table, Times, find_column, name_key, split_unit
+from roaddust.tables.dates import looks_like_time
 from roaddust.weather.findings import Finding, unclear
 from roaddust.weather.rain import Request
 from roaddust.weather.series import DAY_S, LONGEST_TABLE_STEP_H, refuse_long_step, to_seconds
@@ -63,7 +64,13 @@ def guess_time(table: Table, layout: Layout) -> list[str]:
     if len(found) == 1 and not layouts.holds_hours(table, found[0]):
         clocks = [name for name in table.columns if _holds_clock_times(table, name)]
         return whole[:1] or found + clocks[:1]
-    return found
+    labelled = {name: re.match(_LABEL_IN_CELL, str(table.frame[name].iloc[0])) for name in table.columns}
+    return (
+        found
+        or [name for name, cell in labelled.items() if cell and ":" in cell[1] and looks_like_time(cell[1])][
+            :1
+        ]
+    )
 
 
 def _holds_clock_times(table: Table, column: str) -> bool:

@@ -1,0 +1,128 @@
+"""What `init` makes of synthetic weather: sure, likely or needed."""
+
+import datetime as dt
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from helpers import cli, roads
+from roaddust.drafting.weather import hour_blocks, recognise_weather
+
+BEIJING, ROME, CHICAGO = (
+    (116.4, 39.9, "Asia/Shanghai"),
+    (12.5, 41.9, "Europe/Rome"),
+    (-87.6, 41.9, "America/Chicago"),
+)
+
+
+def station(folder, *, days=10, name="rain.csv", start="2023-01-02", peak_hour=None, **columns):
+    """Showers every 37 hours and, with `peak_hour`, a temperature that peaks then by the file's clock."""
+    times = pd.date_range(start, periods=24 * days, freq="h")
+    frame = pd.DataFrame({"time": times, "rain": np.resize([1.3, 0.4] + [0] * 35, len(times))})
+    if peak_hour is not None:
+        frame["temp"] = (10 + 4 * np.cos((times.hour - peak_hour) * np.pi / 12)).round(1)
+    frame.assign(**columns).dropna(axis=1, how="all").to_csv(folder / name, index=False)
+    return folder / name
+
+
+def draft(paths, place=ROME, *, start=None, end=None):
+    """Return each active key's value and mark."""
+    paths = paths if isinstance(paths, list) else [paths]
+    blocks = hour_blocks(paths, timezone=place[2], download=True, start=start, end=end, centre=place[:2])
+    return {e.key: (e.value, e.mark) for block in blocks if block.active for e in block.entries if e.active}
+
+
+@pytest.mark.parametrize(
+    ("place", "peak_hour", "expected"),
+    [
+        (BEIJING, 15, ("local-standard", "")),
+        (BEIJING, 7, ("UTC", "")),
+        (BEIJING, 23, ("NEEDED", "NEEDED")),
+        (BEIJING, None, ("NEEDED", "NEEDED")),
+        (ROME, 15, ("local-standard", "LIKELY")),
+        (ROME, None, ("UTC", "LIKELY")),
+    ],
+)
+def test_the_zone_is_judged_by_the_daily_cycle(tmp_path, place, peak_hour, expected):
+    assert draft(station(tmp_path, peak_hour=peak_hour), place)["timezone"] == expected
+
+
+@pytest.mark.parametrize(
+    ("showers", "days", "place", "expected"),
+    [
+        ([1.3, 0.4], 70, ROME, ("mm", "")),
+        ([1.3, 0.4], 10, ROME, ("mm", "LIKELY")),
+        ([0.07, 0.01], 10, CHICAGO, ("in", "LIKELY")),
+        ([0.07, 0.01], 70, ROME, ("NEEDED", "NEEDED")),
+        ([23, 4], 70, ROME, ("0.1 mm", "LIKELY")),
+        ([0.0013, 0.0004], 10, ROME, ("m", "LIKELY")),
+    ],
+)
+def test_the_unit_is_judged_by_the_values(tmp_path, showers, days, place, expected):
+    path = station(tmp_path, days=days, rain=np.resize(showers + [0] * 35, 24 * days))
+    assert draft(path, place)["unit"] == expected
+
+
+def test_totals_lists_of_showers_and_a_nameless_column_are_likely(tmp_path):
+    totals = station(tmp_path, rain=lambda frame: frame["rain"].cumsum().round(1))
+    assert draft(totals)["accumulation"] == ("running", "LIKELY")
+    nameless = station(tmp_path, reading=lambda frame: frame["rain"], rain=None)
+    assert draft(nameless)["precipitation"] == ("reading", "LIKELY")
+    pd.read_csv(station(tmp_path)).query("rain > 0").to_csv(tmp_path / "list.csv", index=False)
+    keys = draft(tmp_path / "list.csv")
+    assert (keys["gaps"], keys["step_minutes"]) == (("dry", "LIKELY"), (60, "LIKELY"))
+
+
+def test_the_period_avoids_gaps_or_asks(tmp_path):
+    def lacking(first, stop):
+        return lambda frame: frame["rain"].mask((frame["time"] >= first) & (frame["time"] < stop))
+
+    path = station(tmp_path, start="2021-01-01", days=730, rain=lacking("2022-03", "2022-05"))
+    assert draft(path)["start"] == (pd.Timestamp("2021-01-01"), "")
+    assert draft(path, start=dt.datetime(2022, 1, 1), end=dt.datetime(2022, 6, 1))["gaps"][1] == "NEEDED"
+    keys = draft(station(tmp_path, days=200, rain=lacking("2023-05-01", "2023-07-15")))
+    assert (keys["end"][0], "gaps" in keys) == (pd.Timestamp("2023-04-30 23:00"), False)
+
+
+def test_what_cannot_be_settled_is_asked(tmp_path):
+    assert draft(station(tmp_path, rain=None, rain_north=1.0, rain_south=0))["precipitation"][1] == "NEEDED"
+    assert draft(station(tmp_path, station=["A", "B"] * 120))["where"][1] == "NEEDED"
+    assert (
+        draft(station(tmp_path), start=dt.datetime(2020, 1, 1), end=dt.datetime(2021, 1, 1))["path"][1]
+        == "NEEDED"
+    )
+    (tmp_path / "daily.csv").write_text("date,rain\n2023-06-01,3\n2023-06-02,0\n")
+    assert draft(tmp_path / "daily.csv")["path"][1] == "NEEDED"
+
+
+def test_a_key_found_for_one_file_does_not_overrule_another(tmp_path):
+    plain = station(tmp_path, name="a.csv", peak_hour=15)
+    pd.read_csv(station(tmp_path, start="2023-01-12")).rename(columns={"time": "time (UTC)"}).to_csv(
+        tmp_path / "b.csv", index=False
+    )
+    assert draft([plain, tmp_path / "b.csv"], BEIJING)["path"][1] == "NEEDED"
+
+
+def test_a_download_pins_its_model():
+    assert draft([])["model"] == ("era5", "")
+
+
+def test_weather_is_told_from_other_tables(tmp_path):
+    assert recognise_weather(station(tmp_path, name="a.csv", rain=None, humidity=70))
+    assert not recognise_weather(station(tmp_path, name="a.csv", rain=None, vehicles=70))
+    assert not recognise_weather(station(tmp_path, name="Rain Street.csv", rain=None, vehicles=70))
+    assert not recognise_weather(station(tmp_path, name="a.csv", rain=None, vehicles=70, temperature=9))
+
+
+def test_a_stations_wind_is_not_taken_for_the_speed_of_traffic(tmp_path):
+    roads([[(0, 0), (500, 0)]]).to_file(tmp_path / "roads.gpkg")
+    rows = [
+        f"2.17,41.4,2024-06-04 0{h + 1}:00:00,2024-06-04T0{h}:00:00,15,{mm},"
+        for h, mm in enumerate([0, 0, 1.2, 0.6, 0, 0], 1)
+    ]
+    header = "x,y,LOCAL_DATE,UTC_DATE,WIND_SPEED,PRECIP_AMOUNT,PRECIP_AMOUNT_FLAG"
+    (tmp_path / "weather.csv").write_text("\n".join([header, *rows]))
+    done = cli("init", tmp_path / "roads.gpkg", tmp_path / "weather.csv", "--out", tmp_path / "city.toml")
+    assert "1.8 mm of rain, 2 wet hours" in done.out
+    assert "WIND_SPEED" not in (tmp_path / "city.toml").read_text()
