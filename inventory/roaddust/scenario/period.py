@@ -1,6 +1,7 @@
 """The [period] table."""
 
 from datetime import UTC, date, datetime, time
+from functools import cache
 from typing import Annotated, Any, Self
 from zoneinfo import available_timezones
 
@@ -52,6 +53,11 @@ Moment = Annotated[datetime, BeforeValidator(_to_datetime), AfterValidator(_chec
 UtcHour = Annotated[Moment, AfterValidator(_to_utc_hour)]
 
 
+@cache
+def _timezones() -> dict[str, str]:
+    return {zone.lower(): zone for zone in sorted(available_timezones())}
+
+
 class PeriodSettings(Section):
     start: UtcHour | None = None
     end: UtcHour | None = None
@@ -62,7 +68,7 @@ class PeriodSettings(Section):
     def _check_timezone(cls, name: str | None) -> str | None:
         if name is None:
             return None
-        known = {zone.lower(): zone for zone in sorted(available_timezones())}
+        known = _timezones()
         if name.strip().lower() not in known:
             raise ValueError(f"'{name}' is not a time zone name. {suggest(name, known.values())}")
         return known[name.strip().lower()]

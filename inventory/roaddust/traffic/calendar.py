@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 __all__ = ["Clock", "check_holidays", "find_clock", "timezone_at"]
 
 WEDNESDAY, THURSDAY, FRIDAY, SATURDAY, SUNDAY = range(2, 7)
+_HOLIDAY_FALL = 0.3  # about the share of a working day's traffic that a holiday lacks
 
 
 @dataclass(frozen=True)
@@ -146,8 +147,11 @@ def _ask_for_region(clock: Clock, country: "HolidayBase", days: list[date], note
     kept = Counter(day for found in own.values() for day in found)
     if not (missed := sorted(day for day, number in kept.items() if 4 * number >= len(regions))):
         return
+    # Where most regions have several such days, as in Britain, the country's calendar is that of no place.
+    unfit = sum(2 * kept[day] > len(regions) for day in missed) > 1
     notes.warn(
         f"Parts of {country.country} have a holiday on {wording.count(len(missed), 'day')} taken here for "
         f"work ({some(missed, most=3)}). Name the region, as in traffic.holidays = "
-        f'"{country.country}-{next(iter(regions))}"; there are {some(regions, most=20)}.'
+        f'"{country.country}-{next(iter(regions))}"; there are {some(regions, most=20)}.',
+        moves=None if unfit else _HOLIDAY_FALL * len(missed) / len(days),
     )
