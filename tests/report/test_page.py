@@ -203,6 +203,13 @@ def test_the_background_loads_only_when_turned_on_and_lies_under_its_streets(cit
     street = page.locator("#street-map .chosen").bounding_box()
     for start, size, place in (("x", "width", column), ("y", "height", row)):
         assert street[start] + street[size] / 2 == pytest.approx(tile[start] + place % 1 * tile[size], abs=2)
+    page.locator("#street-map .plot").hover()
+    page.mouse.down()
+    page.mouse.move(street["x"] + street["width"] / 2 + 40, street["y"] + street["height"] / 2, steps=2)
+    dragged = page.locator(f'img[src$="/{zoom}/{int(column)}/{int(row)}.png"]').bounding_box()
+    page.mouse.up()
+    assert dragged["x"] - tile["x"] == pytest.approx(40, abs=2)
+    page.locator("#street-map:not(.moving)").wait_for()
     toggle.uncheck()
     assert tiles.count() == 0
 
