@@ -46,7 +46,7 @@ def draft_scenario(
     network = None if place else _choose_network(sources, folder)
     others = [source for source in sources if source is not network]
     blocks = network_blocks(network, others) if network else [Block("[network]", [sure("place", place)])]
-    is_judged = any(source.kind in ("points", "lines", "polygons", "table") for source in others)
+    is_judged = any(source.kind in ("points", "lines", "polygons", "table", "weather") for source in others)
     expected = Expected.of(blocks, folder) if is_judged or formats else None
     centre = (
         expected.network.lines.centre
@@ -60,8 +60,16 @@ def draft_scenario(
     blocks.sort(key=lambda block: not block.header.lstrip("[").startswith("network"))
 
     timezone = timezone_at(*centre) if centre else "UTC"
-    weather = [source.path for source in sources if source.kind == "weather"]
-    blocks += hour_blocks(weather, timezone=timezone, download=bool(place), start=start, end=end)
+    weather = {source.path: source.layout for source in sources if source.kind == "weather"}
+    blocks += hour_blocks(
+        list(weather),
+        timezone=timezone,
+        download=bool(place),
+        start=start,
+        end=end,
+        centre=centre,
+        layouts=list(weather.values()),
+    )
     blocks.append(_traffic([role.profile for role in roles.values() if role.profile]))
     if "[grid]" not in (block.header for block in blocks):
         blocks.append(
@@ -118,8 +126,8 @@ def _roles(sources: list[Source], network: Source | None, expected: Expected | N
     roles: dict[Path, Role] = {}
     for source in sorted(sources, key=lambda source: source.kind != "table"):
         served = [path.name for path, role in roles.items() if role.sites == source.path]
-        if source.kind in ("weather", "part"):
-            role = Role("rain" if source.kind == "weather" else "part of the roads", [])
+        if source.kind == "part":
+            role = Role("part of the roads", [])
         elif served and not has_own_traffic(source):
             role = Role(f"the sites of {some(served)}", [])
         else:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import geopandas as gpd
@@ -12,14 +13,14 @@ import shapely
 from roaddust.drafting.source import Kind, Source
 from roaddust.drafting.toml_text import Entry, likely, needed
 from roaddust.drafting.vocabulary import says
+from roaddust.drafting.weather import recognise_weather
 from roaddust.errors import InputError
 from roaddust.grid.files import read_grid
 from roaddust.layers import read_attributes, read_features
 from roaddust.layers.request import Request
-from roaddust.layers.tabular import geometry_from_columns
+from roaddust.layers.tabular import geometry_from_columns, is_table
 from roaddust.network.read.source import is_layer
 from roaddust.notes import Notes
-from roaddust.weather import describe_weather
 
 _BESIDE_A_SHAPEFILE = (".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".shp.xml")
 _LAYERS = (".shp", ".gpkg", ".geojson", ".json", ".fgb", ".gml", ".kml", ".gdb", ".parquet", ".geoparquet")
@@ -51,15 +52,13 @@ def _main_file(path: Path) -> Path:
 def _look_at(path: Path) -> Source:
     if not is_layer(path):
         return Source(path, "streets")
-    if path.suffix.lower() in _LAYERS:
-        return _as_features(path)
     if path.suffix.lower() in (".tif", ".tiff", ".asc") and says(path.stem, "population"):
         return Source(path, "population")
-    weather, features = describe_weather(path), _as_features(path)
-    # WRF's domain files have fields of rain too, all zero.
-    is_domain = path.name.lower().startswith(("wrfinput", "geo_em"))
-    if weather and not is_domain and not any(says(name, "aadt") for name in features.frame):
-        return Source(path, "weather", layout=weather.layout)
+    if path.suffix.lower() in _LAYERS and not is_table(path):
+        return _as_features(path)
+    if weather := recognise_weather(path):
+        return replace(weather, frame=_as_features(path).frame) if is_table(path) else weather
+    features = _as_features(path)
     return features if features.kind in _BY_DIMENSION else _as_grid(path) or features
 
 

@@ -74,7 +74,22 @@ def find_positions(frame: pd.DataFrame, lines: Lines) -> list[Entry]:
         crs = needed("crs", "Which coordinate system has this file?", choices)
     else:
         return []
-    return [crs] if is_layer else [sure("x", best.x), sure("y", best.y), crs]
+    if is_layer:
+        return [crs]
+    others = [
+        t
+        for t in trials
+        if t.crs == best.crs
+        and t.distance_m <= _ON_ROAD_M
+        and not {t.x, t.y} & {best.x, best.y}
+        and not _same_place(t, best)
+    ]
+    x = (
+        likely("x", best.x, f"'{others[0].x}' and '{others[0].y}' are on the roads too")
+        if others
+        else sure("x", best.x)
+    )
+    return [x, sure("y", best.y), crs]
 
 
 @lru_cache(maxsize=4)

@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from roaddust.drafting.counts.column import NO_TRAFFIC
 from roaddust.drafting.expected import Expected
 from roaddust.drafting.layers import attach_blocks, is_scattered
 from roaddust.drafting.positions import find_positions
-from roaddust.drafting.source import Source
+from roaddust.drafting.source import Kind, Source
 from roaddust.drafting.toml_text import NEEDED, Block, Choice, Entry, likely, needed, samples, sure
 from roaddust.drafting.vocabulary import ranked, says
 from roaddust.errors import InputError, some
@@ -55,6 +56,8 @@ def place(source: Source, expected: Expected | None) -> Source:
 
 def role_of(source: Source, others: list[Source], network: Source | None, expected: Expected | None) -> Role:
     head = [sure("path", source.path), *source.entries]
+    if source.kind == "weather":
+        return _of_weather(source, others, network, expected)
     if source.kind == "grid":
         return Role("grid", [Block("[grid]", head)])
     if source.kind == "population":
@@ -74,8 +77,22 @@ def role_of(source: Source, others: list[Source], network: Source | None, expect
     return Role(f"not used: {source.problem}", [])
 
 
+def _of_weather(
+    source: Source, others: list[Source], network: Source | None, expected: Expected | None
+) -> Role:
+    """A counter's table may have the rain beside its vehicles."""
+    if (
+        not any(says(name, "aadt") and not says(name, "not_a_flow") for name in source.frame)
+        or holds_traffic(source.frame) < 1
+    ):
+        return Role("weather", [])
+    kind: Kind = "points" if isinstance(source.frame, gpd.GeoDataFrame) else "table"
+    role = role_of(replace(source, kind=kind), others, network, expected)
+    return role._replace(name=f"weather, and {role.name}")
+
+
 def _of_layer(source: Source, head: list[Entry], expected: Expected | None) -> Role:
-    traffic, names = holds_traffic(source.frame), (source.path.stem, *source.frame)
+    traffic, names = holds_traffic(source.frame, source.path.stem), (source.path.stem, *source.frame)
     is_roads = source.kind == "lines" and not is_scattered(source)
     if source.kind == "points" and traffic < 1 and any(says(name, "signals") for name in names):
         return Role("signals", [Block("[network.signals]", head)])
@@ -97,7 +114,7 @@ def _of_layer(source: Source, head: list[Entry], expected: Expected | None) -> R
 def _of_table(
     source: Source, head: list[Entry], others: list[Source], network: Source | None, expected: Expected | None
 ) -> Role:
-    traffic = holds_traffic(source.frame)
+    traffic = holds_traffic(source.frame, source.path.stem)
     placed = [one for one in others if one.kind in _PLACED and one is not source]
     joins = [(one, keys) for one in placed if (keys := find_keys(source.frame, one.frame))]
     joins.sort(key=lambda join: (not join[1][0][2], join[0] is network, -len(join[0].frame)))

@@ -23,7 +23,7 @@ from roaddust.tables.files import TABLE_SUFFIXES
 from roaddust.tables.names import split_words
 from roaddust.tables.numbers import NO_VALUE, locate
 from roaddust.tables.table import GUESSED_PAGE
-from roaddust.tables.text import written_near
+from roaddust.tables.text import local_page, written_near
 
 LIKELY_DECIMAL = "likely_decimal"  # in a frame's attrs
 _LON = ("lon", "long", "lng", "longitude", "longitud", "longitudine", "laenge", "länge", "lengtegraad")
@@ -63,7 +63,7 @@ def read_rows(request: Request) -> pd.DataFrame:
     if any(GUESSED_PAGE in remark for remark in notes.remarks):
         with suppress(InputError):
             place = place_of(geometry_from_columns(frame.head(20), replace(request, notes=Notes())))
-            if place:
+            if local_page(place):
                 with written_near(place):
                     return _read_rows(request)
     request.notes.used(request.path)

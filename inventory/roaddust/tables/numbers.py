@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
+from functools import lru_cache
 from numbers import Real
 from typing import NamedTuple
 
@@ -85,9 +86,14 @@ def tidy(text: str) -> str:
 
 def read_cell(cell: object) -> Reading | None:
     """Read one cell as a number, or return None if it is something else."""
-    if isinstance(cell, Real | Decimal):
+    if not isinstance(cell, str) and isinstance(cell, Real | Decimal):
         return None if math.isinf(cell) else Reading(float(cell), float(cell))
-    text = tidy(str(cell))
+    return _read_text(text) if len(text := str(cell)) < 200 else None
+
+
+@lru_cache(maxsize=65_536)
+def _read_text(written: str) -> Reading | None:
+    text = tidy(written)
     if text in NO_VALUE:
         return _BLANK
     found = _NUMBER.fullmatch(text)

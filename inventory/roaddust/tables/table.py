@@ -130,6 +130,8 @@ def read_cells(
     notes.used(path)
     if is_workbook(raw):
         return _choose_sheet(split_workbook(raw, sheet=sheet, source=path.name), expect, path.name, notes)
+    if sheet and path.suffix.lower() != ".zip":
+        notes.warn(f"The sheet or layer '{sheet}' has no effect, because {path.name} is a single table.")
     text, guessed = decode_and_tell(raw, encoding=encoding, source=path.name)
     if guessed:
         notes.remark(f"{path.name} was read as {guessed}; {GUESSED_PAGE}.")

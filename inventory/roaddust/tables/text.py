@@ -102,7 +102,9 @@ def _guess_code_page(raw: bytes) -> str:
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
     is_latin = 2 * sum(run for run in runs if run > 2) <= sum(runs)
     # Half of a Chinese or Japanese letter may be a plain byte, so their words can look like accents.
-    if (local := _local_page()) and (is_latin == (local in _LATIN_PAGES) or not local.startswith("cp125")):
+    if (local := local_page(_PLACE.get())) and (
+        is_latin == (local in _LATIN_PAGES) or not local.startswith("cp125")
+    ):
         with suppress(UnicodeError):
             if not is_latin or local in _LATIN_PAGES or not re.search(rb"[a-z][\xc0-\xff][a-z]{2}", sample):
                 sample.decode(local)
@@ -117,10 +119,11 @@ def _guess_code_page(raw: bytes) -> str:
     return "cp1250" if _SIGN_IN_WORD.search(sample) else "cp1252"
 
 
-def _local_page() -> str | None:
+def local_page(place: tuple[float, float] | None) -> str | None:
+    """Return the code page of the country at a place, unless it is the western one."""
     from tzfpy import get_tz
 
-    if not (place := _PLACE.get()):
+    if not place:
         return None
     zones = files("tzdata").joinpath("zoneinfo", "zone.tab").read_text(encoding="utf-8")
     found = re.search(rf"(?m)^(\w\w)\t\S+\t{re.escape(get_tz(*place))}\s", zones)

@@ -25,12 +25,12 @@ from roaddust.traffic.observations.words import is_not_motor, says
 _DIRECTIONS = (Choice("both"), Choice("one"))
 
 
-def holds_traffic(frame: pd.DataFrame) -> int:
+def holds_traffic(frame: pd.DataFrame, stem: str = "") -> int:
     """Rate a table: 2 if a column is named as a day's traffic, 1 as any traffic, 0 if unnamed, -1 if none."""
     found = find_candidates(frame)
     tiers = [one.tier for one in found if not one.flaw or one.tier > 1 or says(one.name, "flow")]
     sized = [one for one in found if not one.flaw and one.counted.max() >= 100 and not _is_serial(one)]
-    return min(max(tiers), 2) if any(tiers) else 0 if sized else -1
+    return min(max(tiers), 2) if any(tiers) else 0 if sized or says(stem, "flow", "annual", "daily") else -1
 
 
 def counts_block(head: list[Entry], raw: pd.DataFrame, expected: Expected | None) -> Block:
@@ -71,13 +71,16 @@ def _entries(
     found = find_candidates(frame, taken=[name for name in frame if name not in raw or name in keys])
     found = [one for one in found if one.tier or not _is_serial(one)]
     if not found:
-        return [ask_column([], "None holds numbers.")]
+        texts = (f"'{name}' ({samples(raw[name], 2)})" for name in raw if name != "geometry")
+        return [ask_column([], f"None holds plain numbers; make one of {some(texts, most=12)}.")]
     if found[0].tier == UNNAMED:
         found.sort(key=lambda one: (bool(one.flaw), -_correlation(frame, settings, one, expected)))
     best, reading = found[0], Reading.of(frame, settings, found[0], expected)
     column = column_entry(frame, found, reading)
     direction = direction_entry(frame, reading.settings, best, reading.sites, reading.level)
     entries = [column, direction]
+    if column.mark == NEEDED and (best.tier == UNNAMED or best.flaw):  # the rest depends on the answer
+        return entries
     if column.mark != NEEDED and not (isinstance(column.value, dict) and "scale" in column.value):
         entries += heavy_entries(best, found)
     if best.tier == WORKING_DAY and says(best.name, "working_day") and column.mark != NEEDED:

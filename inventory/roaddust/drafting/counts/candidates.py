@@ -12,6 +12,7 @@ import pandas as pd
 
 from roaddust.core.arrays import FloatArray
 from roaddust.drafting.counts.cells import Numbers, numbers_in
+from roaddust.errors import some
 from roaddust.scenario.counts import CountColumn
 from roaddust.tables.dates import month_number
 from roaddust.tables.names import split_words
@@ -217,10 +218,16 @@ def _check_sums(found: list[Candidate], numbers: dict[str, Numbers]) -> list[Can
     for one in (one for one in found if len(one.parts) == 1):
         for other in found:
             if len(other.parts) > 1 and other.combine != "first" and _agrees(one.values, other.values):
+                if len(other.parts) > 12 and any(
+                    np.isnan(p.values[one.values > 0]).any() for p in other.parts.values()
+                ):
+                    one.flaw = "also of days with hours missing"
                 one.sums, one.both_ways = list(other.parts), one.both_ways or other.both_ways
                 one.tier = max(one.tier, other.tier)
                 other.flaw = other.flaw or f"the same as '{one.name}'" * (not one.flaw)
-        one.sums = one.sums or (_run_of_parts(names.index(one.name), table, names) if one.tier else [])
+        one.sums = one.sums or _run_of_parts(names.index(one.name), table, names)
+        if one.tier == UNNAMED and len(one.sums) > 2:
+            one.tier, one.doubt = FLOW, f"the sum of {some(one.sums, most=3)}"
         motor = {name: numbers[name] for name in one.sums if not is_not_motor(name)}
         if motor and len(motor) < len(one.sums):
             added.append(
@@ -229,7 +236,7 @@ def _check_sums(found: list[Candidate], numbers: dict[str, Numbers]) -> list[Can
             one.flaw = "with cycles or pedestrians"
     for one in found:
         whole = next((o for o in found if o is not one and one.name in o.sums and o.name not in o.sums), None)
-        if whole and len(one.parts) == 1 and not one.flaw:
+        if whole and len(one.parts) == 1 and not one.flaw and (whole.tier or not one.tier):
             one.flaw = f"a part of '{whole.name}'"
     return added
 

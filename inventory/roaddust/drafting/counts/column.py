@@ -60,9 +60,12 @@ def _is_rival(one: Candidate, best: Candidate) -> bool:
     """A rival is named as well as the best, or is so steadily larger that the best may be its part."""
     if one.flaw or one.parts.keys() & best.parts.keys() or one.name in best.sums:
         return False
+    shared = (one.values > 0) & (best.values > 0)
+    if best.tier == UNNAMED:  # heights and codes do not rise and fall with the traffic
+        ranks = pd.DataFrame({"one": one.values, "best": best.values})[shared].rank()
+        return not ranks.corr().iloc[0, 1] < 0.5
     if one.tier >= best.tier:
         return len(one.counted) >= 0.1 * len(best.counted)
-    shared = (one.values > 0) & (best.values > 0)
     ratios = one.values[shared] / best.values[shared]
     return len(ratios) >= 3 and bool(np.mean((ratios > 1.5) & (ratios < 2.6)) > 0.7)
 

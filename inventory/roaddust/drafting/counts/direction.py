@@ -24,8 +24,8 @@ def direction_entry(
     """`sites` has a row for each count that lies on a road, with its `aadt` and that road."""
     if chosen.both_ways:
         return sure("direction", "both")
-    if settings.towards:
-        return _by_labels(frame, settings.towards)
+    if settings.towards and (entry := _by_labels(frame, settings.towards)):
+        return entry
     paired, stacked = _pairing(sites)
     label, worded = _label_column(frame), _worded_column(frame)
     pairs = f"{wording.percent(paired)} of the sites have a twin across the road"
@@ -54,14 +54,16 @@ def _ask(evidence: str) -> Entry:
     )
 
 
-def _by_labels(frame: gpd.GeoDataFrame, column: str) -> Entry:
+def _by_labels(frame: gpd.GeoDataFrame, column: str) -> Entry | None:
     labels = as_text(frame[column])
     single = labels.where(~labels.isin([text for text in labels.dropna().unique() if is_both_ways(text)]))
     if single.isna().all():
         return sure("direction", "both", f"as '{column}' says")
     ways = single.groupby(frame.geometry.to_wkb()).nunique()
-    if (ways > 2).mean() > 0.5:
-        return _ask(f"most sites have more than two values of '{column}', as a junction's arms would")
+    if (ways > 3).mean() > 0.5:
+        return _ask(f"most sites have four or more values of '{column}', as a junction's arms would")
+    if (ways > 1).mean() < 0.2 and single.notna().sum() == labels.notna().sum():
+        return None
     return sure("direction", "one", f"unless '{column}' says both")
 
 

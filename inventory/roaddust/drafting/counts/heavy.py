@@ -20,14 +20,20 @@ def heavy_entries(total: Candidate, found: list[Candidate]) -> list[Entry]:
     if not heavy:
         return []
 
-    def likeness(one: Candidate) -> tuple[bool, ...]:
+    def likeness(one: Candidate) -> tuple[int, ...]:
         basis = says(one.name, "working_day") == says(total.name, "working_day")
-        return basis, year_in(one.name) == year_in(total.name), not _is_share(one, total)
+        return (
+            basis,
+            year_in(one.name) == year_in(total.name),
+            not _is_share(one, total),
+            len({*split_words(one.name)} & {*split_words(total.name)}),
+        )
 
-    heavy = [one for one in heavy if likeness(one) == max(map(likeness, heavy))]
-    lorries = [
-        one for one in heavy if not any(re.match("(auto|oni)?bus|coach", w) for w in split_words(one.name))
+    best = max(map(likeness, heavy))
+    heavy = [
+        one for one in heavy if likeness(one) == best or (_is_bus(one) and likeness(one)[:3] == best[:3])
     ]
+    lorries = [one for one in heavy if not _is_bus(one)]
     if len(lorries) > 1 and (whole := [one for one in lorries if says(one.name, "total")]):
         heavy = [whole[0], *(one for one in heavy if one not in lorries)]
     elif not lorries or (lorries[1:] and not all(one.name in total.sums for one in heavy)):
@@ -56,12 +62,16 @@ def _is_heavy(one: Candidate, total: Candidate) -> bool:
     return one is not total and (_is_share(one, total) or 0 < one.ratio_to(total) < 0.7)
 
 
+def _is_bus(one: Candidate) -> bool:
+    return any(re.match("(auto|oni)?bus|coach", word) for word in split_words(one.name))
+
+
 def _is_part(one: Candidate, other: Candidate) -> bool:
     return one is not other and (one.name in other.sums or one.parts.keys() < other.parts.keys())
 
 
 def _is_share(one: Candidate, total: Candidate) -> bool:
-    if one.counted.max() > 100 or one.name in total.sums:
+    if np.quantile(one.counted, 0.5 if says(one.name, "share") else 1) > 100 or one.name in total.sums:
         return False
     is_small = np.median(total.counted) > 2000 and one.tier <= FLOW
     return says(one.name, "share") or is_small or one.counted.max() < 1

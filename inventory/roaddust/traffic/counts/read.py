@@ -23,10 +23,10 @@ from roaddust.traffic.counts import reasons
 from roaddust.traffic.counts.compass import DEGREES_SLACK, parse_bearings
 from roaddust.traffic.counts.names import SAME, compare_names
 from roaddust.traffic.counts.probes import place_probes, roads_near
-from roaddust.traffic.observations.annual import Week, annual_traffic
-from roaddust.traffic.observations.layout import find_layout, layout_columns, site_numbers
+from roaddust.traffic.observations.annual import SLOT, Week, annual_traffic
+from roaddust.traffic.observations.layout import find_layout, layout_columns
 from roaddust.traffic.observations.rows import read_observations
-from roaddust.traffic.observations.sites import SITE_SPREAD_M, open_counts, spread_m
+from roaddust.traffic.observations.sites import SITE_SPREAD_M, open_counts, site_numbers, spread_m
 from roaddust.traffic.profiles import assign_profiles
 
 _SAMPLE = 300  # counts on which a column is tried
@@ -74,7 +74,9 @@ def _read_file(
         settings = settings.model_copy(update={"direction": "one"})
     elif settings.direction is None:
         notes.warn(f'{source} is taken to count both directions. Set counts.direction to "one" or "both".')
-    annual = annual_traffic(read_observations(frame, settings, clock, notes), settings, week, notes)
+    rows = read_observations(frame, settings, clock, notes)
+    _report_idle_keys(settings, rows, notes)
+    annual = annual_traffic(rows, settings, week, notes)
     if len(annual) < len(frame):
         notes.remark(f"{source}: {len(frame):,} rows make {len(annual):,} of a site, year and direction.")
     counts = _as_counts(frame.iloc[annual["place"]], annual.reset_index(drop=True), settings, notes)
@@ -85,6 +87,18 @@ def _read_file(
         )
     aadt = some((find_column(frame.columns, name, source=source) for name in settings.aadt.columns), most=99)
     return counts, {"aadt": aadt} | columns
+
+
+def _report_idle_keys(settings: CountsSettings, rows: pd.DataFrame, notes: Notes) -> None:
+    idle = {
+        "day_first": "no dates" * (not settings.date),
+        "days": "no dates" * (settings.days == "dated" and not (settings.date or settings.day_type)),
+        "expand": "no counts of a part of a day" * (not (rows["span_h"] < 24).any()),
+        "repeats": "no repeated rows" * (not rows.duplicated(SLOT).any()) if settings.repeats else "",
+    }
+    for key, lack in idle.items():
+        if lack and getattr(settings, key) is not None:
+            notes.warn(f"counts.{key} has no effect, because {settings.path.name} has {lack}.")
 
 
 def _columns(settings: CountsSettings) -> dict[str, str]:

@@ -18,6 +18,7 @@ from roaddust.tables.dates import is_date, is_yymmdd, read_spans
 from roaddust.tables.names import split_words
 from roaddust.traffic.counts.compass import is_compass
 from roaddust.traffic.observations import words
+from roaddust.traffic.observations.sites import site_numbers
 from roaddust.traffic.observations.times import years_of
 from roaddust.traffic.observations.words import says
 from roaddust.traffic.profiles.labels import read_months, read_weekdays
@@ -61,19 +62,13 @@ class Sample:
         return bool(labels) and sum(bool(fits(label)) for label in labels) >= share * len(labels)
 
 
-def site_numbers(frame: gpd.GeoDataFrame, settings: CountsSettings) -> IntArray:
-    """Number the sites: rows at one position with one id. An id that never repeats numbers only rows."""
-    keys = pd.DataFrame({"place": frame.geometry.to_wkb()})
-    if settings.id and (ids := as_text(frame[settings.id]).str.casefold()).duplicated().any():
-        keys["id"] = ids
-    return keys.groupby(list(keys), dropna=False, sort=False).ngroup().to_numpy()
-
-
 def find_layout(frame: gpd.GeoDataFrame, settings: CountsSettings) -> CountsSettings:
     """Return the settings with each of KEYS as a column's exact name, or False."""
     found: dict[str, Any] = {key: _stated(frame, settings, key) for key in KEYS}
     if found["id"] is None:
         found["id"] = match_column(frame.columns, *_IDS) or False
+    if found["lane"] is None:
+        found["lane"] = _lane(frame, settings) or False
     sample = Sample.of(frame, site_numbers(frame, settings.model_copy(update=found)))
     values = [match_column(frame.columns, name) for name in settings.aadt.columns]
     is_daily = settings.aadt.unit == "veh/day" or (
@@ -157,7 +152,9 @@ def _holds_hours(sample: Sample, name: str) -> bool:
         return False
     start = read_spans(pd.Series(labels))[0]
     if is_plain and not says(name, "hour"):
-        return sorted(start) in (list(range(24)), list(range(1, 25)))
+        return (
+            not np.isnan(start).any() and set(np.floor(start) % 24) == set(range(24)) and len(labels) <= 288
+        )
     return bool(np.mean(~np.isnan(start)) >= 0.75) and sample.mostly(
         name, lambda text: is_plain or not re.fullmatch(r"[\d.,]+", text) or says(name, "hour")
     )
@@ -209,7 +206,10 @@ def _towards(sample: Sample, free: list[str], _: dict[str, Any]) -> str | None:
         return name in sample.varying, has_both, sample.mostly(name, is_compass, share=0.5)
 
     def is_label(name: str) -> bool:
-        return len(sample.labels[name]) <= 16 or not sample.mostly(name, lambda text: text[0].isdigit())
+        """Such a column may instead hold the traffic of each direction."""
+        return not sample.mostly(name, lambda text: re.search(r"\d{3}", text), share=0.5) or (
+            len(sample.labels[name]) <= 16 and name in sample.varying
+        )
 
     ranks = {name: rank(name) for name in free if is_label(name)}
     named = [name for name in ranks if says(name, "towards") and any(ranks[name][:2])]
@@ -217,9 +217,20 @@ def _towards(sample: Sample, free: list[str], _: dict[str, Any]) -> str | None:
     return max(named or unnamed, key=lambda name: ranks[name], default=None)
 
 
-def _lane(sample: Sample, free: list[str], _: dict[str, Any]) -> str | None:
-    lanes = (name for name in free if name in sample.varying and says(name, "lane"))
-    return next((name for name in lanes if not says(name, "flow", "annual", "daily", "total")), None)
+def _lane(frame: gpd.GeoDataFrame, settings: CountsSettings) -> str | None:
+    """Find the lane's label, which differs at one point or among most detectors that lie side by side."""
+    for name in (
+        name for name in frame if says(name, "lane") and not says(name, "not_a_lane", "flow", "annual")
+    ):
+        lanes = as_text(frame[name])
+        if not 1 < lanes.nunique() <= _MOST_KINDS or lanes.dropna().str.len().median() > 14:
+            continue
+        for keys, share in (({"lane": False, "id": False}, 0.02), ({"lane": name}, 0.5)):
+            if (
+                lanes.groupby(site_numbers(frame, settings.model_copy(update=keys))).nunique() > 1
+            ).mean() >= share:
+                return name
+    return None
 
 
 def _vehicle_class(sample: Sample, free: list[str], _: dict[str, Any]) -> str | None:
@@ -238,6 +249,5 @@ _FINDERS = {
     "month": _month,
     "day_type": _day_type,
     "towards": _towards,
-    "lane": _lane,
     "vehicle_class": _vehicle_class,
 }

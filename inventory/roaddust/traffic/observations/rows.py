@@ -12,7 +12,7 @@ from roaddust.notes import Notes
 from roaddust.scenario.counts import CountsSettings
 from roaddust.traffic.calendar import Clock
 from roaddust.traffic.observations import values, words
-from roaddust.traffic.observations.layout import site_numbers
+from roaddust.traffic.observations.sites import site_numbers
 from roaddust.traffic.observations.times import WORKING_DAYS, read_when
 from roaddust.traffic.profiles.labels import read_hours
 

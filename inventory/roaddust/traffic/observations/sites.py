@@ -7,8 +7,12 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 
 from roaddust.core import wording
+from roaddust.core.arrays import FloatArray, IntArray
 from roaddust.errors import InputError, some
 from roaddust.layers import as_text, read_attributes, read_features
 from roaddust.notes import Notes
@@ -17,6 +21,7 @@ from roaddust.tables import find_column, match_column, name_key
 from roaddust.traffic.observations.words import says
 
 SITE_SPREAD_M = 500.0  # rows of one id that lie further apart are not one site
+_LANES_APART_M = 12.0
 _SAMPLE_ROWS = 50_000
 
 
@@ -94,12 +99,33 @@ def find_keys(values: pd.DataFrame, sites: pd.DataFrame) -> list[tuple[str, str,
     return [(one, other, score[0]) for score, one, other in sorted(found, key=lambda f: f[0], reverse=True)]
 
 
-def spread_m(shapes: gpd.GeoSeries, group: pd.Series) -> pd.Series:
-    """Return how far apart the features of each row's group lie."""
+def site_numbers(frame: gpd.GeoDataFrame, settings: CountsSettings) -> IntArray:
+    """Number the sites: rows at one position with one id. An id that never repeats numbers only rows.
+
+    The lanes of a site may each have their own id and position.
+    """
+    place = pd.factorize(frame.geometry.to_wkb())[0]
+    if settings.lane:
+        return _clusters(frame.geometry.iloc[np.unique(place, return_index=True)[1]])[place]
+    if settings.id and (ids := as_text(frame[settings.id]).str.casefold()).duplicated().any():
+        return pd.factorize(place * (len(frame) + 1) + pd.factorize(ids)[0] + 1)[0]
+    return place
+
+
+def _clusters(shapes: gpd.GeoSeries) -> IntArray:
+    pairs = KDTree(_rough_metres(shapes)).query_pairs(_LANES_APART_M, output_type="ndarray")
+    return connected_components(coo_array((np.ones(len(pairs)), tuple(pairs.T)), (len(shapes),) * 2))[1]
+
+
+def _rough_metres(shapes: gpd.GeoSeries) -> FloatArray:
     west, south, east, north = shapes.to_crs(4326).bounds.to_numpy().T
-    at = pd.DataFrame({"x": (west + east) * np.cos(np.radians(south[0])), "y": south + north}, group.index)
-    by_group = at.groupby(pd.factorize(group)[0])
-    return np.hypot(*(by_group.transform("max") - by_group.transform("min")).to_numpy().T) * 55_600
+    return np.column_stack([(west + east) * np.cos(np.radians(south[0])), south + north]) * 55_600
+
+
+def spread_m(shapes: gpd.GeoSeries, group: pd.Series) -> FloatArray:
+    """Return how far apart the features of each row's group lie."""
+    by_group = pd.DataFrame(_rough_metres(shapes)).groupby(pd.factorize(group)[0])
+    return np.hypot(*(by_group.transform("max") - by_group.transform("min")).to_numpy().T)
 
 
 def _columns(

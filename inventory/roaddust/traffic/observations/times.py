@@ -54,9 +54,16 @@ def read_when(frame: pd.DataFrame, settings: CountsSettings, site: IntArray, clo
 
 
 def years_of(cells: pd.Series) -> pd.Series:
+    """Read the year in each cell. It has two digits only if all have, and a 0 is none."""
     codes, texts = pd.factorize(as_text(cells))
-    found = [re.search(r"(?:19|20)\d\d", re.sub(r"^([12])[,. ](?=\d{3}$)", r"\1", text)) for text in texts]
-    return pd.Series(np.array([*(int(f[0]) if f else np.nan for f in found), np.nan])[codes], cells.index)
+    if len(texts) and all(re.fullmatch(r"[0-389]?\d", text) for text in texts) and max(map(int, texts)) > 9:
+        years = [(int(text) or np.nan) + (2000 if int(text) < 70 else 1900) for text in texts]
+    else:
+        found = [
+            re.search(r"(?:19|20)\d\d", re.sub(r"^([12])[,. ](?=\d{3}$)", r"\1", text)) for text in texts
+        ]
+        years = [int(one[0]) if one else np.nan for one in found]
+    return pd.Series(np.array([*years, np.nan])[codes], cells.index)
 
 
 def read_moments(
@@ -134,6 +141,21 @@ def _spans(
         return np.where(minutes > 0, minutes + (minutes % 5 == 4), np.nan) / 60
     if when["span_h"].notna().any():
         return when["span_h"].to_numpy()
+    return _steps(when, stamp, site)
+
+
+def _steps(when: pd.DataFrame, stamp: FloatArray, site: IntArray) -> FloatArray:
+    """Return the usual hours between a site's rows, or NaN if they are days apart."""
+    start = when["start_h"].to_numpy()
+    # Some tables cover the day in hours, and its peaks in quarters.
+    grid = np.unique(start[~np.isnan(start)])
+    gaps = np.diff(grid, append=grid[:1] + 24)
+    if (
+        len(grid)
+        and gaps.min() < 0.9 * gaps.max() <= 0.9
+        and when["start_h"].groupby(site).nunique().quantile(0.2) == len(grid)
+    ):
+        return np.append(gaps, np.nan)[np.searchsorted(grid, start)]
     stamps = pd.DataFrame(
         {"site": site, "year": when["year"].fillna(0).to_numpy(), "at": np.round(stamp * 60)}
     )
@@ -141,7 +163,7 @@ def _spans(
     distinct["step"] = distinct.groupby(["site", "year"])["at"].diff() / 60
     steps = distinct[distinct["step"] <= _LONGEST_STEP_H].value_counts(["site", "year", "step"]).reset_index()
     if steps["count"].sum() < 0.4 * len(distinct) or steps.empty:
-        return np.full(len(frame), np.nan)
+        return np.full(len(when), np.nan)
     usual = steps.drop_duplicates(["site", "year"])
     own = stamps.merge(usual, how="left", on=["site", "year"])["step"]
     return own.fillna(usual["step"].iloc[0]).to_numpy()

@@ -9,6 +9,7 @@ from roaddust.core import wording
 from roaddust.errors import InputError, some
 from roaddust.notes import Notes
 from roaddust.scenario.counts import CountsSettings
+from roaddust.traffic.counts.compass import is_compass
 from roaddust.traffic.observations import words
 
 JUNCTION = "more than two directions"
@@ -28,7 +29,10 @@ def add_parts(series: pd.DataFrame, settings: CountsSettings, notes: Notes) -> p
         series = _add(_totals_alone(series, "lane", by, words.is_total, source, notes)[0], by)
     series = series.assign(both=settings.direction != "one", reason="")
     if settings.towards:
-        series, is_total = _totals_alone(series, "towards", _SITE, words.is_both_ways, source, notes)
+        lone = _lone_labels(series)
+        series, is_total = _totals_alone(
+            series, "towards", _SITE, lambda label: label in lone or words.is_both_ways(label), source, notes
+        )
         series = series.assign(both=is_total | (series["towards"] == "") & (settings.direction != "one"))
         if not settings.bearing:  # with one, each direction finds its own carriageway
             series = _add_directions(series)
@@ -63,6 +67,16 @@ def _add_classes(series: pd.DataFrame, source: str, notes: Notes) -> pd.DataFram
     return added.assign(
         heavy_share=added["heavy_share"].fillna((added["heavy"] / added["aadt"]).clip(upper=1))
     )
+
+
+def _lone_labels(series: pd.DataFrame) -> set[str]:
+    """Among points of the compass that come in pairs, a label such as B that stands alone is of both."""
+    ways = series.groupby(_SITE, dropna=False)["towards"].transform("nunique")
+    is_point = _marked(series["towards"], is_compass)
+    if not is_point.any() or (ways[is_point] > 1).mean() < 0.5:
+        return set()
+    unpaired = (ways != 2)[~is_point].groupby(series["towards"]).mean()
+    return set(unpaired.index[unpaired >= 0.7]) - {""}
 
 
 def _add_directions(series: pd.DataFrame) -> pd.DataFrame:
