@@ -168,6 +168,9 @@ def test_the_column_whose_span_fits_the_step_is_taken(load, write):
 def test_the_rain_of_the_last_hour_is_not_summed_over_rows_of_ten_minutes(load, write):
     rolling = [0, 0, 0, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0]
     assert wet(load(write("time,rain_last_hour", *rows("{t},{v}", rolling, step="10min")))) == {"06-04 01": 1}
+    for values in ([0, 0, 0, 1, 0, 0, 1, 0], [0, 0, 1, 2, 2, 2, 0, 0]):  # amounts; a sum that resets at :00
+        with pytest.raises(InputError, match="no moving sum"):
+            load(write("time,hourly rain", *rows("{t},{v}", values, step="10min")))
 
 
 @pytest.mark.parametrize("name", ["rain_rate", "precipitation intensity", "Precip. Rate.", "RAINRATE (mm)"])

@@ -9,7 +9,7 @@ from roaddust.core.arrays import FloatArray, IntArray
 from roaddust.core.wording import count
 from roaddust.errors import InputError
 from roaddust.weather import air, series
-from roaddust.weather.findings import Finding
+from roaddust.weather.findings import Finding, unclear
 from roaddust.weather.idle_keys import report_idle
 from roaddust.weather.rain import Request
 from roaddust.weather.stations.evidence import omits_dry_steps
@@ -102,12 +102,28 @@ def _fit_step(
         )
     if (np.diff(stamps) < 0.75 * span_s).any():
         keep = _routine_reports(stamps, valued, span_s)
+        if not _is_moving_sum(stamps, values, keep, step_s, span_s):
+            raise unclear(
+                "step_minutes",
+                f"{source} names its rain as that of {span_s / 60:g} minutes, but its rows are closer, and "
+                "its values are no moving sum.",
+                'Under [weather], set `step_minutes` to what one value covers, or accumulation = "running".',
+                [(step_s // 60, "each row has the rain since the row before")],
+            )
         request.notes.remark(
             f"{source}: each value covers {span_s / 60:g} minutes, so {count((~keep).sum(), 'row')} in "
             "between would repeat rain, and were left out."
         )
         stamps, values = stamps[keep], values[keep]
     return stamps, values, span_s
+
+
+def _is_moving_sum(stamps: IntArray, values: FloatArray, keep: np.ndarray, step_s: int, span_s: int) -> bool:
+    """In a moving sum each drop stays for several rows, and so shows in one of those kept."""
+    wet = np.r_[False, values > 0, False]
+    lone, spells = (wet[1:-1] & ~wet[:-2] & ~wet[2:]).sum(), (wet[1:] & ~wet[:-1]).sum()
+    peaks = pd.Series(values).groupby(stamps // span_s).max().sum()
+    return bool((step_s > span_s / 2 or lone <= 0.3 * spells) and np.nansum(values[keep]) >= 0.3 * peaks)
 
 
 def _routine_reports(stamps: IntArray, valued: np.ndarray, span_s: int) -> np.ndarray:

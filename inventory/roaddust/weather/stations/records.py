@@ -170,7 +170,12 @@ def _find_accumulation(
                 ],
             )
         return kind or "none"
-    if not name.span_s and (kind := kind_of_total(clock, mm, least_hours=12)):
+    # Steady rain holds its level too, but a total climbs through several.
+    if (
+        not name.span_s
+        and len(np.unique(mm[mm > 0])) > 2
+        and (kind := kind_of_total(clock, mm, least_hours=12))
+    ):
         request.found(
             Finding("accumulation", kind, 'the values hold their level like totals; else set "none"')
         )

@@ -31,7 +31,7 @@ _ZONE_IN_TITLE = re.compile(
     rf"(?i)(?:time ?zone|zeitzone|zeitangaben|times|dates|horas|heures)"
     rf"(?: (?:are|is|in|en))*[ :=(]+({_ZONE})\b"
 )
-_LABEL_IN_CELL = r"(?i)^(.*\d) ?((?![ap]m$|uhr$)[a-z]{3,4})$"
+_LABEL_IN_CELL = r"(?i)^(.*\d)\s?((?![ap]m$|uhr$)[a-z]{3,4})$"
 
 
 @dataclass(frozen=True)
@@ -127,7 +127,12 @@ def _split_off_labels(table: Table, column: str) -> tuple[Table, list[str]]:
     if re.match(_LABEL_IN_CELL, str(table.frame[column].iloc[0])):
         time, labels = (part for _, part in table.text(column).str.extract(_LABEL_IN_CELL).items())
         if match_zone(labels.iloc[0], local="UTC", year=2000) or labels.iloc[0].upper().endswith("T"):
-            table = replace(table, frame=table.frame.assign(**{column: time.fillna(table.frame[column])}))
+            table = replace(
+                table,
+                frame=table.frame.assign(
+                    **{column: time.astype(object).where(time.notna(), table.frame[column])}
+                ),
+            )
             return table, list(labels.dropna().str.upper().unique())
     own = column_for(table, words("timezone"))
     return table, [label for label in table.text(own).str.upper().unique() if label] if own else []
