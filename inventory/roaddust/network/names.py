@@ -52,7 +52,9 @@ def parse_name(text: str) -> Name:
     # Initials and house numbers count only where there is nothing else, as in "Carrer A" and "5 Avenue".
     full = [word for word in proper if not word.isdecimal() and (len(word) > 1 or not word.isascii())]
     kinds = frozenset(
-        _KIND_OF[word] for word in words if word in _KIND_OF and (len(word) > 1 or word == words[0])
+        _KIND_OF[word]
+        for word in words
+        if word in _KIND_OF and (len(word) > 1 or word == words[0] != words[-1])
     )
     return Name(tuple(full or proper or words), kinds)
 
@@ -61,7 +63,7 @@ def agreement(one: Name, other: Name) -> int:
     """Return SAME, SIMILAR or OTHER."""
     shared = sum(any(_alike(word, rival) for rival in other.words) for word in one.words)
     if not shared:
-        return OTHER
+        return SAME if "".join(one.words) == "".join(other.words) != "" else OTHER
     if one.kinds and other.kinds and not one.kinds & other.kinds:
         return SIMILAR
     # A street named after a person keeps the surname, whatever else is left out or put in front.

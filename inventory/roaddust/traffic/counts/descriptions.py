@@ -13,7 +13,9 @@ from roaddust.network.names import plain_text
 _THEN_WHERE = re.compile(
     r"\s[-\u2013]|[-\u2013]\s|(?<!\bc)/|[(@&,;]|=>|\s(?:at|near|between|before|after|from|to|towards?"
     r"|(?:north|south|east|west) of|entre|amb|con|hacia|senti(?:t|do)|apres|ap|avant|vers|niveau|angolo"
-    r"|verso|ecke|zwischen|richtung|hohe|tussen|richting|fra|til|mot|ved)\s"
+    r"|verso|ecke|zwischen|richtung|hohe|tussen|richting"
+    r"|fra|fran|till?|mot|ved|(?:nord|syd|.st|vest) for|\w\.f\.)\s"
+    r"|(?<=sse|weg|amm|ing|atz)\s(?:[nsow]|[ns][ow])\s"  # German: north of, and so on
 )
 _RAMP = re.compile(
     r"\b(?:(?:on|off|pa|av)?ramp(?:e|en|a)?|slip|bretelle|(?:auf|aus|ab|zu)fahrt|(?:op|af|toe)rit|svincolo"
@@ -24,6 +26,7 @@ _TUNNEL = re.compile(r"tunn?el|\bgalleria\b|\bunderpass|\btremi[es]")
 _FROM_TO = re.compile(r"\b([nsewo]) ?(?:->|=>|[->]) ?([nsewo])\b")
 _BOUND = re.compile(r"\b(north|south|east|west|nord|syd|s[o\u00f8]r|[o\u00f8]st|vest)[ -]?(?:bound|gaende)\b")
 _STEPS = {"n": (0, 1), "s": (0, -1), "e": (1, 0), "o": (1, 0), "\u00f8": (1, 0), "w": (-1, 0), "v": (-1, 0)}
+_AFTER_NUMBER = re.compile(r"^([a-z]{1,2}\d+\w?) ?[-\u2013,] ")  # "D95 - Route de Rouen" is one road
 _NUMBER = re.compile(r"\b(?!(?:pk|km|no|nr)[\W\d])([a-z]{1,2})(?:\. ?|[ -])?0*(\d{1,4})(?:\(m\))?(?!\w)")
 
 
@@ -32,7 +35,7 @@ def name_parts(text: str) -> tuple[str, ...]:
     """Split a description into its own road and the places that follow, leaving out what is no name."""
     plain = _BOUND.sub(" ", _FROM_TO.sub(" ", plain_text(text)))
     plain = _NUMBER.sub(r"\1\2", _RAMP.sub(" ", re.sub(r"^\s*\([^)]*\)(?=\s*\w)", "", plain)))
-    return tuple(_THEN_WHERE.split(plain))
+    return tuple(_THEN_WHERE.split(_AFTER_NUMBER.sub(r"\1 ", plain)))
 
 
 @lru_cache(maxsize=65536)

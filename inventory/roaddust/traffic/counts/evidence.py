@@ -17,6 +17,7 @@ TOO_DEAR = 6.5  # beyond this, the count's road is more likely missing from the 
 _DOUBTFUL = 4.5  # beyond this, a count is used where it stands but not carried
 _NAME = {names.SAME: -2.0, names.SIMILAR: 1.0, names.UNKNOWN: 0.0, names.OTHER: 3.0, names.CROSSING: 5.0}
 _NAMELESS, _OTHER_NUMBER = 2.0, 2.0
+_USUALLY_NAMED = 0.7  # the share of a file's sites
 _BEARING, _AGAINST_LINE = 4.0, 2.0  # a count's line may be drawn either way, so it only tips the choice
 _TRAFFIC, _TRAFFIC_CLASSLESS = 4.5, 3.6
 _LOG_SD_MAIN, _LOG_SD_MINOR = 0.7, 1.0  # of counts about the traffic expected on their road
@@ -74,8 +75,8 @@ def _name(near: pd.DataFrame) -> FloatArray:
     # A file whose sites seldom bear a road's name calls them something else.
     by_count = (near["naming"] == names.SAME).groupby([near["table"], near["count"]]).any()
     by_file = by_count.groupby("table").agg(["mean", "size"])
-    unrelated = by_file.index[(by_file["mean"] < 0.2) & (by_file["size"] >= _FEWEST_COUNTS)]
-    cost[near["table"].isin(unrelated).to_numpy() & (cost > 0)] /= 3
+    trust = (by_file["mean"] / _USUALLY_NAMED).clip(1 / 3, 1).where(by_file["size"] >= _FEWEST_COUNTS, 1.0)
+    cost *= np.where(cost > 0, near["table"].map(trust).to_numpy(float), 1)
     # Sites on motorways, ramps and in tunnels are named after places, such as the street that they pass.
     is_link = near["road_class"].str.endswith("_link").to_numpy(bool)
     cost = np.where(near["road_class"].isin(FAST), np.minimum(cost, _NAMELESS), cost)

@@ -1,5 +1,6 @@
 """Compare a count's description with a road's name and number, as two agencies would write them."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 
@@ -14,6 +15,7 @@ __all__ = ["CROSSING", "OTHER", "SAME", "SIMILAR", "UNKNOWN", "compare_names", "
 
 UNKNOWN, CROSSING = OTHER + 1, OTHER + 2
 
+_CODE = re.compile(r"\d|^[a-z]$")
 _TOWN_NAMES, _TOWN_SHARE = 4, 0.25  # a word that starts so many different names is the town's
 
 
@@ -79,4 +81,4 @@ def _compare(parts: list[Name], road: Name, towns: set[str]) -> int:
 
 
 def _is_code(name: Name) -> bool:
-    return not name.kinds and all(any(map(str.isdigit, word)) for word in name.words)
+    return not name.kinds and all(map(_CODE.search, name.words))
