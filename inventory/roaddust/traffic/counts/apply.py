@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -50,7 +51,7 @@ def apply_counts(
     totals = directions.line_totals(matches, segments, lines, through)
     counts = mark_lost(counts.assign(**_verdicts(counts, matches, totals)), lines)
     files = [report_file(counts[counts["table"] == n], read, notes) for n, read in enumerate(columns)]
-    account = Counts(**tally_counts(counts), files=files)
+    account = cast(Counts, {**tally_counts(counts), "files": files})
     if len(totals):
         segments = _set_traffic(totals, counts, segments, through, settings.carry_m, notes)
     if len(heavy := totals.dropna(subset="heavy_share")):
