@@ -11,9 +11,9 @@ from roaddust.core import wording
 from roaddust.errors import InputError
 from roaddust.grid.definition import Grid
 
-# The peak for each cell, measured on grids of several million. A model's files cover its whole domain.
-_BYTES_PER_CELL = {"netcdf": 32, "zarr": 32, "geotiff": 40}
-_BYTES_PER_DOMAIN_CELL = {"chimere": 32, "wrfchem": 32, "monarch": 96}
+# For each cell, a little over the peaks on a grid of nine million. A model's files cover its whole domain.
+_BYTES_PER_CELL = {"netcdf": 30, "zarr": 30, "geotiff": 30}
+_BYTES_PER_DOMAIN_CELL = {"chimere": 24, "wrfchem": 24, "monarch": 56}
 
 
 def check_memory(grid: Grid, formats: Iterable[str]) -> None:

@@ -55,7 +55,9 @@ def _entered(segments: pd.DataFrame, number: int, chosen: BoolArray) -> pd.Categ
     codes, texts = np.zeros(len(segments), dtype=np.int64), [""]
     if "measures" in segments:
         codes, texts = segments["measures"].cat.codes.to_numpy(np.int64), segments["measures"].cat.categories
-    codes, pairs = pd.factorize(2 * codes + chosen)
+    codes = 2 * codes + chosen
+    occurs = np.bincount(codes) > 0
+    codes, pairs = (np.cumsum(occurs) - 1)[codes], np.flatnonzero(occurs)
     labels = [f"{texts[pair // 2]};{number}".lstrip(";") if pair % 2 else texts[pair // 2] for pair in pairs]
     return pd.Categorical.from_codes(codes, labels)
 
