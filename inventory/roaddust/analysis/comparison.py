@@ -50,7 +50,7 @@ def check_comparable(base: Inputs, other: Inputs, *, names: str) -> None:
         )
     tables = base.network.segments, other.network.segments
     if fingerprint(base.network) != fingerprint(other.network) or not np.allclose(
-        *map(_street_spans, tables), rtol=1e-12, atol=1e-5
+        _street_spans(tables[0]), _street_spans(tables[1]), rtol=1e-12, atol=1e-5
     ):
         sizes = " against ".join(
             f"{wording.count(len(table), 'segment')} in {table['length_m'].sum() / 1000:,.2f} km"

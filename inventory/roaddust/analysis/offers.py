@@ -106,7 +106,7 @@ def _try_all(trials: Trials, uses: BoolArray, by: str, notes: Notes) -> FloatArr
         tried[use.tobytes()] = [by_street(segments, kg) for kg in (saved_kg, saved_kg * weight, outside_kg)]
         if use.sum() == 1 and not saved_kg.any():
             notes.warn(trials.why_nothing(int(use.argmax())))
-    return np.insert(np.moveaxis([tried[use.tobytes()] for use in uses[1:]], 0, -1), 0, 0, axis=-1)
+    return np.insert(np.stack([tried[use.tobytes()] for use in uses[1:]], axis=-1), 0, 0, axis=-1)
 
 
 def _measure_up(trials: Trials, chosen: BoolArray, price: Cost) -> FloatArray:

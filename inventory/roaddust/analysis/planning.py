@@ -75,7 +75,9 @@ def _programme(offers: Offers, options: IntArray, most_value: float, settings: P
     measures, streets = offers.trials.measures, offers.streets
     rows, used = np.arange(len(streets)), offers.uses[options]
     spent = {"treated_km": offers.km * used, **({"cost": offers.cost * used} if settings.budget else {})}
-    names = np.array([" + ".join(str(measures[i].name) for i in np.flatnonzero(use)) for use in offers.uses])
+    names = np.array(
+        [" + ".join(str(measures[i].name) for i in np.flatnonzero(use).tolist()) for use in offers.uses]
+    )
     value = offers.value[rows, options]
     table = streets[["name", "road_class", "length_km"]].assign(
         measures=names[options],
@@ -84,7 +86,7 @@ def _programme(offers: Offers, options: IntArray, most_value: float, settings: P
         saved_kg=offers.saved_kg[rows, options],
         **({"saved_exposure": value} if settings.by == "exposure" else {}),
     )
-    chosen = np.flatnonzero(used.any(axis=0))
+    chosen = np.flatnonzero(used.any(axis=0)).tolist()
     gap = most_value / value.sum() - 1 if len(chosen) else 0.0
     figures = {
         "optimal": bool(gap <= TOLERANCE),

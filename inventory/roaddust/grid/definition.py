@@ -107,7 +107,7 @@ class Grid:
     @cached_property
     def centres(self) -> tuple[FloatArray, FloatArray]:
         """Longitude and latitude of each cell's centre, as (ny, nx)."""
-        return self._lattice(np.arange(self.nx) + 0.5, np.arange(self.ny) + 0.5)
+        return self._lattice(np.arange(0.5, self.nx), np.arange(0.5, self.ny))
 
     @cached_property
     def corners(self) -> tuple[FloatArray, FloatArray]:

@@ -29,7 +29,7 @@ def draw_difference(saving: Saving, summary: Mapping[str, Any], path: Path, *, b
         classes,
         title=f"Road dust: {totals['name']} against {base_name}",
         legend="Change in PM10, kg per km\nover the period",
-        **run_captions(describe_saving(totals), summary),
+        **run_captions(describe_saving(totals) + _extrapolated(totals), summary),
     )
 
 
@@ -40,6 +40,11 @@ def describe_saving(totals: Mapping[str, Any]) -> str:
         return "No change in PM10"
     change = f"{wording.mass(abs(kg))} {'less' if kg > 0 else 'more'} PM10"
     return f"{change} ({wording.round_figure(abs(percent), 2)} %)"
+
+
+def _extrapolated(totals: Mapping[str, Any]) -> str:
+    share = (totals["outside_range_kg"] or 0) / (totals["saved_kg"] or np.inf)
+    return f", {wording.percent(share)} of it extrapolated" if 0.005 <= share < 1.005 else ""
 
 
 def _classify(saved_per_km: FloatArray) -> tuple[IntArray, list[MapClass]]:
