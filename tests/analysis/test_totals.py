@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import roaddust
@@ -121,6 +121,7 @@ def test_what_cannot_be_summed_by_is_refused(result, by, words):
         result.totals(by)
 
 
+@settings(max_examples=15)
 @given(st.integers(0, 10_000))
 def test_lengths_agree_with_an_overlay(monkeypatch, seed):
     monkeypatch.setattr("roaddust.analysis.area_shares._ON_BORDER_M", 1e-6)

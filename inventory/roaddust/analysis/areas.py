@@ -82,7 +82,7 @@ def _names(layer: gpd.GeoDataFrame, settings: AreaSettings, notes: Notes, key: s
         return by_row
     if not settings.name:
         notes.remark(f"The polygons of {source} are named by '{column}'; `name` chooses another column.")
-    names = as_text(layer[column])
+    names = as_text(layer[column]).str.split().str.join(" ").astype("string")
     if names.isna().any():
         notes.warn(
             f"{source} has {count(int(names.isna().sum()), 'polygon')} without a name in '{column}', listed "
@@ -98,7 +98,7 @@ def _name_column(layer: gpd.GeoDataFrame) -> str | None:
         return named
     texts = {column: as_text(layer[column]) for column in columns}
     distinct = [column for column, text in texts.items() if text.nunique() == len(layer)]
-    return next((one for one in distinct if texts[one].str.contains("[A-Za-z]").all()), None)
+    return next((one for one in distinct if not texts[one].str.fullmatch(r"[\d\s.,+-]*").any()), None)
 
 
 def _near(shapes: gpd.GeoSeries, lines: Lines) -> gpd.GeoSeries:

@@ -8,6 +8,7 @@ import pytest
 import xarray as xr
 
 from helpers import CROSS, LOCAL, rain_file, roads, run
+from roaddust.export.gridded import netcdf
 from roaddust.export.size import hourly_size_advice
 
 # Eighteen hours of January, all of a leap February, and six hours of March.
@@ -35,8 +36,8 @@ def rain(folder):
 @pytest.mark.parametrize("step", HOURS)
 def test_cdo_returns_the_mass_of_the_run(tmp_path, step):
     result = stepped(tmp_path, step)
-    result.write(tmp_path / "out")
-    path = tmp_path / "out/emissions.nc"
+    netcdf.write(result, tmp_path)
+    path = tmp_path / "emissions.nc"
     for name, column in (("pm10", "pm10_kg"), ("tyre_pm10", "tyre_pm10_kg")):
         command = ["cdo", "-s", "outputf,%.9g", "-fldint", f"-selname,{name}", path]
         kg_per_s = np.array(subprocess.check_output(command).split(), dtype=float)
