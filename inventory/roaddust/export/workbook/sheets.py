@@ -153,6 +153,7 @@ class Sheet:
         chart.title, chart.legend, chart.width, chart.height = title, None, 24, 9
         chart.title.overlay = chart.x_axis.delete = chart.y_axis.delete = False
         self.sheet.add_chart(chart, f"A{self.rows + 2}")
+        self.sheet.page_setup.fitToHeight = 1  # a page break would cut the chart
 
     def _fit(self, texts: Iterable[tuple[Any, float]]) -> None:
         """Make room for wrapped text, which a spreadsheet does not do for merged cells."""
