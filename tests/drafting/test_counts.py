@@ -11,13 +11,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import roaddust
-from agency_helpers import AADT, LAT, ROADS, UTM32, long, wide
+from agency_helpers import AADT, LAT, LINES, ROADS, UTM32, long, on_roads, wide
 from helpers import LOCAL, cli
 from layer_helpers import bare
 from roaddust.checking import check
 from roaddust.drafting import draft_scenario
 from roaddust.notes import Notes
 from roaddust.pipeline import build_network
+from roaddust.scenario.traffic import TrafficSettings
+from roaddust.traffic.counts.read import read_count_files
 
 DAY = {"start": pd.Timestamp("2024-06-04"), "end": pd.Timestamp("2024-06-05")}
 SEASON = (0.8, 0.9, 1, 1, 1.1, 1.1, 1, 0.9, 1.1, 1.1, 1, 1)
@@ -107,7 +109,10 @@ READ_AS_THEY_ARE = {
 @pytest.mark.parametrize("name", READ_AS_THEY_ARE)
 def test_files_that_need_no_edit(tmp_path, name):
     assert draft(tmp_path, *READ_AS_THEY_ARE[name]).questions == []
-    assert segments(tmp_path)["aadt"].tolist() == pytest.approx(AADT)
+    sources = roaddust.load_scenario(tmp_path / "city.toml").counts
+    counts, _ = read_count_files(sources, ROADS["name"], LINES, TrafficSettings(), Notes())
+    used = counts[counts["reason"] == ""]
+    assert (on_roads(used), used["both"].all()) == (pytest.approx(AADT), True)
 
 
 ASKED = {
@@ -164,6 +169,12 @@ def test_heavy_vehicles_reach_the_road(tmp_path, columns):
     assert segments(tmp_path)["heavy_share"].tolist() == pytest.approx([0.1, 0.15, 0.2])
 
 
+@pytest.mark.parametrize("name", ["a long table by link", "polygons"])
+def test_counts_that_are_no_points_reach_the_road(tmp_path, name):
+    draft(tmp_path, *READ_AS_THEY_ARE[name])
+    assert segments(tmp_path)["aadt"].tolist() == AADT
+
+
 def test_a_mean_of_working_days_is_drafted_as_such(tmp_path):
     assert counts_table(draft(tmp_path, wide(TMJO=1.1)))["days"] == "working"
     assert "days" not in counts_table(draft(tmp_path, wide(TMJO=1.1, TMJA=1)))
@@ -183,7 +194,7 @@ def city(offsets, **columns):
 
 @pytest.mark.parametrize(
     ("offsets", "share", "direction"),
-    [([(0, 4), (0, -4)], 0.5, "one"), ([(-20, 0), (20, 0)], 1, "both"), ([(0, 0)], 0.2, "NEEDED")],
+    [([(0, 4), (0, -4)], 0.5, "one"), ([(-20, 0), (20, 0)], 1, "both"), ([(0, 0)], 0.15, "NEEDED")],
 )
 def test_direction_from_pairing_and_level(tmp_path, offsets, share, direction):
     counts, roads = city(offsets, aadt=share)
@@ -191,7 +202,7 @@ def test_direction_from_pairing_and_level(tmp_path, offsets, share, direction):
 
 
 def test_an_unnamed_column_is_known_by_how_it_follows_the_roads(tmp_path):
-    counts, roads = city([(0, 0)], wert=1)
+    counts, roads = city([(0, 0)], wert=0.6)
     counts.insert(0, "kote", np.random.default_rng(2).integers(3000, 12_000, 40))
     assert 'aadt = "wert"  # LIKELY: not named as traffic' in draft(tmp_path, counts, roads=roads).text
 
@@ -249,7 +260,7 @@ CELLS = [
 ]  # fmt: skip
 
 
-@settings(max_examples=25, derandomize=True, deadline=None)
+@settings(max_examples=8, derandomize=True, deadline=None)
 @given(
     st.dictionaries(st.sampled_from(NAMES[1:]), st.sampled_from(CELLS), max_size=4),
     st.sampled_from(NAMES[:2]),

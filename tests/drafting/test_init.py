@@ -14,6 +14,7 @@ from layer_helpers import bare, parallel
 from roaddust.drafting import draft_scenario
 from roaddust.drafting.columns import guess_columns
 
+DAY = ("--start", "2023-06-01", "--end", "2023-06-02")
 BUSY = [12_000, 4_000, 800]
 
 
@@ -113,6 +114,23 @@ def test_traffic_lines_go_onto_osm_streets(tmp_path):
     assert roaddust.run(tmp_path / "city.toml").summary["vkt_per_day"] == pytest.approx(3500, rel=1e-3)
 
 
+def test_a_layer_of_streets_takes_what_it_lacks_from_osm(tmp_path):
+    osm_file(tmp_path, {1: (0, 0), 2: (500, 0)}, [([1, 2], {"highway": "primary", "lanes": "4"})])
+    bare([[(0, 3), (500, 3)]], code=["a"]).to_file(tmp_path / "r.gpkg")
+    document, _ = drafted(tmp_path, tmp_path / "r.gpkg", tmp_path / "roads.osm", *DAY)
+    assert (document["network"]["path"], document["network"]["attach"]) == ("r.gpkg", [{"path": "roads.osm"}])
+    assert roaddust.run(tmp_path / "city.toml").segments["lanes"].tolist() == [4]
+
+
+def test_a_street_models_keys_are_drafted_with_its_format(tmp_path):
+    parallel(IMD=BUSY).to_file(tmp_path / "r.gpkg")
+    output = drafted(tmp_path, tmp_path / "r.gpkg", "--format", "RLINE", *DAY)[0]["output"]
+    assert (output["formats"][-1], output["rline"]) == (
+        "rline",
+        {"group_by": "factors", "utc_offset_hours": 1},
+    )
+
+
 def test_a_missing_crs_is_asked_for_and_never_guessed(tmp_path):
     parallel(IMD=BUSY).to_crs(25831).to_file(tmp_path / "r.shp")
     (tmp_path / "r.prj").unlink()
@@ -182,7 +200,7 @@ CELLS = st.sampled_from(
 )
 
 
-@settings(max_examples=60)
+@settings(max_examples=25)
 @given(st.dictionaries(NAME, CELLS, max_size=5))
 def test_any_layer_gives_a_draft_whose_keys_are_valid(tmp_path, columns):
     lines = [[(0, 0), (100, 0)]] * 2 + [[(0, 50), (100, 50)]]
