@@ -27,7 +27,7 @@ import json, sys, time
 import numpy as np
 from esat.model.sa import SA
 
-x, sigma = np.load(sys.argv[1])
+x, sigma = map(np.asfortranarray, np.load(sys.argv[1]))  # its compiled solver misreads row-major arrays
 q, started = [], time.process_time()
 for seed in range(int(sys.argv[3])):
     model = SA(V=x, U=sigma, factors=int(sys.argv[2]), method="ls-nmf", seed=seed, verbose=False)

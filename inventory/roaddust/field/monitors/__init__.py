@@ -1,0 +1,1 @@
+"""What a kerbside and a background monitor say of a street's emission factor, and of the wetness schemes."""
