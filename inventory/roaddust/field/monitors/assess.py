@@ -110,9 +110,10 @@ def _score(
         return len(daily_means(increments[known]))
 
     if (days := days_with("rain")) < scoring.FEWEST_DAYS:
+        known = f"rain is known on only {count(days, 'day')} with data" if days else "there is no rain record"
         notes.warn(
-            f"No scheme is scored: rain is known on {count(days, 'day')} with data, and it takes "
-            f"{scoring.FEWEST_DAYS}. Give hourly weather for the monitors' dates with --weather."
+            f"No wetness scheme is scored, as {known}. Give --weather for {scoring.FEWEST_DAYS} or more of "
+            "the monitors' days."
         )
         return None
     needed = ["rain", "humidity"] if days_with("rain", "humidity") >= scoring.FEWEST_DAYS else ["rain"]

@@ -86,7 +86,7 @@ def find_series(table: Table, timing: Timing, path: Path, stated: Stated) -> Ite
             above = _cells_above(table, timing, columns[0])
             alone = not (in_column or in_rows)
             name = in_column or in_rows or _site_above(table, timing, columns[0]) or own
-            aliases = (*facts, *above, *((own, path.name) if alone else ()))
+            aliases = (*facts, *above, *((own, path.name, *_stated_above(table)) if alone else ()))
             unit = " ".join([table.unit(columns[0]), columns[0], *above])
             yield Series(quantity, name, aliases, position or _position(above), timing, rows, columns, unit)
 
@@ -131,7 +131,7 @@ def _named_columns(table: Table, timing: Timing, stated: Stated) -> Iterator[tup
         names = [re.sub(r" #\d+$", "", column), *_cells_above(table, timing, column, filled=False)]
         quantity, rest = next((one for one in map(words.split_pollutant, names) if one[0]), (None, ""))
         if quantity and not words.split_pollutant(names[0])[0]:  # the pollutant stands above the station
-            rest = words.split_pollutant(names[0])[1]
+            rest = words.split_pollutant(names[0])[1] or rest
         if column in own and own[column][0] in (*words.POLLUTANTS, *words.vocabulary()["others"]):
             yield column, own[column][0], own[column][2]
         elif quantity := quantity or words.other_quantity(column):
@@ -159,10 +159,17 @@ def _cells_above(table: Table, timing: Timing, column: str, *, filled: bool = Tr
     return [cells[-1] for span in spans if (cells := [cell for cell in span if cell])]
 
 
+def _stated_above(table: Table) -> list[str]:
+    """Return the values of lines such as 'Station: Bern' or 'Site type,Urban traffic'."""
+    lines = (re.split(r"[:,] *", ",".join(row), maxsplit=1) for row in table.preamble)
+    return [line[1].strip(", ") for line in lines if len(line) == 2 and re.match("(?i)site|station", line[0])]
+
+
 def _site_above(table: Table, timing: Timing, column: str) -> str:
     """Where the same columns come once for each site, a row above them names the sites."""
     several = any(name.endswith(" #2") and words.split_pollutant(name)[0] for name in table.columns)
-    return next(iter(_cells_above(table, timing, column)), "") if several else ""
+    names = (words.split_pollutant(cell)[1] for cell in _cells_above(table, timing, column))
+    return next(filter(None, names), "") if several else ""
 
 
 def _position(cells: Sequence[str]) -> tuple[float, float] | None:

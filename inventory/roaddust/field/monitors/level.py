@@ -49,13 +49,13 @@ def fit_slope(days: pd.DataFrame) -> Slope:
     """Regress daily `pm10` on `tracer` within calendar months, which drops offsets and their drift."""
     anomalies = days - days.groupby(days.index.to_period("M")).transform("mean")
     products = anomalies.mul(anomalies["tracer"], axis=0)
-    if len(days) < FEWEST_DAYS or not products["tracer"].sum() > 1e-9:
+    if len(days) < FEWEST_DAYS:
         raise InputError(
-            f"Both stations have PM10 and a varying NOx on {count(len(days), 'day')}; a slope needs "
-            f"{FEWEST_DAYS}.",
-            "Give a longer series, and check that the stations differ and that their files cover the "
-            "same dates.",
+            f"Both stations have PM10 and NOx on {count(len(days), 'day')}, and a slope needs {FEWEST_DAYS}.",
+            "Give a longer series, and check that the stations' files cover the same dates.",
         )
+    if not products["tracer"].sum() > 1e-9:
+        raise InputError("The NOx increment never varies.", "Check that the two stations are different ones.")
     means, sums, resamples = days.mean(), products.sum(), resampled_sums(products)
     if means["tracer"] <= 0:
         raise InputError(

@@ -128,7 +128,9 @@ def _open(path: Path, reading: Reading, notes: Notes) -> Table:
     expect = [name for names in reading.columns.values() for name in names]
     expect += [name for network in words.vocabulary()["networks"] for name in network["columns"]]
     options = {"sheet": reading.sheet, "encoding": reading.encoding, "decimal": reading.decimal}
-    table = read_table(path, notes=notes, expect=[*expect, "date", "time"], **options)
+    table = read_table(
+        path, notes=notes, expect=[*expect, "date", "time", "hour", "pm10_obs", "pm10_kerb"], **options
+    )
     return keep_rows(table, {name: values for name, values in reading.where.items() if table.match(name)})
 
 
@@ -198,7 +200,7 @@ def _note_times(series: list[Series], notes: Notes) -> bool:
     """Say how times were read, and return whether any zone is a guess."""
     readings = dict(timing.describe() for timing in {one.timing: None for one in series})
     for text, guessed in readings.items():
-        notes.remark(f"{text}{', as the file names no zone' * guessed} (see --timezone and --stamp).")
+        notes.remark(f"{text}{'; the file names no zone' * guessed} (see --timezone and --stamp).")
     if len(set(readings.values())) > 1:
         notes.warn("Only some files state their time zone, so their hours may be shifted: give --timezone.")
     return any(readings.values())

@@ -105,7 +105,7 @@ def _around(inputs: Inputs, position: tuple[float, float], radius_m: float) -> t
             + (f"; the nearest is {nearest:,.0f} m away." if np.isfinite(nearest) else "."),
             f"Check --lon and --lat (the roads lie around {lon:.4f}, {lat:.4f}), or raise --radius-m.",
         )
-    pieces, inside = network.take(distance_m < radius_m).split_at(point.buffer(radius_m, resolution=64))
+    pieces, inside = network.take(distance_m < radius_m).split_at(point.buffer(radius_m))
     return replace(inputs, network=pieces.take(inside)), nearest
 
 
