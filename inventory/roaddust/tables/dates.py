@@ -34,7 +34,9 @@ _DATE_THEN_TIME = re.compile(
 _PACKED = re.compile(r"((?:19|20)[0-9]{2})([01][0-9])([0-3][0-9])([0-9]{2}|[0-9]{4}|[0-9]{6})?")
 _YEAR_FIRST = re.compile(r"([0-9]{4})[-/. 年] ?([0-9]{1,2})[-/. 月] ?([0-9]{1,2})[.日]?")
 _YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2})\.?")
-_ISO = re.compile(r"(?:19|20)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}(?::[0-9]{2})?")
+_ISO = re.compile(
+    r"((?:19|20)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}(?::[0-9]{2})?)(|Z|[+-]0[0-9]:?[03]0)"
+)
 _RANGE = re.compile(r"([0-9]{1,2}(?:[:.][0-9]{2})?) ?- ?([0-9]{1,2}(?:[:.][0-9]{2})?) ?(?:h|uhr)?")
 _SHORT_DATE = re.compile(r"([0-9]{2})([-/.])([0-9]{2})\2([0-9]{2})(?![0-9])")
 _SIX_DIGITS = re.compile(r"[0-9]{2}[01][0-9][0-3][0-9]")
@@ -162,10 +164,13 @@ def _read_moments(values: pd.Series) -> FloatArray:
     """Read a column at once if it is all plain ISO 8601, as most long ones are, or else cell by cell."""
     if (short := _with_century(values)) is not None:
         values = short
-    if all(isinstance(cell, str) and _ISO.fullmatch(cell) for cell in values.tolist()):
+    iso = [found.groups() for cell in values.tolist() if (found := _ISO.fullmatch(str(cell)))]
+    if iso and len(iso) == len(values):
+        clocks, zones = zip(*iso, strict=True)
+        offsets = {zone: _read_moment(f"2000-01-01T00:00{zone}")[3] for zone in set(zones)}
         with suppress(ValueError):
-            day, seconds = np.divmod(np.array(values.tolist(), dtype="datetime64[s]").astype(np.int64), DAY_S)
-            return np.column_stack([day * DAY_S, day * DAY_S, seconds, np.full(len(day), np.nan)])
+            day, seconds = np.divmod(np.array(clocks, dtype="datetime64[s]").astype(np.int64), DAY_S)
+            return np.column_stack([day * DAY_S, day * DAY_S, seconds, [offsets[zone] for zone in zones]])
     return _each(values, _read_moment, 4)
 
 
