@@ -82,7 +82,7 @@ def test_a_negative_asymptote_gives_no_factor(saved, results):
 @pytest.mark.parametrize(
     ("table", "options", "words"),
     [
-        (array()[:4], [], "4 heights are too few"),
+        (array()[:4], [], "fitted to 4 heights"),
         (array(m0=23.1), [], "do not fall with height"),
         (array().rename(columns={"height_cm": "height"}), [], "at most 10 m"),
         (array(), ["--pm10-fraction", 40], "at most 1"),

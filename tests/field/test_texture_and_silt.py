@@ -64,14 +64,14 @@ def test_columns_can_be_named_and_gaps_are_counted(saved, results):
     named = ["--column", "site=via", "--column", "diameter=ancho_cm", "--missing", "-99"]
     found = results("field", "texture", table, "--volume-ml", 30, *named)
     assert found["sites"]["A"]["mtd_mm"]["value"] == pytest.approx(0.95493, abs=1e-5)
-    assert "1 rows without diameter were left out (row 3)" in found["warnings"][0]
+    assert "left out 1 row without diameter (row 3)" in found["warnings"][0]
 
 
 def test_silt_gives_the_milan_table(shipped, results):
     found = results("field", "silt", shipped / "amato2017_table1.csv")
     factors = [site["ef_mg_vkt"]["value"] for site in found["sites"].values()]
     assert factors == pytest.approx([12.9, 100.0, 66.0, 22.3, 36.5, 32.0], abs=0.05)
-    assert "3 sites are outside AP-42's 0.03 to 400 g/m2: ME, MAN, SA." in found["warnings"]
+    assert "Outside AP-42's 0.03 to 400 g/m2: 3 sites (ME, MAN, SA)." in found["warnings"]
 
 
 def test_silt_with_replicates_other_units_and_speed(saved, results):
@@ -84,7 +84,7 @@ def test_silt_with_replicates_other_units_and_speed(saved, results):
     assert mecenate["ef_at_speed_mg_vkt"]["value"] == pytest.approx(19.2, abs=0.05)
     assert fast["ef_at_speed_mg_vkt"]["value"] == pytest.approx(fast["ef_mg_vkt"]["value"] * (57 / 36) ** 1.5)
     assert unknown["ef_at_speed_mg_vkt"] is None
-    assert "1 sites have no speed and are not corrected: Y." in found["warnings"]
+    assert "Not corrected, for lack of a speed: 1 site (Y)." in found["warnings"]
 
 
 def test_tonnes_can_become_short_tons(saved, results):

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
 from roaddust.core.arrays import FloatArray
+from roaddust.core.wording import count
 from roaddust.errors import InputError
 from roaddust.field.estimates import Estimate, r_squared
 from roaddust.models import deposition
@@ -59,7 +60,7 @@ def fit_profile(height_m: ArrayLike, mass_mg: ArrayLike, *, relative: bool = Fal
     height, mass = np.asarray(height_m, dtype=float), np.asarray(mass_mg, dtype=float)
     if len(np.unique(height)) < FEWEST_HEIGHTS:
         raise InputError(
-            f"{len(np.unique(height))} heights are too few for a curve with three parameters.",
+            f"A curve with three parameters cannot be fitted to {count(len(np.unique(height)), 'height')}.",
             f"Give at least {FEWEST_HEIGHTS}; the papers use 15.",
         )
 

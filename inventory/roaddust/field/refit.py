@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from roaddust.core.arrays import BoolArray, FloatArray
+from roaddust.core.wording import count
 from roaddust.errors import InputError
 from roaddust.field.estimates import Estimate, r_squared
 from roaddust.models.loading import (
@@ -89,7 +90,7 @@ def score(samples: Samples, predicted_mg_m2: FloatArray) -> Scores:
 def full_fit_obstacle(samples: Samples) -> str | None:
     """Say why the samples cannot give all four parameters, if they cannot."""
     if len(samples) < FEWEST_FOR_FULL:
-        return f"{len(samples)} sites are too few to fit four parameters, which takes {FEWEST_FOR_FULL}."
+        return f"Four parameters take {FEWEST_FOR_FULL} sites, so {count(len(samples), 'site')} will not do."
     design = samples.design
     if np.linalg.matrix_rank(design, tol=1e-6) < 4 or _leverage(design).max() > 1 - 1e-6:
         return "Texture, traffic and distance do not each vary enough among the sites to tell them apart."

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from roaddust.cli.field.options import TableFile, number, read_pairs, repeated, table_command
+from roaddust.core.wording import count
 from roaddust.errors import InputError, some
 from roaddust.notes import Notes
 
@@ -101,7 +102,8 @@ def _fit_each(
         if not fits:
             raise InputError(f"Site {next(iter(failures))}: {first.cause}", first.mend)
         notes.warn(
-            f"{len(failures)} sites could not be fitted ({some(failures)}). At the first, {first.cause}"
+            f"{count(len(failures), 'site')} could not be fitted ({some(failures)}). At the first, "
+            f"{first.cause}"
         )
     return fits
 

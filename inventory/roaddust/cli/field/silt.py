@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from roaddust.cli.field.options import TableFile, number, table_command
+from roaddust.core.wording import count
 from roaddust.errors import InputError, some
 from roaddust.notes import Notes
 
@@ -50,7 +51,9 @@ def silt(
     }
     low, high = AP42_SILT_RANGE_G_M2
     if outside := [site for site, one in sites.items() if not low <= one.silt_g_m2.value <= high]:
-        notes.warn(f"{len(outside)} sites are outside AP-42's {low:g} to {high:g} g/m2: {some(outside)}.")
+        notes.warn(
+            f"Outside AP-42's {low:g} to {high:g} g/m2: {count(len(outside), 'site')} ({some(outside)})."
+        )
     if not short_tons:
         notes.remark("Weights are used as given, as in Milan. For tonnes, --to-short-tons gives 10 % more.")
     return Outcome({"sites": sites}, lambda: _show(sites), lambda figure: figures.draw_silt(figure, sites))
@@ -65,12 +68,13 @@ def _held_speeds(speeds: dict[str, float], notes: Notes) -> dict[str, float]:
     if not known:
         raise InputError("No site has a speed to correct to.", "Add a speed_kmh column, or give --speed-kmh.")
     if unknown := [site for site in speeds if site not in known]:
-        notes.warn(f"{len(unknown)} sites have no speed and are not corrected: {some(unknown)}.")
+        notes.warn(f"Not corrected, for lack of a speed: {count(len(unknown), 'site')} ({some(unknown)}).")
     (low, high), (slowest, fastest) = MEASURED_RANGE_KMH, ModelSettings().speed_range_kmh
     if outside := [site for site, speed in known.items() if not low <= speed <= high]:
         notes.warn(
             f"The effect of speed was measured from {low:g} to {high:g} km/h, and is held within "
-            f"{slowest:g} to {fastest:g}; {len(outside)} sites are outside the former: {some(outside)}."
+            f"{slowest:g} to {fastest:g}; outside the former: {count(len(outside), 'site')} "
+            f"({some(outside)})."
         )
     return {site: min(max(speed, slowest), fastest) for site, speed in known.items()}
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from roaddust.cli.field.options import TableFile, number, table_command
+from roaddust.core.wording import count
 from roaddust.errors import InputError, some
 from roaddust.notes import Notes
 
@@ -52,7 +53,7 @@ def texture(
     ]:
         notes.warn(f"A run holds texture within {low} to {high} mm, which these are not: {some(outside)}.")
     if bare := len(sites) - len(stones):
-        notes.remark(f"{bare} sites have no aggregate sizes, and so no CAM; a run then uses their MTD.")
+        notes.remark(f"No aggregate sizes, and so no CAM, for {count(bare, 'site')}; a run then uses MTD.")
     return Outcome({"sites": sites}, lambda: _show(sites), lambda figure: figures.draw_texture(figure, sites))
 
 

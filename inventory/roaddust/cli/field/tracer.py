@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from roaddust.cli.field.options import Stamp, check_choice, number, table_command
+from roaddust.core.wording import count
 from roaddust.notes import Notes
 
 if TYPE_CHECKING:
@@ -55,7 +56,7 @@ def tracer(
     )
     if fit.under_threshold:
         notes.remark(
-            f"{fit.under_threshold:,} samples had no NOx increment over {min_nox:g} ug/m3 and were left out."
+            f"Left out: {count(fit.under_threshold, 'sample')} with no NOx increment over {min_nox:g} ug/m3."
         )
     if not fit.r2 >= _FAIR_R2 or fit.total_mg_vkt.low <= 0:
         notes.warn(

@@ -114,7 +114,7 @@ def _quantities(table: Table, column: str) -> pd.Series:
     text, codes = table.text(column), words.vocabulary()["codes"].get(name_key(column), {})
     return text.map(
         {
-            one: codes.get(one.lstrip("0"))
+            one: codes.get(words.code_key(one))
             or words.split_pollutant(one)[0]
             or words.other_quantity(one)
             or ""

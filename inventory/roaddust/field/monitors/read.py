@@ -12,7 +12,7 @@ from roaddust.core.wording import count
 from roaddust.errors import InputError, some, suggest
 from roaddust.field.monitors import words
 from roaddust.field.monitors.layouts import Series, describe_station, find_role, find_series
-from roaddust.field.monitors.stations import Station, choose, gather, label, station_key
+from roaddust.field.monitors.stations import Station, choose, gather, label
 from roaddust.field.monitors.times import ClockOptions, check_timezone, find_timing
 from roaddust.field.reading.sheet import Reading
 from roaddust.notes import Notes
@@ -88,7 +88,8 @@ def _read_stations(
     paths: Sequence[Path], reading: Reading, clock: ClockOptions, notes: Notes
 ) -> list[Station]:
     series: list[Series] = []
-    lists, idle, columns = [], [], []
+    columns: list[str] = []
+    lists, idle = [], []
     unmet = {name for names in (*reading.columns.values(), reading.where) for name in names}
     try:
         paths = list_files(tuple(paths))
@@ -137,7 +138,7 @@ def _open(path: Path, reading: Reading, notes: Notes) -> Table:
 def _add_names(stations: dict[str, Station], table: Table) -> None:
     """Take names, types and positions from a network's list of its stations."""
     for row, code in table.text(str(find_role(table, "station"))).drop_duplicates().items():
-        if station := stations.get(station_key(code)):
+        if station := stations.get(words.code_key(code)):
             names, position = describe_station(table, row)
             station.aliases |= dict.fromkeys(names)
             station.position = station.position or position

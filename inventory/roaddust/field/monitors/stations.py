@@ -25,14 +25,10 @@ class Station:
         return any(one.quantity in words.POLLUTANTS for one in self.series)
 
 
-def station_key(name: str) -> str:
-    return name_key(name).lstrip("0")
-
-
 def gather(series: Sequence[Series]) -> dict[str, Station]:
     stations: dict[str, Station] = {}
     for one in series:
-        station = stations.setdefault(station_key(one.station), Station(one.station))
+        station = stations.setdefault(words.code_key(one.station), Station(one.station))
         station.series.append(one)
         station.aliases |= dict.fromkeys(one.aliases)
         station.position = station.position or one.position
@@ -67,17 +63,17 @@ def label(station: Station, stations: Sequence[Station]) -> str:
         for alias in station.aliases
         if alias not in others
         and not words.role_of([alias])
-        and station_key(station.name) not in name_key(alias)
+        and words.code_key(station.name) not in name_key(alias)
         if any(map(str.isalpha, alias)) and not words.split_pollutant(alias)[0]
     )
     return f"{station.name} ({name})" if (name := next(own, None)) else station.name
 
 
 def _named(name: str, stations: Sequence[Station]) -> Station:
-    key = station_key(name)
+    key = words.code_key(name)
     for fits in (
-        lambda one: key == station_key(one.name),
-        lambda one: key in map(station_key, one.aliases),
+        lambda one: key == words.code_key(one.name),
+        lambda one: key in map(words.code_key, one.aliases),
         lambda one: not key.isdigit() and any(key in name_key(alias) for alias in (one.name, *one.aliases)),
     ):
         if len(found := [one for one in stations if fits(one)]) == 1:

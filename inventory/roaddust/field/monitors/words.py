@@ -47,6 +47,11 @@ def split_pollutant(text: str) -> tuple[str | None, str]:
     return found, " ".join(word for word in words.split() if word not in fillers)
 
 
+def code_key(name: str) -> str:
+    """Make 043, 43 and 43.0 one code, and a name the same in any spelling."""
+    return name_key(re.sub(r"^(\d+)[.,]0+$", r"\1", name)).lstrip("0")
+
+
 def other_quantity(text: str) -> str | None:
     """Recognise rain, humidity, temperature, wind or traffic."""
     key = name_key(re.sub(r"(?i)[ _](mm|c|pct|percent|%)$", "", split_unit(text)[0]))

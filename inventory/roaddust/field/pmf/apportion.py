@@ -81,7 +81,8 @@ def apportion(samples: Samples, settings: Settings, notes: Notes) -> Apportionme
         ~samples.gaps.to_numpy() & ~samples.x.columns.isin(samples.weak), settings.factors
     )
     result = Apportionment(
-        *samples.x.shape,
+        samples=len(samples.x),
+        species=len(samples.x.columns),
         settings=settings,
         q_true=solution.q_true,
         q_robust=solution.q_robust,

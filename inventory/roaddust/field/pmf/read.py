@@ -58,7 +58,9 @@ def read_samples(path: Path, choices: Choices, reading: Reading, notes: Notes) -
     x, sigma = _with_uncertainties(table, choices, reading, notes)
     gaps = x.isna() | sigma.isna()
     if len(empty := gaps.columns[gaps.all()]):
-        raise InputError(f"No value has an uncertainty for: {some(empty)}.", "Leave them out with --exclude.")
+        raise InputError(
+            f"There is no value with an uncertainty for: {some(empty)}.", "Leave them out with --exclude."
+        )
     if blank := int(gaps.all(axis=1).sum()):
         notes.warn(f"{table.source}: left out {count(blank, 'sample')} without any value.")
         x, sigma, gaps = (one[~gaps.all(axis=1)] for one in (x, sigma, gaps))

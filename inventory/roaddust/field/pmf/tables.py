@@ -19,6 +19,7 @@ from roaddust.tables import Table, find_column, match_column, name_key, split_un
 from roaddust.tables.numbers import read_cell
 
 _LABEL = Quantity("sample", "id sample_id sampleid no nr number n index row filter site site_id station")
+_LIMIT_NAMES = ("detection_limit", "limit", "dl", "mdl", "lod")
 _UNDER_LIMIT = re.compile(r"(?i)\s*(?:<\s*=?\s*(?:(?P<limit>[0-9.,].*)|[a-z. ]*)|bdl|bld|lod|mdl)\s*")
 _ERROR_WORDS = re.compile(
     r"(?i)^(unc|u|sigma|dl|mdl|lod)[ _.-]|[ _.-](unc|uncertainty|sigma|err|dl|mdl|lod)$"
@@ -73,17 +74,32 @@ def read_limits(path: Path, reading: Reading, notes: Notes, *, like: SpeciesTabl
     """Read a figure for each value: from a full table, a single row, or a list of species and figures."""
     sheet = open_sheet(path, (), replace(reading, columns={}), notes)
     table, species = sheet.table, list(like.values)
-    first = table.text(table.columns[0])
-    if len(table.columns) > 1 and any(_counterpart(list(first), name) for name in species):
-        figure = table.match("detection_limit", "dl", "mdl", "lod") or table.columns[1]
-        unit = table.text(units) if (units := table.match("unit", "units")) else table.unit(figure)
-        frame = pd.DataFrame([table.cells(figure).to_numpy()], columns=first, dtype=object)
-        stated = dict(zip(first, pd.Series(unit, first.index), strict=True))
-        table = replace(table, frame=frame.loc[:, ~frame.columns.duplicated()], units=stated)
-    limits = _parse(Sheet(table, sheet.reading), (), like)
-    if len(table) > 1:
+    for column in table.columns[:3] if len(table.columns) > 1 else ():
+        if _holds_words(table.frame[column]) and any(
+            _counterpart(list(table.text(column)), one) for one in species
+        ):
+            sheet = Sheet(_as_one_row(sheet, column), sheet.reading)
+            break
+    limits = _parse(sheet, (), like)
+    if len(limits.values) > 1:
         return limits.paired_with(like)
     return limits.values.iloc[np.zeros(len(like.values), dtype=int)].set_axis(like.values.index)
+
+
+def _as_one_row(sheet: Sheet, species: str) -> Table:
+    """Turn a list of species, each with a figure and perhaps a unit, on its side."""
+    table, units = sheet.table, sheet.table.match("unit", "units")
+    others = [name for name in table.columns if name not in (species, units)]
+    if len(others) != 1 and not table.match(*_LIMIT_NAMES):
+        raise InputError(
+            f"{table.source}: it is not clear which column holds the figures.", "Call it 'limit'."
+        )
+    figure, names = table.match(*_LIMIT_NAMES) or others[0], table.text(species)
+    if names.duplicated().any():
+        raise InputError(f"{table.source} lists {some(names[names.duplicated()])} twice.", "Keep one row.")
+    frame = pd.DataFrame([table.numbers(figure, sheet.reading.missing)], columns=list(names), dtype=object)
+    stated = pd.Series(table.text(units) if units else table.unit(figure), names.index)
+    return replace(table, frame=frame, units=dict(zip(names, stated, strict=True)))
 
 
 def find_species(names: Iterable[str], species: Iterable[str], source: str) -> list[str]:

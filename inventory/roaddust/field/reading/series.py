@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from roaddust.core.wording import count
 from roaddust.errors import InputError
 from roaddust.field.reading.sheet import Quantity, Sheet
 from roaddust.weather.series import DAY_S, to_seconds, usual_step
@@ -22,9 +23,9 @@ def concentration(role: str, names: str = "", *, above: float = -20) -> Quantity
 def warn_of_codes(values: pd.DataFrame, sheet: Sheet) -> None:
     """Own up to a value that may be a real concentration, but more likely marks a gap."""
     for code in _LIKELY_CODES:
-        if (count := int((values == code).to_numpy().sum())) > 1:
+        if (cells := int((values == code).to_numpy().sum())) > 1:
             sheet.table.notes.warn(
-                f"{sheet.table.source} has {code:g} in {count:,} cells; if that means that there is no "
+                f"{sheet.table.source} has {code:g} in {cells:,} cells; if that means that there is no "
                 "value, list it under `missing`."
             )
 
@@ -66,7 +67,7 @@ def by_time(values: pd.DataFrame, starts: pd.Series, sheet: Sheet) -> pd.DataFra
             "with --column time=NAME for each.",
         )
     if repeats := int(starts.duplicated().sum()):
-        sheet.table.notes.warn(f"{sheet.table.source}: {repeats:,} rows repeat a time and were averaged.")
+        sheet.table.notes.warn(f"{sheet.table.source}: {count(repeats, 'repeated time')} took the mean.")
     return values.groupby(starts).mean()
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from roaddust.core.units import M_PER_FT
+from roaddust.core.wording import count
 from roaddust.errors import InputError, some, suggest
 from roaddust.notes import Notes
 from roaddust.tables import Table, find_column, name_key, read_table, split_unit
@@ -139,7 +140,9 @@ class Sheet:
             )
             return pd.Series("all", self.table.frame.index)
         if (blank := names == "").any():
-            notes.remark(f"{self.table.source}: {blank.sum():,} rows without a site took the one above.")
+            notes.remark(
+                f"{self.table.source}: {count(blank.sum(), 'row')} without a site took the one above."
+            )
         return names.mask(blank).ffill().fillna("unnamed")
 
     def complete(self, frame: pd.DataFrame, *needed: str) -> pd.DataFrame:
@@ -150,7 +153,7 @@ class Sheet:
             raise InputError(f"{self.table.source}: every row lacks its {what}.", "Fill in the values.")
         if lacking.any():
             self.table.notes.warn(
-                f"{self.table.source}: {lacking.sum():,} rows without {what} were left out "
+                f"{self.table.source}: left out {count(lacking.sum(), 'row')} without {what} "
                 f"(row {some(frame.index[lacking])})."
             )
         return frame[~lacking]

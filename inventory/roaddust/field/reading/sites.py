@@ -9,6 +9,7 @@ import pandas as pd
 
 from roaddust.core.arrays import FloatArray
 from roaddust.core.units import KMH_PER_MPH
+from roaddust.core.wording import count
 from roaddust.errors import InputError, some, suggest
 from roaddust.field.profile import Exposure
 from roaddust.field.reading.sheet import (
@@ -105,7 +106,7 @@ def read_aggregates(
             f"{path.name} has none of the sites {some(sites)}.", "Name them alike in both files."
         )
     if strangers:
-        notes.warn(f"{path.name}: {len(strangers)} sites have no sand patch: {some(strangers)}.")
+        notes.warn(f"{path.name}: no sand patch for {count(len(strangers), 'site')}: {some(strangers)}.")
     return found
 
 
