@@ -129,7 +129,7 @@ def level_tables(found: dict[str, Assessment]) -> Iterator[str]:
                 f"{one.fit.slope.value:.3f}",
                 f"{total.value:.0f} ({total.low:.0f}-{total.high:.0f})",
                 f"{one.level.exhaust_mg_vkt + one.level.wear_mg_vkt:.0f}",
-                f"{dust.value:.0f}" if dust else "not detected",
+                f"{dust.value:.0f} ({dust.low:.0f} to {dust.high:.0f})" if dust else "below zero",
                 *(f"{in_rain(one, name):.0f}" for name in ("table1", "barcelona")),
             ]
         )

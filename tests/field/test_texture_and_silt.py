@@ -29,7 +29,7 @@ def test_cam_from_counted_stones_or_their_stated_mode(saved, results):
     stones = saved("site,size_mm,count\nb,4,10\nb,6,5\nb,10,5\nZ,5,1\n", "stones.csv")
     counted = results("field", "texture", saved(PATCHES), "--volume-ml", 30, "--aggregates", stones)
     assert counted["sites"]["B"]["cam_mm"]["value"] == pytest.approx(0.611155 * 4 / 6)
-    assert any("no sand patch: Z" in warning for warning in counted["warnings"])
+    assert any("no sand patch for 1 site: Z" in warning for warning in counted["warnings"])
     stated = saved("site,diameter_mm,volume_ml,aggregate_mode_mm,aggregate_mean_mm\nB,250,30,4,6\n")
     assert results("field", "texture", stated)["sites"]["B"]["cam_mm"]["value"] == pytest.approx(
         0.611155 * 4 / 6

@@ -15,12 +15,13 @@ from roaddust.models.fleet import CLASSES, HERMES_MG_VKT, fleet_factor
 from roaddust.models.loading import predict_held_mf10
 from roaddust.models.speed import speed_factor
 from roaddust.models.wear import wear_ef
-from roaddust.network.segments import set_input, with_columns
+from roaddust.network.segments import DEFAULT, set_input, with_columns
 from roaddust.scenario.model import ModelSettings
 from roaddust.scenario.surfaces import UNPAVED
 from roaddust.traffic.fleet import distinct_fleets, vehicle_shares
 
 FROM_NETWORK, FROM_MODEL = "network", "model"
+GUESSES = (DEFAULT, "estimated")  # the sources of an input that no file gave
 _WEIGHT_TONS = np.array([1.5, 2.5, 12.0, 0.2])  # of each vehicle class, for AP-42: an assumption
 
 

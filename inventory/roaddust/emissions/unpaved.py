@@ -9,15 +9,13 @@ from roaddust.core.arrays import BoolArray, FloatArray
 from roaddust.core.wording import count
 from roaddust.emissions.hourly import HourlyFactors
 from roaddust.emissions.inputs import Inputs
-from roaddust.emissions.model import Emission
+from roaddust.emissions.model import GUESSES, Emission
 from roaddust.models.unpaved import EDITION, SPEED_RANGE_KMH, unpaved_ef_g_vkt
 from roaddust.models.wetness import is_wet
 from roaddust.network.segments import DEFAULT
 from roaddust.notes import Notes
 from roaddust.scenario.model import UnpavedSettings
 from roaddust.scenario.surfaces import UNPAVED
-
-_GUESSES = (DEFAULT, "estimated")
 
 
 def model_unpaved(inputs: Inputs, settings: UnpavedSettings) -> tuple[Emission, float]:
@@ -90,7 +88,7 @@ def _unpaved_roads(inputs: Inputs) -> tuple[BoolArray, BoolArray]:
     """Mark the unpaved segments whose traffic is given, and those whose traffic is a guess."""
     segments = inputs.network.segments
     unpaved = segments["surface"].isin([UNPAVED]).to_numpy(bool)
-    guessed = segments["aadt_source"].isin(_GUESSES).to_numpy(bool)
+    guessed = segments["aadt_source"].isin(GUESSES).to_numpy(bool)
     return unpaved & ~guessed, unpaved & guessed
 
 

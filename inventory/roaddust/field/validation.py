@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from roaddust.field import published
+from roaddust.field.monitors.level import fit_slope, split_level
 from roaddust.field.profile import Exposure, ProfileFactors, factors_from_profile, fit_profile
 from roaddust.field.refit import refit_loading, score
 from roaddust.field.silt import factor_from_silt
-from roaddust.models import emission_factor, loading, speed, texture, wetness
+from roaddust.models import emission_factor, loading, speed, texture, unpaved, wetness
 
 DERIVED = "derived"
 PADOAN, MILAN, FREEWAY = "Padoan 2018", "Amato 2017", "Amato 2012"
@@ -31,7 +33,8 @@ class Check:
 
 
 def run_checks() -> list[Check]:
-    groups = (_one_point, _whole_runs, _loadings, _coefficients, _milan, _speed, _deposition, _recovery)
+    groups = [_one_point, _whole_runs, _loadings, _coefficients, _milan, _speed, _deposition]
+    groups += [_wetness, _monitors, _unpaved]
     return [check for group in groups for check in group()]
 
 
@@ -130,6 +133,26 @@ def _deposition() -> Iterator[Check]:
         yield Check(f"Deposition at 5B: {name}, mg/vkt", FREEWAY, printed, factor.value, tolerance)
 
 
-def _recovery() -> Iterator[Check]:
+def _wetness() -> Iterator[Check]:
     recovered = wetness.recovery_factor(np.arange(25) == 0)
     yield _as_printed("Recovery 8 hours after rain", DERIVED, "0.502", recovered[8])
+    humid = wetness.humidity_factor(np.arange(6) == 1, [50, 95, 90, 80, 70, 55])
+    yield _as_printed("Humidity scheme 3 hours after rain, at 70 %", DERIVED, "0.13811", humid[4])
+    stored = wetness.winter_factor((np.arange(1240) >= 1000).astype(float), np.zeros(1240))
+    yield _as_printed("Winter scheme: 240th dry hour after 1,000 damp", DERIVED, "2.4631", stored[-1])
+    snowing = np.arange(9) == 0
+    snow_mm = wetness.snow_depth_mm(5 * snowing, np.where(snowing, -2, 4))
+    thawed = wetness.winter_factor(wetness.humidity_factor(snowing, np.full(9, 50)), snow_mm)
+    yield _as_printed("Winter scheme: first hour without snow", DERIVED, "0.51427", thawed[8])
+
+
+def _monitors() -> Iterator[Check]:
+    nox = pd.Series(50.0 + 10 * (np.arange(60) % 5), pd.date_range("2023-03-01", periods=60))
+    fit = fit_slope(pd.DataFrame({"pm10": 3 + 0.15 * nox, "tracer": nox}))
+    dust = split_level(fit, nox_g_vkt=0.4, exhaust_mg_vkt=9, wear_mg_vkt=33).dust_mg_vkt
+    yield _as_printed("Monitors: dust at a slope of 0.15, mg/vkt", DERIVED, "18.0", dust.value if dust else 0)
+
+
+def _unpaved() -> Iterator[Check]:
+    factor = unpaved.unpaved_ef_g_vkt(3.9, 30, 0.5)
+    yield _as_printed("Unpaved road at 3.9 % silt and 30 km/h, g/vkt", DERIVED, "129.9", factor)

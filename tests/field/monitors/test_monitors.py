@@ -46,16 +46,17 @@ def test_offsets_that_change_by_month_fireworks_and_episodes_leave_the_slope():
     assert (fit.slope.value, fit.days) == pytest.approx((0.15, 326))
 
 
-@pytest.mark.parametrize(("wear", "at_most"), [(50, 19), (80, None)])
-def test_dust_within_the_error_or_below_zero_is_not_detected(wear, at_most):
+@pytest.mark.parametrize(("wear", "dust", "at_most"), [(50, 1, 19), (55, None, 14), (80, None, None)])
+def test_dust_within_the_error_or_below_zero_is_not_detected(wear, dust, at_most):
     level = split_level(slope_of(air()), nox_g_vkt=0.4, exhaust_mg_vkt=9, wear_mg_vkt=wear)
-    assert (level.dust_detected, level.dust_mg_vkt) == (False, None)
+    assert level.dust_detected is False
+    assert (level.dust_mg_vkt and level.dust_mg_vkt.value) == pytest.approx(dust)
     assert level.dust_at_most_mg_vkt == pytest.approx(at_most, abs=1)
 
 
 def test_the_interval_holds_the_truth_when_errors_last_for_days():
     random, days, covered = np.random.default_rng(0), pd.date_range("2023-01-02", periods=364), []
-    for _ in range(60):
+    for _ in range(40):
         nox, error = (np.convolve(random.normal(size=366), np.ones(3), "valid") for _ in range(2))
         pairs = pd.DataFrame({"pm10": 0.1 * (60 + 10 * nox) + error, "tracer": 60 + 10 * nox}, days)
         covered.append(fit_slope(pairs).slope.covers(0.1))

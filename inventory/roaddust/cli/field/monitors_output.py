@@ -61,8 +61,11 @@ def _show_level(level: Level) -> None:
         return
     say(f"Non-exhaust:  {_factor(level.non_exhaust_mg_vkt)}, without {level.exhaust_mg_vkt:.1f} of exhaust")
     wear = f"{level.wear_mg_vkt:.1f} of direct wear"
-    if level.dust_mg_vkt:
+    if level.dust_mg_vkt and level.dust_detected:
         say(f"Road dust:    {_factor(level.dust_mg_vkt)}, without {wear}", style="bold")
+    elif level.dust_mg_vkt:
+        left = f"{wear} leaves {_factor(level.dust_mg_vkt)}"
+        say(f"Road dust:    not detected: {left}, which may be zero", style="bold")
     elif level.dust_at_most_mg_vkt:
         say(
             f"Road dust:    not detected beside {wear}; at most {level.dust_at_most_mg_vkt:.1f} mg/vkt",

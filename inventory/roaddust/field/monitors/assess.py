@@ -74,6 +74,7 @@ def assess(
         if position is None:
             raise InputError("The files do not say where the kerbside monitor is.", "Give --lon and --lat.")
         street = model_street(scenario, position, increments.index, notes, radius_m=radius_m)
+        doubtful |= "traffic" in street.guessed
     settings = scenario.weather if scenario else None
     hours = _gather_weather(air, weather, settings, position, notes)
     scores = _score(increments, hours, settings or weather, notes)
@@ -194,7 +195,8 @@ def _on_coefficients(found: Assessment) -> str:
     near = [name for name, ratio in ratios.items() if abs(math.log(ratio)) <= math.log(AGREES_WITHIN)]
 
     def listing(names: list[str]) -> str:
-        return " and ".join(f"{name} ({ratios[name]:.1f})" for name in names)
+        *first, last = (f"{name} ({ratios[name]:.1f})" for name in names)
+        return f"{', '.join(first)} and {last}" if first else last
 
     far, unit = [name for name in ratios if name not in near], "as multiples of the measured total"
     if not near:

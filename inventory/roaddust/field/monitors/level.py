@@ -41,7 +41,7 @@ class Level:
     non_exhaust_mg_vkt: Estimate | None
     wear_mg_vkt: float
     dust_detected: bool | None  # whether the whole interval is above zero
-    dust_mg_vkt: Estimate | None  # only if it is
+    dust_mg_vkt: Estimate | None  # never a negative value
     dust_at_most_mg_vkt: float | None
 
 
@@ -99,14 +99,13 @@ def split_level(
     if exhaust_mg_vkt is None:
         return Level(total, None, None, wear_mg_vkt, None, None, None)
     dust = total.plus(-exhaust_mg_vkt - wear_mg_vkt)
-    detected = dust.low > 0
     return Level(
         total,
         exhaust_mg_vkt,
         total.plus(-exhaust_mg_vkt),
         wear_mg_vkt,
-        dust_detected=detected,
-        dust_mg_vkt=dust if detected else None,
+        dust_detected=dust.low > 0,
+        dust_mg_vkt=dust if dust.value > 0 else None,
         dust_at_most_mg_vkt=dust.high if dust.high > 0 else None,
     )
 

@@ -9,14 +9,15 @@ import shapely
 
 from roaddust.core.crs import WGS84
 from roaddust.core.periods import Period
+from roaddust.core.wording import MAIN_INPUTS
 from roaddust.emissions.hourly import season_factors
 from roaddust.emissions.inputs import Inputs
-from roaddust.emissions.model import model_dust
+from roaddust.emissions.model import GUESSES, model_dust
 from roaddust.errors import InputError, some
 from roaddust.measures.apply import apply_measures
 from roaddust.models.emission_factor import COEFFICIENT_SETS
 from roaddust.models.wear import SIZE_FRACTIONS, wear_ef
-from roaddust.network.segments import DEFAULT, SOURCE_COLUMNS
+from roaddust.network.segments import SOURCE_COLUMNS
 from roaddust.notes import Notes
 from roaddust.pipeline import read_inputs
 from roaddust.scenario import Scenario
@@ -24,7 +25,6 @@ from roaddust.scenario.surfaces import UNPAVED
 from roaddust.traffic.fleet import vehicle_shares
 
 RADIUS_M = 50.0
-_INPUTS = {"aadt": "traffic", "lanes": "lanes", "speed_kmh": "speed", "cam_mm": "texture"}
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,7 @@ class Street:
     in_use: str  # which of those the scenario has
     wear_mg_vkt: float
     season_factor: float  # its mean over the monitor's hours
+    guessed: list[str]  # the inputs that are mostly defaults or estimates
 
 
 def model_street(
@@ -78,13 +79,19 @@ def model_street(
     period = Period(hours[0], hours[-1] + pd.Timedelta(hours=1))
     season = season_factors(model.season, period, inputs.clock)[(hours - hours[0]) // pd.Timedelta(hours=1)]
     names = pd.Series(vkt).groupby(segments["name"].fillna("an unnamed road").to_numpy()).sum()
-    _note_guesses(segments, vkt / vkt.sum(), notes)
+    guessed = [
+        word
+        for column, word in MAIN_INPUTS.items()
+        if mean(segments[SOURCE_COLUMNS[column]].isin(GUESSES)) > 0.5
+    ]
+    if guessed:
+        notes.warn(f"At the monitor, the inventory rests on defaults or estimates for: {some(guessed)}.")
     if names.max() < 0.75 * vkt.sum():
         notes.remark(
             f"Within {radius_m:g} m, the traffic is that of {some(names.nlargest(4).index)} (--radius-m)."
         )
     aadt, speed = mean(segments["aadt"]), mean(segments["speed_kmh"])
-    return Street(names.idxmax(), distance_m, aadt, speed, dry, in_use, wear, float(season.mean()))
+    return Street(names.idxmax(), distance_m, aadt, speed, dry, in_use, wear, float(season.mean()), guessed)
 
 
 def _around(inputs: Inputs, position: tuple[float, float], radius_m: float) -> tuple[Inputs, float]:
@@ -107,13 +114,3 @@ def _around(inputs: Inputs, position: tuple[float, float], radius_m: float) -> t
         )
     pieces, inside = network.take(distance_m < radius_m).split_at(point.buffer(radius_m))
     return replace(inputs, network=pieces.take(inside)), nearest
-
-
-def _note_guesses(segments: pd.DataFrame, weights: np.ndarray, notes: Notes) -> None:
-    guessed = [
-        word
-        for column, word in _INPUTS.items()
-        if weights @ segments[SOURCE_COLUMNS[column]].isin([DEFAULT, "estimated"]).to_numpy() > 0.5
-    ]
-    if guessed:
-        notes.warn(f"At the monitor, the inventory rests on defaults or estimates for: {some(guessed)}.")

@@ -1,6 +1,7 @@
 """The weather of a monitor's hours: from a weather source, or else from the monitor's own files."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -67,18 +68,21 @@ def read_weather(
     ):
         raise InputError("This weather depends on where the monitor is.", "Give --lon and --lat.")
     lon, lat = position or (0.0, 0.0)
-    # A file is read whole, since it need not cover every hour of the monitor's.
-    start, end = (hours[0], hours[-1] + pd.Timedelta(hours=1)) if settings.source else (None, None)
-    rain = load_rain(
+    load = partial(
+        load_rain,
         settings.model_copy(update={"gaps": settings.gaps or "dry"}),
         lon=np.array([lon]),
         lat=np.array([lat]),
-        start=start,
-        end=end,
         lead_hours=0,
         local_timezone=timezone_at(lon, lat),
         notes=notes,
     )
+    try:
+        rain = load(start=hours[0], end=hours[-1] + pd.Timedelta(hours=1))
+    except InputError:
+        if settings.source:
+            raise
+        rain = load(start=None, end=None)  # files need not cover all of the monitor's hours
     found = {"rain": rain.mm, "humidity": rain.humidity, "temperature": rain.temperature}
     index = pd.date_range(rain.period.start, periods=rain.period.hours, freq="h")
     columns = {name: values[rain.zone[0]] for name, values in found.items() if values is not None}
