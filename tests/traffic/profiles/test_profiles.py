@@ -210,7 +210,9 @@ def test_any_table_gives_a_profile_or_a_message(tmp_path, names, rows):
     ],
 )
 def test_a_class_with_its_own_hours_keeps_the_months_of_all_roads(tmp_path, traffic):
-    pd.DataFrame({"hour": range(24), "primary": HOURS}).to_csv(tmp_path / "hours.csv", index=False)
+    pd.DataFrame({"hour": range(24), "primary": HOURS, "remarks": "checked"}).to_csv(
+        tmp_path / "hours.csv", index=False
+    )
     months = pd.DataFrame({"month": range(1, 13), "factor": [0.6 if n == 8 else 1 for n in range(1, 13)]})
     months.to_csv(tmp_path / "months.csv", index=False)
     day = {"start": "2023-08-07", "end": "2023-08-08"}

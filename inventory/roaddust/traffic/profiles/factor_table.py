@@ -58,7 +58,8 @@ def _across(table: Table) -> tuple[str, Mapping[str, Any]]:
     if len(months := read_months(names)) == SHAPE[0]:
         return "month", months
     times = {column_for(table, usual) for usual in _USUAL_NAMES.values()}
-    classes = {name: parse_class(name) for name in names if name not in times}
+    numeric = (name for name in names if table.text(name).str.match(r"[\d.,]").any())  # not the remarks
+    classes = {name: parse_class(name) for name in numeric if name not in times}
     return ("road_class", classes) if set(classes.values()) & set(ROAD_CLASSES) else ("", {})
 
 
