@@ -40,14 +40,14 @@ class Analysis:
 @stage("Ranking and summing up")
 def analyse(inventory: Inventory, scenario: Scenario, notes: Notes) -> Analysis:
     """Rank the streets, put intervals on them, and sum up."""
-    (ranking, measures), (intervals, totals) = together(
-        lambda: rank_streets(inventory, notes),
+    segments, lines, settings = inventory.segments, inventory.inputs.network.lines, scenario.output.areas
+    ((ranking, measures), ends), (intervals, totals) = together(
+        lambda: (rank_streets(inventory, notes), find_ends(lines, segments)),
         lambda: (emission_intervals(inventory, scenario.uncertainty), other_totals(inventory)),
         size=len(inventory.segments),
     )
     ranking = _with_intervals(ranking, intervals, notes)
-    segments, lines, settings = inventory.segments, inventory.inputs.network.lines, scenario.output.areas
-    ranking.insert(2, "stretch", find_ends(lines, segments))
+    ranking.insert(2, "stretch", ends)
     tables = [totals_by_column(segments, segments["road_class"]), totals_by_month(inventory)]
     areas = settings and read_areas(settings, lines, notes)
     if areas is not None:
