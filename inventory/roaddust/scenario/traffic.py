@@ -65,7 +65,9 @@ def _to_totals(value: Any) -> Any:
     if isinstance(value, dict):
         value = {str(name).strip().lower(): total for name, total in value.items()}
     totals = list(value.values()) if isinstance(value, dict) else [value]
-    if value is not None and not (totals and all(isinstance(total, Real) and float(total) > 0 for total in totals)):
+    if value is not None and not (
+        totals and all(isinstance(total, Real) and float(total) > 0 for total in totals)
+    ):
         raise ValueError("give vehicle-km above 0, as 4.2e6 or { major = 3e6, minor = 1.2e6 }")
     return value["all"] if isinstance(value, dict) and value.keys() == {"all"} else value
 
@@ -80,7 +82,9 @@ class TrafficSettings(Section):
     default_aadt: dict[str, NonNegativeFloat] = Field(default_factory=dict)
     carry_m: float = Field(default=1000.0, ge=0, le=50_000)
     estimate: bool = True
-    total_vkt_per_day: Annotated[PositiveFloat | dict[str, PositiveFloat] | None, BeforeValidator(_to_totals)] = None
+    total_vkt_per_day: Annotated[
+        PositiveFloat | dict[str, PositiveFloat] | None, BeforeValidator(_to_totals)
+    ] = None
     area: Places | None = None  # where the total holds
 
     @model_validator(mode="before")

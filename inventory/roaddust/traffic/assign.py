@@ -44,7 +44,9 @@ def assign_traffic(
 
     if estimates:
         fewest = 1 if counts else _FEWEST_GIVEN
-        network = estimate_traffic(network, prediction, through if learns else None, settings, notes, fewest_streets=fewest)
+        network = estimate_traffic(
+            network, prediction, through if learns else None, settings, notes, fewest_streets=fewest
+        )
     return network.with_segments(fill_traffic(network.segments, settings.default_aadt, notes))
 
 

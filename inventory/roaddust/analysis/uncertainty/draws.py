@@ -45,7 +45,9 @@ class Draws:
             half = random.standard_normal((len(streets), (draws + 1) // 2), dtype=np.float32)
             return np.hstack([half, -half])[:, :draws]
 
-        return cls(streets, stratified(MODEL.stop), stratified(1), stratified(classes), mirrored(), mirrored())
+        return cls(
+            streets, stratified(MODEL.stop), stratified(1), stratified(classes), mirrored(), mirrored()
+        )
 
     def apply(self, parts: Parts) -> tuple[Table, FloatArray]:
         """Return the mass of each of `streets`, and of the whole network, in each draw."""

@@ -16,6 +16,7 @@ from roaddust.export.jobs import Job, place, run_jobs
 from roaddust.export.regional import add_to
 from roaddust.export.regional.layout import MARK, TIME_FORMAT, characters, classic, define, provenance
 from roaddust.export.regional.rates import Rates, note_wear, record_times
+from roaddust.export.regional.wrfchem_namelist import with_namelist
 from roaddust.export.regional.wrfchem_options import (
     DEFAULT_OPTION,
     PACKAGES,
@@ -24,7 +25,6 @@ from roaddust.export.regional.wrfchem_options import (
     exact_option,
     match_option,
     options_for,
-    with_namelist,
 )
 from roaddust.grid.build import planned_grid
 from roaddust.grid.definition import Grid

@@ -38,7 +38,9 @@ def find_samples(segments: pd.DataFrame, roads: Roads, street: IntArray) -> Samp
     rows = np.flatnonzero(known & (segments["aadt_source"] != CARRIED).to_numpy(bool))
     # In order of place, so that the order of the file's rows decides nothing.
     rows = rows[np.argsort(np.array([1, 0.618]) @ roads.xy[:, rows], kind="stable")]
-    figure = pd.DataFrame({"street": street[rows], "aadt": aadt[rows]}).groupby(["street", "aadt"], sort=False)
+    figure = pd.DataFrame({"street": street[rows], "aadt": aadt[rows]}).groupby(
+        ["street", "aadt"], sort=False
+    )
     rows = rows[figure.cumcount() == figure["aadt"].transform("size") // 2]
     if len(rows) > _MOST_SAMPLES:
         has_gaps = np.bincount(street, np.isnan(aadt))[street[rows]] > 0

@@ -61,12 +61,16 @@ def _share_inside(network: Network, settings: TrafficSettings, notes: Notes) -> 
     segments = network.segments
     if settings.area is None:
         return np.ones(len(segments))
-    shapes = read_features(settings.area.path, notes=notes, key="traffic.area", **settings.area.reading).geometry
+    shapes = read_features(
+        settings.area.path, notes=notes, key="traffic.area", **settings.area.reading
+    ).geometry
     polygons, share = shapes[shapely.get_dimensions(shapes.to_numpy()) == 2], np.zeros(len(segments))
     if len(polygons):
         lines = segments[["axis_m", "length_m", "geometry"]].assign(row=np.arange(len(segments)))
         pieces, inside = network.with_segments(lines).split_at(polygons)
-        inside_m = sum_by(pieces.segments["row"].to_numpy(), pieces.segments["length_m"].to_numpy() * inside, 0)
+        inside_m = sum_by(
+            pieces.segments["row"].to_numpy(), pieces.segments["length_m"].to_numpy() * inside, 0
+        )
         share = inside_m / segments["length_m"].to_numpy()
     if not share.any():
         raise InputError(
@@ -91,7 +95,9 @@ def _groups(road_class: pd.Series, given: float | dict[str, float]) -> dict[str,
                 "Give one total for all roads, or totals by the layer's own classes.",
             )
         if name not in group:
-            raise InputError(f"{_KEY} names '{name}', but no road is of it.", suggest(name, {*group, *classes}))
+            raise InputError(
+                f"{_KEY} names '{name}', but no road is of it.", suggest(name, {*group, *classes})
+            )
     return {name: (total, (group == name)[codes]) for name, total in given.items()}
 
 
@@ -123,7 +129,9 @@ def _narrow_shared_errors(network: Network, scaled: FloatArray, log_sd: float) -
         return network
     segments = network.segments
     vkt = segments["aadt"] * segments["length_m"] * segments["aadt_source"].isin([DEFAULT, ESTIMATED])
-    share = ((vkt * scaled).groupby(segments["road_class"]).sum() / vkt.groupby(segments["road_class"]).sum()).fillna(0)
+    share = (
+        (vkt * scaled).groupby(segments["road_class"]).sum() / vkt.groupby(segments["road_class"]).sum()
+    ).fillna(0)
     classes = {name: old.copy() for name, old in estimate["classes"].items()}
     for name, figures in classes.items():
         figures["shared_log_sd"] -= float(share.get(name, 0)) * max(figures["shared_log_sd"] - log_sd, 0)

@@ -21,7 +21,9 @@ def hold_out(errors: Errors, samples: Samples) -> pd.DataFrame:
         correction = correct(errors, samples.rows[seen], samples.aadt[seen], known_share=samples.known_share)
         estimate[~seen], log_sd[~seen] = correction.apply(samples.rows[~seen])
         logs = pd.Series(np.log(samples.aadt))[seen]
-        class_median[~seen] = np.exp(road_class[~seen].map(logs.groupby(road_class).median()).fillna(logs.median()))
+        class_median[~seen] = np.exp(
+            road_class[~seen].map(logs.groupby(road_class).median()).fillna(logs.median())
+        )
     return pd.DataFrame(
         {
             "counted": samples.aadt,
@@ -38,11 +40,17 @@ def hold_out(errors: Errors, samples: Samples) -> pd.DataFrame:
 
 def summarise_errors(held_out: pd.DataFrame) -> dict[str, float]:
     """Return the figures of `traffic_validation`."""
-    figures = {"n": len(held_out), "streets": held_out["street"].nunique(), "folds": held_out["fold"].nunique()}
+    figures = {
+        "n": len(held_out),
+        "streets": held_out["street"].nunique(),
+        "folds": held_out["fold"].nunique(),
+    }
     for prefix, guess in (("", "estimate"), ("class_median_", "class_median"), ("pooled_", "pooled")):
         miss = np.abs(np.log(held_out[guess] / held_out["counted"]))
         figures |= {
-            f"{prefix}{'error' if guess == 'class_median' else 'median_error'}_factor": float(np.exp(miss.median())),
+            f"{prefix}{'error' if guess == 'class_median' else 'median_error'}_factor": float(
+                np.exp(miss.median())
+            ),
             f"{prefix}within_factor_2": float((miss <= np.log(2)).mean()),
             f"{prefix}log_rmse": float(np.sqrt((miss**2).mean())),
         }
