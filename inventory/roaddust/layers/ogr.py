@@ -61,6 +61,11 @@ def layer_names(path: Path) -> list[str]:
     return []
 
 
+def table_names(path: Path) -> list[str]:
+    """List the tables of a database."""
+    return layer_names(path) if identify(path).form == "sqlite" else []
+
+
 def read_layer(datasets: list[Path], request: Request) -> pd.DataFrame:
     """Read the one layer that the request means, among those of some datasets."""
     try:

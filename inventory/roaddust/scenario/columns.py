@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PositiveFloat, model_validator
+from pydantic import Field, PositiveFloat, WrapSerializer, WrapValidator, model_validator
 
 from roaddust.core.units import M_PER_FT, SPEED_KMH
 from roaddust.errors import some
@@ -27,6 +27,7 @@ class Column(Section):
     """One input of the model, taken from one or more columns of the user's layer."""
 
     column: Annotated[tuple[str, ...], OneOrMore, Field(min_length=1)]
+    combine: Annotated[Literal["sum", "mean", "first"], AnyCase] = "sum"  # of several columns
     scale: float = Field(default=1.0, gt=0)
     unit: Annotated[str | None, AnyCase] = None
     hours: Annotated[tuple[PositiveFloat, ...], OneOrMore] = ()  # that each hourly flow stands for
@@ -47,41 +48,53 @@ class Column(Section):
         return self
 
 
+def _entry(value: Any, read: Any) -> Any:
+    return value if value is False else read(value)
+
+
+# `false` says that no column holds the input. It is kept as it is, and reads as no entry.
+Entry = Annotated[Column | None, WrapValidator(_entry), WrapSerializer(_entry)]
+
+
 class Columns(Section):
     """A column that already has one of these names needs no entry, unless `ignore` lists it."""
 
-    id: Column | None = None
-    name: Column | None = None
-    ref: Column | None = None
-    road_class: Column | None = None
-    oneway: Column | None = None
-    tunnel: Column | None = None
-    bridge: Column | None = None
-    roundabout: Column | None = None
-    date: Column | None = None
-    aadt: Column | None = None
-    car_aadt: Column | None = None
-    van_aadt: Column | None = None
-    heavy_aadt: Column | None = None
-    motorbike_aadt: Column | None = None
-    lanes: Column | None = None
-    speed_kmh: Column | None = None
-    speed_limit_kmh: Column | None = None
-    surface: Column | None = None
-    cam_mm: Column | None = None
-    mtd_mm: Column | None = None
-    mpd_mm: Column | None = None
-    dist_m: Column | None = None
-    mf10_mg_m2: Column | None = None
-    silt_g_m2: Column | None = None
-    heavy_share: Column | None = None
-    van_share: Column | None = None
-    motorbike_share: Column | None = None
+    id: Entry = None
+    name: Entry = None
+    ref: Entry = None
+    road_class: Entry = None
+    oneway: Entry = None
+    tunnel: Entry = None
+    bridge: Entry = None
+    roundabout: Entry = None
+    date: Entry = None
+    aadt: Entry = None
+    car_aadt: Entry = None
+    van_aadt: Entry = None
+    heavy_aadt: Entry = None
+    motorbike_aadt: Entry = None
+    lanes: Entry = None
+    speed_kmh: Entry = None
+    speed_limit_kmh: Entry = None
+    surface: Entry = None
+    cam_mm: Entry = None
+    mtd_mm: Entry = None
+    mpd_mm: Entry = None
+    dist_m: Entry = None
+    mf10_mg_m2: Entry = None
+    silt_g_m2: Entry = None
+    heavy_share: Entry = None
+    van_share: Entry = None
+    motorbike_share: Entry = None
     ignore: Annotated[tuple[str, ...], OneOrMore] = ()
 
     @property
     def entries(self) -> dict[str, Column | None]:
-        return {key: spec for key, spec in self if key != "ignore"}
+        return {key: spec or None for key, spec in self if key != "ignore"}
+
+    @property
+    def absent(self) -> list[str]:
+        return [key for key, spec in self if spec is False]
 
     @model_validator(mode="after")
     def _check_options(self) -> Self:
@@ -92,6 +105,8 @@ class Columns(Section):
                 raise ValueError(f"{key} is not a number, so it takes one column and no scale")
             if spec.unit and spec.unit not in (units := UNIT_FACTORS.get(key, {})):
                 raise ValueError(f"{key} cannot be in '{spec.unit}'. Its units are: {some(units) or 'none'}")
+            if spec.combine != "sum" and (key not in UNIT_FACTORS or len(spec.column) < 2):
+                raise ValueError(f"{key} has `combine`, which is for several columns of numbers")
             if spec.hours and key not in FLOWS:
                 raise ValueError(f"`hours` is for flows, not for {key}")
         return self

@@ -43,21 +43,8 @@ def map_columns(
         if key not in UNIT_FACTORS:
             table[key] = _read_words(frame, key, spec, origin)
             continue
-        shut = {name: closed[name] for name in spec.column if closed and name in closed and spec.column[1:]}
-        opened = (
-            frame.assign(**{name: frame[name].mask(rows) for name, rows in shut.items()}) if shut else frame
-        )
-        parts = read_quantities(opened, key, spec, origin)
+        parts = _read_parts(frame, key, spec, origin, closed or {})
         if key in ADDITIVE:
-            # A closed direction adds nothing to a figure that is known, and makes no unknown one known.
-            nothing = np.where(np.isnan(parts).all(axis=0), np.nan, 0)
-            parts = np.array(
-                [
-                    np.where(shut[name], nothing, part) if name in shut else part
-                    for name, part in zip(spec.column, parts, strict=True)
-                ]
-            )
-            parts *= np.array(spec.hours or [1])[:, None]
             table[key] = _add(parts, spec, origin)
             flows += [parts] if key in FLOWS else []
         else:
@@ -115,7 +102,7 @@ def find_columns(frame: pd.DataFrame, columns: Columns, origin: Origin) -> dict[
     used = {name for key, spec in specs.items() if key in UNIT_FACTORS for name in spec.column}
     free = [name for name in frame if name not in ignored | used]
     aliases = _osm_aliases(frame[free])
-    for key in columns.entries.keys() - specs.keys() - {"date"}:
+    for key in columns.entries.keys() - specs.keys() - {"date", *columns.absent}:
         if name := match_column(free, key, key[:_DBF_NAME_LETTERS], *aliases.get(key, ())):
             specs[key] = Column(column=(name,))
     specs = {key: specs[key] for key in columns.entries if key in specs}
@@ -133,6 +120,29 @@ def _osm_aliases(frame: pd.DataFrame) -> dict[str, tuple[str, ...]]:
     ):
         return {}
     return {"road_class": (name,), "speed_limit_kmh": ("maxspeed",)}
+
+
+def _read_parts(frame: pd.DataFrame, key: str, spec: Column, origin: Origin, closed: Closed) -> FloatArray:
+    """Return, one to a row, the figures that are to be added or averaged."""
+    shut = {name: closed[name] for name in spec.column if name in closed and spec.column[1:]}
+    opened = frame.assign(**{name: frame[name].mask(rows) for name, rows in shut.items()}) if shut else frame
+    parts = read_quantities(opened, key, spec, origin) * np.array(spec.hours or [1])[:, None]
+    if spec.combine != "sum":
+        sides = np.split(parts, 2 if shut else 1)
+        parts = np.array([_one_of(pd.DataFrame(side.T), spec.combine) for side in sides])
+        shut = dict(list(shut.items())[:: len(sides[0])])
+    if key in ADDITIVE and shut:
+        # A closed direction adds nothing to a figure that is known, and makes no unknown one known.
+        is_shut = np.array(list(shut.values())) if len(shut) == len(parts) else False
+        parts = np.where(is_shut & ~np.isnan(parts).all(axis=0), 0, parts)
+    return parts
+
+
+def _one_of(table: pd.DataFrame, combine: str) -> pd.Series:
+    """Take each row's mean, or its first figure. Tables of years write 0 for a year without a count."""
+    if combine == "mean":
+        return table.mean(axis=1)
+    return table.mask(table == 0).bfill(axis=1)[0].fillna(table.max(axis=1))
 
 
 def _add(parts: FloatArray, spec: Column, origin: Origin) -> FloatArray:

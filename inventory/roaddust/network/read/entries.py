@@ -1,5 +1,7 @@
 """Combine the scenario's [columns] table with what a layer's layout says, and map its rows."""
 
+from typing import Any
+
 import pandas as pd
 
 from roaddust.errors import some
@@ -23,20 +25,23 @@ def settle_entries(links: Links, settings: NetworkSettings, origin: Origin) -> N
         key: spec for key, spec in columns.entries.items() if spec and not _is_settled(key, spec, links)
     }
     has_flows = bool(stated.keys() & {"aadt", "car_aadt"})
+    absent: dict[str, Any] = dict.fromkeys(columns.absent, False)
     own = {
         key: spec
         for key, spec in links.columns.items()
-        if key not in stated and ignored.isdisjoint(spec.column) and not (key in FLOWS and has_flows)
+        if key not in (*stated, *columns.absent)
+        and ignored.isdisjoint(spec.column)
+        and not (key in FLOWS and has_flows)
     }
     for key in own.keys() & links.doubts.keys():
         origin.notes.warn(f"{origin.of(some(own[key].column))}: {links.doubts[key]}.")
     ignore = (*ignored, *(name for name in links.taken if name in frame))
     quiet = Origin(origin.source, origin.key, Notes())
-    specs = find_columns(frame, Columns(**own, **stated, ignore=ignore), quiet)  # type: ignore[arg-type]
+    specs = find_columns(frame, Columns(**(absent | own | stated), ignore=ignore), quiet)
     specs |= with_twins({key: specs[key] for key in specs if key in UNIT_FACTORS}, links, ignored, origin)
     if "oneway" in specs:
         specs["oneway"] = _with_all_codes(specs["oneway"], frame)
-    return settings.model_copy(update={"columns": Columns(**specs, ignore=ignore)})  # type: ignore[arg-type]
+    return settings.model_copy(update={"columns": Columns(**(absent | specs), ignore=ignore)})
 
 
 def map_links(

@@ -52,7 +52,9 @@ def roads_of_links(links: Links, request: Request, settings: NetworkSettings) ->
             table[wanted] = keepable(layer[name], wanted, "network.attach.on")
     _tell_what_lacks(table, layer, links, settings, origin)
     if periods := settings.periods or links.periods:
-        origin.account["period_shares"] = period_shares(periods, layer, table, links, origin)
+        origin.account["period_shares"] = period_shares(
+            periods, layer, table, links, settings.columns, origin
+        )
     lines = _as_lines(table, layer, links, settings, origin)
     source = "column" if "aadt" in lines else links.source
     excluded = _excluded(links, is_road & ~chosen, layer, request, settings) if settings.where else None
@@ -119,7 +121,7 @@ def _tell_what_lacks(
             'Name one under [network.columns], as aadt = "..." or, if it is hourly, with the hours that make '
             'a day: aadt = { column = "...", hours = 10 }.',
         )
-    if unused:
+    if unused and "aadt" not in settings.columns.absent:
         origin.notes.warn(
             f"{origin.source} has columns that look like traffic but are not used: {some(unused)}. "
             "Name one as network.columns.aadt."

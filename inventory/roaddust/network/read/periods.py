@@ -10,17 +10,25 @@ from roaddust.errors import InputError
 from roaddust.network.classes import UNKNOWN
 from roaddust.network.read.links import Links
 from roaddust.network.read.quantities import Origin, read_quantities
-from roaddust.scenario.columns import Column
+from roaddust.scenario.columns import Column, Columns
 from roaddust.tables import find_column
 
 
 def period_shares(
-    periods: Mapping[str, float], frame: pd.DataFrame, table: pd.DataFrame, links: Links, origin: Origin
+    periods: Mapping[str, float],
+    frame: pd.DataFrame,
+    table: pd.DataFrame,
+    links: Links,
+    columns: Columns,
+    origin: Origin,
 ) -> dict[str, dict[str, float]]:
     """Return shares of vehicle-km by class, and by the hour at which a period starts."""
     starts = {find_column(frame.columns, name, source=origin.source): hour for name, hour in periods.items()}
     starts = {links.twins[name]: hour for name, hour in starts.items() if name in links.twins} | starts
     volumes = read_quantities(frame, "aadt", Column(column=tuple(starts), missing=()), origin)
+    if (spec := columns.aadt or columns.car_aadt) and len(spec.hours) > 1:  # the columns are hourly flows
+        hours = dict(zip(spec.column, spec.hours, strict=True))
+        volumes *= np.array([hours.get(name, 1) for name in starts])[:, None]
     if len(set(starts.values())) < 2 or not np.nansum(volumes):
         raise InputError(
             "network.periods needs volumes for two periods or more.",

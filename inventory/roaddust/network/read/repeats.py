@@ -74,7 +74,7 @@ def merge_repeats(
     if how == "latest":
         rows, group = _latest(rows, group, origin)
     merged = combine_rows(rows, group, add=["aadt"] if how == "sum" else [])
-    if lanes_add and how == "sum" and "lanes" in rows and (opposed := _are_opposed(rows, group)).any():
+    if lanes_add and how == "sum" and "lanes" in rows and (opposed := are_opposed(rows, group)).any():
         merged["lanes"] = merged["lanes"].mask(opposed, 2 * merged["lanes"])
         origin.notes.remark(f"Lanes are added too on {count(int(opposed.sum()), 'pair')} of opposed lines.")
     first = np.flatnonzero(shared & ~extra)
@@ -106,7 +106,8 @@ def in_metres(lines: Geometries, crs: Any) -> Geometries:
     return shapely.transform(lines, lambda xy: xy * metres)
 
 
-def _are_opposed(rows: gpd.GeoDataFrame, group: IntArray) -> pd.Series:
+def are_opposed(rows: gpd.GeoDataFrame, group: IntArray) -> pd.Series:
+    """Mark the groups that are two lines which point opposite ways."""
     lines = rows.geometry.to_numpy()
     start, end = (shapely.get_coordinates(shapely.get_point(lines, place)) for place in (0, -1))
     steps = pd.DataFrame(end - start).groupby(group)

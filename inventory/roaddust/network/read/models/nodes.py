@@ -30,7 +30,7 @@ _CORNERS = (
     "x1 y1 x2 y2, from_x from_y to_x to_y, start_x start_y end_x end_y, lon1 lat1 lon2 lat2, "
     "from_lon from_lat to_lon to_lat, start_lon start_lat end_lon end_lat"
 )
-_NODES = re.compile(r"(?i)node|n[ou]d[oi]|n[oe]+uds?|nus(os)?(?![a-z])|knoten|knopen|junction|vertices")
+NODES = re.compile(r"(?i)node|n[ou]d[oi]|n[oe]+uds?|nus(os)?(?![a-z])|knoten|knopen|junction|vertices")
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".gz", ".parquet", ".shp", ".geojson", ".gpkg")
 _SHAPE = r'(?i)(?:SRID=\d+;)?\s*(?:MULTI)?LINESTRING|0[01][0-9a-f]{60}|\{.*"coordinates"'
 _MOST = 0.8
@@ -60,7 +60,7 @@ def find_nodes(path: Path) -> Path | None:
         file for file in sorted(path.parent.iterdir()) if file.suffix.lower() in _TABLES and file != path
     ]
     words = set(re.findall(r"[a-z]+|\d+", path.name.lower()))
-    named = (file for file in files if _NODES.search(file.name))
+    named = (file for file in files if NODES.search(file.name))
     return min(
         named, key=lambda file: len(words ^ set(re.findall(r"[a-z]+|\d+", file.name.lower()))), default=None
     )

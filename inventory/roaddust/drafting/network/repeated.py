@@ -1,0 +1,45 @@
+"""Say how to merge the rows that lie on one line."""
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+
+from roaddust.core.wording import count
+from roaddust.drafting.network.columns import columns_of, problem_with
+from roaddust.drafting.toml_text import Choice, Entry, likely, needed, sure
+from roaddust.drafting.vocabulary import ranked
+from roaddust.network.read.lines import single_lines
+from roaddust.network.read.repeats import are_opposed, label_repeated_lines
+from roaddust.scenario.columns import FLOWS
+
+
+def repeats_entries(frame: pd.DataFrame, columns: list[Entry], source: str) -> list[Entry]:
+    """Return `repeats` if rows with traffic repeat a line, and add to `columns` the date that it may need."""
+    flows = [name for entry in columns if entry.key in FLOWS for name in columns_of(entry)]
+    if not flows or not isinstance(frame, gpd.GeoDataFrame):
+        return []
+    frame = frame[shapely.get_dimensions(frame.geometry.to_numpy()) == 1]
+    geometry = frame.geometry if frame.crs else frame.geometry.set_crs(3857)
+    lines = single_lines(pd.DataFrame(frame.drop(columns="geometry")).add_prefix("_"), geometry)
+    if lines.empty or (label := label_repeated_lines(lines)) is None:
+        return []
+    shared = pd.Index(label).duplicated(keep=False)
+    lines, label = lines[shared], label[shared]
+    differing = lines.drop(columns="geometry").astype(str).groupby(label).nunique().gt(1).mean()
+    found = f"lines repeat on {count(int(pd.Index(label).duplicated().sum()), 'row')}"
+    for name in ranked(frame, "date", unless=["not_a_survey_date"]):
+        date = sure("date", name)
+        if differing[f"_{name}"] > 0.5 and not problem_with(date, frame, source):
+            columns.append(date)
+            return [likely("repeats", "latest", f'{found}, as surveys on other dates; or "mean" or "sum"')]
+    if differing[[f"_{name}" for name in flows]].max() > 0.5:
+        return [likely("repeats", "sum", f'{found} with other traffic, as directions do; "mean" for surveys')]
+    if shared.mean() > 0.1 and are_opposed(lines, label).mean() > 0.5:
+        choices = [
+            Choice("sum", "each row has one direction's"),
+            Choice("mean", "each row has the whole road's"),
+        ]
+        return [
+            needed("repeats", "Lines are drawn once each way, with the same traffic. Whose is it?", choices)
+        ]
+    return [likely("repeats", "mean", f'{found} with the same traffic, as copies do; "sum" for directions')]
