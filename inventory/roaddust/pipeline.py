@@ -28,6 +28,7 @@ from roaddust.scenario.marks import repeat_marks
 from roaddust.traffic.assign import assign_traffic, settle_traffic
 from roaddust.traffic.calendar import check_holidays, find_clock
 from roaddust.traffic.fleet import check_fleet
+from roaddust.traffic.model_periods import follow_periods
 from roaddust.traffic.profiles import assign_profiles
 from roaddust.weather.wetness import read_weather
 
@@ -75,6 +76,7 @@ def read_inputs(scenario: Scenario, notes: Notes) -> Inputs:
         weather = read_weather(network, scenario.weather, scenario.period, clock.timezone, notes)
         check_holidays(clock, weather.period, notes)
         profiles, profile = assign_profiles(traffic, network.segments, clock, notes)
+        profiles, profile = follow_periods(profiles, profile, network, notes)
     rows = {"profile": profile, "zone": weather.zone, "schedule": 0}
     inputs = Inputs(
         network=network.with_segments(with_columns(network.segments, **rows, hotspot_factor=1.0)),

@@ -12,7 +12,7 @@ import roaddust
 from helpers import LOCAL, cli, osm_file, rain_file
 from layer_helpers import bare, parallel
 from roaddust.drafting import draft_scenario
-from roaddust.drafting.columns import guess_columns
+from roaddust.drafting.network.columns import guess_columns
 
 DAY = ("--start", "2023-06-01", "--end", "2023-06-02")
 BUSY = [12_000, 4_000, 800]
@@ -87,7 +87,7 @@ def test_a_folder_of_files_becomes_a_scenario_that_runs(tmp_path):
     document, done = drafted(tmp_path, folder)
     assert document["network"]["path"] == "dades/r.gpkg"
     assert "notes.txt: not used" in done.out
-    assert 'aadt = "TMJA"  # LIKELY' in (tmp_path / "city.toml").read_text("utf-8")
+    assert 'aadt = "TMJA"\n' in (tmp_path / "city.toml").read_text("utf-8")
     result = roaddust.run(tmp_path / "city.toml")
     assert result.segments["name"].tolist() == ["Rue A", "Rue B", "Rue C"]
     assert result.segments["aadt"].tolist() == [12_000, 4_000, 2_500]

@@ -15,7 +15,7 @@ from roaddust.core.crs import WGS84
 from roaddust.drafting.draft import Draft
 from roaddust.drafting.expected import Expected
 from roaddust.drafting.files import list_sources
-from roaddust.drafting.layers import attach_blocks, is_scattered, network_blocks
+from roaddust.drafting.network import attach_blocks, is_scattered, network_blocks
 from roaddust.drafting.roles import Role, has_own_traffic, place, role_of
 from roaddust.drafting.source import Source
 from roaddust.drafting.toml_text import Block, Entry, likely, sure

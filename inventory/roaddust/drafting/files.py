@@ -10,6 +10,7 @@ import pandas as pd
 import pyogrio
 import shapely
 
+from roaddust.drafting.network import recognise_network
 from roaddust.drafting.source import Kind, Source
 from roaddust.drafting.toml_text import Entry, likely, needed
 from roaddust.drafting.vocabulary import says
@@ -19,7 +20,6 @@ from roaddust.grid.files import read_grid
 from roaddust.layers import read_attributes, read_features
 from roaddust.layers.request import Request
 from roaddust.layers.tabular import geometry_from_columns, is_table
-from roaddust.network.read.source import is_layer
 from roaddust.notes import Notes
 
 _BESIDE_A_SHAPEFILE = (".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".shp.xml")
@@ -39,7 +39,8 @@ def list_sources(paths: Iterable[Path]) -> list[Source]:
             if is_folder
             else [path]
         )
-    return [_look_at(path) for path in dict.fromkeys(map(_main_file, files))]
+    files = list(dict.fromkeys(map(_main_file, files)))
+    return [recognise_network(path, files) or _look_at(path) for path in files]
 
 
 def _main_file(path: Path) -> Path:
@@ -50,8 +51,7 @@ def _main_file(path: Path) -> Path:
 
 
 def _look_at(path: Path) -> Source:
-    if not is_layer(path):
-        return Source(path, "streets")
+
     if path.suffix.lower() in (".tif", ".tiff", ".asc") and says(path.stem, "population"):
         return Source(path, "population")
     if path.suffix.lower() in _LAYERS and not is_table(path):

@@ -50,7 +50,7 @@ def find_positions(frame: pd.DataFrame, lines: Lines) -> list[Entry]:
         }
     trials = [
         trial
-        for crs in dict.fromkeys([lines.crs.to_string(), "EPSG:4326", *_systems_at(*lines.centre)])
+        for crs in dict.fromkeys([lines.crs.to_string(), "EPSG:4326", *systems_at(*lines.centre)])
         for x, y in _pairs_within(columns, crs, lines)
         if (not is_layer or x == "x") and (trial := _try(x, y, columns, crs, lines))
     ]
@@ -93,7 +93,7 @@ def find_positions(frame: pd.DataFrame, lines: Lines) -> list[Entry]:
 
 
 @lru_cache(maxsize=4)
-def _systems_at(lon: float, lat: float) -> list[str]:
+def systems_at(lon: float, lat: float) -> list[str]:
     """List the map projections in use around a place, a little beyond since countries stretch a zone."""
     area = AreaOfInterest(max(lon - 3, -180), max(lat - 0.2, -90), min(lon + 3, 180), min(lat + 0.2, 90))
     found = query_crs_info("EPSG", PJType.PROJECTED_CRS, area)

@@ -12,7 +12,7 @@ import pandas as pd
 from roaddust.drafting.counts.block import counts_block, holds_traffic, unreadable_block
 from roaddust.drafting.counts.column import NO_TRAFFIC
 from roaddust.drafting.expected import Expected
-from roaddust.drafting.layers import attach_blocks, is_scattered
+from roaddust.drafting.network import attach_blocks, is_scattered
 from roaddust.drafting.positions import find_positions
 from roaddust.drafting.source import Kind, Source
 from roaddust.drafting.toml_text import NEEDED, Block, Choice, Entry, likely, needed, samples, sure

@@ -22,4 +22,4 @@ class Source:
     frame: pd.DataFrame = field(default_factory=pd.DataFrame)
     entries: list[Entry] = field(default_factory=list)
     problem: str = ""
-    layout: str = ""  # of weather
+    layout: str = ""  # of weather, or of a network
