@@ -9,7 +9,7 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
-from roaddust.drafting.network.columns import columns_of, guess_columns
+from roaddust.drafting.network.columns import columns_of, decimal_entries, guess_columns
 from roaddust.drafting.network.day_periods import periods_entry
 from roaddust.drafting.network.placing import crs_from_others
 from roaddust.drafting.network.recognise import Opened, is_volumes, open_network
@@ -19,6 +19,7 @@ from roaddust.drafting.toml_text import Block, Choice, Entry, likely, needed, su
 from roaddust.errors import InputError, some
 from roaddust.layers.ogr import table_names
 from roaddust.network.read.links import Links
+from roaddust.network.read.models import transcad, visum
 from roaddust.scenario.columns import FLOWS
 
 _DESCRIBE_THE_ROAD = ("id", "name", "ref", "road_class", "oneway", "tunnel", "bridge", "roundabout")
@@ -35,6 +36,7 @@ def network_blocks(source: Source, others: list[Source]) -> list[Block]:
             (links, frame, _), volumes = _with_volumes(source.path, others)
             head += volumes
     columns = guess_columns(frame, source.path.name, links)
+    head += decimal_entries(frame, columns)
     if not (links.distinct or links.ends is not None):
         head += repeats_entries(frame, columns, source.path.name)
     head += [] if links.periods else periods_entry(frame, columns, links)
@@ -54,15 +56,17 @@ def network_blocks(source: Source, others: list[Source]) -> list[Block]:
 
 def attach_blocks(source: Source, head: list[Entry]) -> list[Block]:
     """Describe a layer that gives the roads some inputs. There are no tables if it gives none."""
-    columns = guess_columns(source.frame, source.path.name, asks=False)
+    twins = visum.twins_of(source.frame) or transcad.twins_of(source.frame)
+    columns = guess_columns(source.frame, source.path.name, Links(source.frame, twins=twins), asks=False)
     given = [entry for entry in columns if entry.key not in _DESCRIBE_THE_ROAD]
     if source.kind == "points":  # such lanes are those that a counter watches
         given = [entry for entry in given if entry.key != "lanes"]
     if not given:
         return []
+    head = head + decimal_entries(source.frame, given)
     if source.kind == "lines":
         given += [entry for entry in columns if entry.key in ("name", "oneway")]
-        head = head + repeats_entries(source.frame, given, source.path.name)
+        head += repeats_entries(source.frame, given, source.path.name)
     return [Block("[[network.attach]]", head), Block("[network.attach.columns]", given)]
 
 

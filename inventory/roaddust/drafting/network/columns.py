@@ -30,7 +30,7 @@ from roaddust.traffic.countries import country_at
 
 _RANGES = {"lanes": (1, 14), **dict.fromkeys(("mtd_mm", "mpd_mm", "cam_mm"), (0.1, 5))}
 _OTHER_MODES = re.compile(
-    r"(?i)bike|bici|cycl|velo(?!c)|walk|ped|foot|bus|transit|tram|rail|wind|park|turn|hov"
+    r"(?i)bike|bici|cycl|velo(?!c)|walk|ped|foot|bus|transit|tram|rail|wind|park|turn|hov|_ca[t~]"
 )
 _FREE_FLOW = re.compile(r"(?i)free|(?<![a-z])(ffs?|v0)(?![a-z])")
 _IN_MILES = ("US", "GB", "PR", "LR")
@@ -49,7 +49,9 @@ def guess_columns(
         "surface": guess_surface,
         **{key: lambda free, key=key: _number(free, key) for key in _RANGES},  # type: ignore[misc]
         "speed_limit_kmh": lambda free: _speed(free, "speed_limit_kmh"),
-        "speed_kmh": lambda free: _speed(free, "speed_kmh"),
+        "speed_kmh": lambda free: _speed(
+            free, "speed_kmh", _numbers(rest, "speed_limit_kmh", entries, links)
+        ),
         "oneway": lambda free: None if links.ends is not None else _oneway(free, source),
         "name": guess_name,
     }
@@ -81,12 +83,33 @@ def columns_of(entry: Entry) -> tuple[str, ...]:
     return tuple(name for value in values if value for name in Column.model_validate(value).column)
 
 
-def problem_with(entry: Entry, frame: pd.DataFrame, source: str) -> InputError | None:
+def problem_with(
+    entry: Entry, frame: pd.DataFrame, source: str, decimal: str | None = None
+) -> InputError | None:
     try:
-        try_column(frame, entry.key, Column.model_validate(entry.value), Origin(source, "network", Notes()))
+        try_column(
+            frame, entry.key, Column.model_validate(entry.value), Origin(source, "network", Notes(), decimal)
+        )
     except InputError as error:
         return error
     return None
+
+
+def decimal_entries(frame: pd.DataFrame, entries: list[Entry]) -> list[Entry]:
+    """Return `decimal` if traffic such as 12.500 cannot be read without it."""
+    for entry in (entry for entry in entries if entry.key in FLOWS and entry.mark != NEEDED):
+        found = (numbers_in(frame[name]) for name in columns_of(entry))
+        if (mark := next((one.decimal for one in found if one and one.decimal), None)) and problem_with(
+            entry, frame, ""
+        ):
+            return [
+                likely(
+                    "decimal",
+                    mark,
+                    f"so that traffic such as {samples(frame[columns_of(entry)[0]], 1)} is whole",
+                )
+            ]
+    return []
 
 
 def _one_way_round(frame: pd.DataFrame, links: Links) -> pd.DataFrame:
@@ -107,13 +130,9 @@ def _flows(
 ) -> list[Entry]:
     if spec := links.columns.get("aadt"):
         return [_sample_entry(rest, spec, links.doubts["aadt"])] if "aadt" in links.doubts else []
-    lanes = expected = None
-    if (
-        names := columns_of(entries["lanes"])
-        if "lanes" in entries
-        else getattr(links.columns.get("lanes"), "column", ())
-    ):
-        lanes = rough_numbers(rest[names[0]]) * (1 + (names[0] in links.twins))
+    lanes, expected = _numbers(rest, "lanes", entries, links), None
+    if lanes is not None and lanes.name in links.twins:
+        lanes = 2 * lanes
     if entry := entries.get("road_class"):
         spec = Column.model_validate(entry.value)
         classes = per_word(translate(rest[spec.column[0]], spec.values), parse_class, object)
@@ -121,6 +140,12 @@ def _flows(
         expected = classes.map(main).astype(float) / (2 if links.ends is not None else 1)
     free = rest.drop(columns=list(used & set(rest)))
     return guess_flows(free, lanes, expected, asks=asks and links.source != "osm")
+
+
+def _numbers(frame: pd.DataFrame, key: str, entries: dict[str, Entry], links: Links) -> pd.Series | None:
+    """Return an input that is already settled, as its column has it."""
+    names = columns_of(entries[key]) if key in entries else getattr(links.columns.get(key), "column", ())
+    return rough_numbers(frame[names[0]]) if names else None
 
 
 def _sample_entry(frame: pd.DataFrame, spec: Column, doubt: str) -> Entry:
@@ -162,7 +187,8 @@ def _both_ways(entry: Entry, links: Links) -> Entry:
 
 def _tried(entry: Entry, frame: pd.DataFrame, source: str) -> Entry:
     """An entry that cannot be read becomes a question, lest a run go on with defaults."""
-    if entry.mark == NEEDED or not (problem := problem_with(entry, frame, source)):
+    decimal = next((one.value for one in decimal_entries(frame, [entry])), None)
+    if entry.mark == NEEDED or not (problem := problem_with(entry, frame, source, decimal)):
         return entry
     choices = [Choice(entry.value, samples(frame[columns_of(entry)[0]])), Choice(False, "do without it")]
     return needed(entry.key, f"{problem.cause} {problem.mend}", choices)
@@ -186,7 +212,7 @@ def _number(frame: pd.DataFrame, key: str) -> Entry | None:
     return None
 
 
-def _speed(frame: pd.DataFrame, key: str) -> Entry | None:
+def _speed(frame: pd.DataFrame, key: str, limits: pd.Series | None = None) -> Entry | None:
     """A free-flow speed is a limit, and so is a column that has only a few round figures."""
     names = ranked(frame, key, unless=["not_a_mean_speed"] if key == "speed_kmh" else [])
     if key == "speed_limit_kmh":
@@ -204,6 +230,8 @@ def _speed(frame: pd.DataFrame, key: str) -> Entry | None:
         if problem_with(Entry(key, name), frame, "") or not frame[name].notna().any():
             continue
         if len(speeds) and not 10 <= speeds.quantile(0.98) <= 140:
+            continue
+        if limits is not None and not 0.4 < (speeds / limits.where(limits > 0)).median() < 1.7:
             continue
         is_round = len(speeds) > 20 and (speeds % 5 == 0).mean() > 0.95 and not match_column([name], key)
         own = "speed_limit_kmh" if is_round else key

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from roaddust.core.arrays import FloatArray
 from roaddust.drafting.counts.cells import numbers_in
 from roaddust.drafting.toml_text import Entry, likely
 from roaddust.network.read.links import Links
@@ -53,11 +54,9 @@ def day_of(name: str, frame: pd.DataFrame) -> Day | None:
     for day in _DAYS:
         for place in (n for n, word in enumerate(own) if word in day):
             found = [by_words.get((*own[:place], word, *own[place + 1 :]), "") for word in day]
-            sums = [
-                np.nansum(cells.values) for other in found if other and (cells := numbers_in(frame[other]))
-            ]
-            if len(sums) == len(day) and all(sums):
-                return Day(dict(zip(found, map(float, day.values()), strict=True)), _is_hourly(day, sums))
+            parts = [cells.values for other in found if other and (cells := numbers_in(frame[other]))]
+            if len(parts) == len(day) and np.nansum(parts, axis=1).all():
+                return Day(dict(zip(found, map(float, day.values()), strict=True)), _is_hourly(day, parts))
     return None
 
 
@@ -100,12 +99,13 @@ def _words(name: str) -> tuple[str, ...]:
     return tuple(words)
 
 
-def _is_hourly(day: dict[str, int], sums: list[float]) -> bool:
+def _is_hourly(day: dict[str, int], parts: list[FloatArray]) -> bool:
     """An hour of the night has far less traffic than a peak hour, but a whole night has not."""
     if not any(day.values()):
         return False
-    if "am" not in day:
-        return sums[0] < 3 * sums[1]  # twelve hours of day against four of evening
+    sums = np.nansum(parts, axis=1)
+    if "am" not in day:  # noise maps give hourly flows; twelve hours' total is far above four hours'
+        return bool(sums[0] < 3 * sums[1] or np.nanmax(parts[0]) < 4_000)
     by_word = dict(zip(day, sums, strict=True))
     midday = sums[list(day).index("am") + 1]
-    return midday < by_word["am"] and sums[-1] < 0.5 * by_word["am"]
+    return bool(midday < by_word["am"] and sums[-1] < 0.5 * by_word["am"])

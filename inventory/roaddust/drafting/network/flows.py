@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from roaddust.core.limits import MAX_AADT
 from roaddust.drafting.counts.candidates import DAILY, FLOW, UNNAMED, WORKING_DAY, Candidate, find_candidates
 from roaddust.drafting.counts.cells import numbers_in
 from roaddust.drafting.counts.column import PEAK_HOURS
@@ -26,7 +27,7 @@ _MODEL_VOLUME = re.compile(
     r"vol(veh|au).*|belfz.*|v1|(am|md|pm|nt|ev|ea|op|ip|day?|dy)vol|vol(am|md|pm|nt|day)"
 )
 _CAR_UNITS = re.compile(r"pce|pcu|uvp|pkwe")
-_NOT_VEHICLES = re.compile(r"pers|put|volad|voltr|volax|vdf|(^|[a-z]b|max)vo?c|time|cost|toll|cap|node")
+_NOT_VEHICLES = re.compile(r"pers|put|volad|voltr|volax|vdf|(^|[a-z]b|max)vo?c|time|cost|toll|cap|limit|node")
 _NONE = Choice(False, "none: estimate the traffic")
 
 
@@ -34,7 +35,7 @@ def guess_flows(
     frame: pd.DataFrame, lanes: pd.Series | None, expected: pd.Series | None, *, asks: bool
 ) -> list[Entry]:
     """Return the entries for all traffic or its classes. `expected` is what each row's class carries."""
-    found = _candidates(frame)
+    found = _candidates(frame[[HOURLY]] if HOURLY in frame else frame)
     sound = [one for one in found if one.tier and not one.flaw]
     whole = [one for one in sound if not says(one.name, *CLASSES) or words.says(one.name, "total")]
     if not whole and (classes := class_columns(found)):
@@ -76,11 +77,20 @@ def _candidates(frame: pd.DataFrame) -> list[Candidate]:
             one.flaw = _PART
         if _NOT_VEHICLES.search(key) and one.tier < WORKING_DAY:
             one.flaw = "named as something else"
+        if np.quantile(one.counted, 0.98) > MAX_AADT:
+            one.flaw = "too large for a day"
         if _CAR_UNITS.search(key):
             one.doubt = "in car units, which count a lorry as several"
     fullest = max((len(one.counted) for one in found if one.tier and not one.flaw), default=0)
     return sorted(
-        found, key=lambda one: (bool(one.flaw), len(one.counted) < 0.3 * fullest, -one.tier, bool(one.doubt))
+        found,
+        key=lambda one: (
+            bool(one.flaw),
+            one.counted.max() <= 2,
+            len(one.counted) < 0.3 * fullest,
+            -one.tier,
+            bool(one.doubt),
+        ),
     )
 
 
@@ -101,6 +111,7 @@ def _part_of_day(found: list[Candidate], frame: pd.DataFrame) -> Candidate | Non
 
 def _is_rival(one: Candidate, best: Candidate) -> bool:
     is_alike = one.tier == best.tier and not one.doubt and len(one.counted) >= 0.3 * len(best.counted)
+    is_alike &= one.counted.max() > 2
     is_older = 0 < (words.year_in(one.name) or 0) < (words.year_in(best.name) or 0)
     return (
         is_alike
@@ -190,15 +201,13 @@ def _entry(key: str, one: Candidate, frame: pd.DataFrame, units: list[tuple[dict
     doubts = [doubt for doubt in (why, one.doubt) if doubt]
     value = _value(one, frame, options)
     # In a model, no traffic is a result. In a register of counts, it is a road that nobody counted.
-    if (
-        key == "aadt"
-        and one.tier >= WORKING_DAY
-        and (one.values == 0).any()
-        and not frame.attrs.get("is_model")
-    ):
+    if key == "aadt" and (one.values == 0).any():
         value = value if isinstance(value, dict) else {"column": value}
-        value["missing"] = [*value.get("missing", []), 0]
-        doubts.append("0 means not known")
+        if frame.attrs.get("is_model"):
+            value.setdefault("missing", [])
+        elif "hours" not in options:
+            value["missing"] = [*value.get("missing", []), 0]
+            doubts.append("0 means not known")
     return likely(key, value, "; ".join(doubts)) if doubts else sure(key, value)
 
 
@@ -241,6 +250,7 @@ def _ask_unnamed(
 def _behaves_as_traffic(one: Candidate, frame: pd.DataFrame, *guides: pd.Series | None) -> bool:
     low, middle, high = np.quantile(one.counted, [0.1, 0.5, 0.9])
     is_code = re.search(r"(?i)id$|^(no|nr|num|cod|c_|from|to|[abij]$)|add?r|zone|taz|shape|dist", one.name)
+    is_code = is_code or len(np.unique(one.counted)) < min(0.2 * len(one.counted), 100)
     if is_code or not 300 < middle < 60_000 or high > 250_000 or high < 2 * low:
         return False
     values = pd.Series(one.values)
@@ -251,7 +261,7 @@ def _behaves_as_traffic(one: Candidate, frame: pd.DataFrame, *guides: pd.Series 
     links = [_correlation(values, guide.reset_index(drop=True)) for guide in guides if guide is not None]
     if len(frame) > 10 and not np.isnan([*links, np.nan]).all():
         return bool(np.nanmax(links) > 0.4)
-    return bool(one.counted.mean() > 1.15 * middle or len(frame) <= 10)
+    return bool(np.quantile(one.counted, 0.99) > 4 * middle or len(frame) <= 10)
 
 
 def _correlation(one: pd.Series, other: pd.Series) -> float:

@@ -36,6 +36,7 @@ _BESIDE = {
     r".*\.net\.xml(\.gz)?": r".*\.(xml(\.gz)?|\w+cfg)",
     r"project_database\.sqlite": r"parameters\.yml|\w+\.(log|sqlite)",
     r"emme_links\..*": r"emme_\w+\..*",
+    r".*_(link|strecke)\.\w+": r".*_(connector|anbindung|node|knoten|zone\w*|bezirk\w*|turn|abbieger)\.\w+",
     r"gis_osm_roads.*": r"gis_osm_.*",
 }
 
@@ -61,7 +62,9 @@ def recognise_network(path: Path, given: Sequence[Path] = ()) -> Source | None:
                 return Source(path, "streets")
         links, roads, entries = open_network(path)
     except InputError as error:
-        is_model = content.root in ("net", "network") or "does not read" in error.cause
+        is_model = content.root in ("net", "network") or bool(
+            re.match(r"\$VISION|<NUMBER OF|.*from_node_id", content.head)
+        )
         return Source(path, "", problem=f"{error.cause} {error.mend}") if is_model else None
     if links.source == "osm" and not has_traffic(roads) and not entries:
         return Source(path, "streets")

@@ -44,6 +44,7 @@ def guess_name(frame: pd.DataFrame) -> Entry | None:
         name: text.nunique()
         for name, text in texts.items()
         if text.str.contains(r"[A-Za-z]{3}|[^ -~]").sum() > len(text) / 2
+        and text.nunique() >= min(len(text), 2)
     }
     best = next((name for name, count in worded.items() if count >= 0.97 * max(worded.values())), None)
     return sure("name", best) if best else None

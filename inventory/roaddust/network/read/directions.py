@@ -17,6 +17,8 @@ from roaddust.network.read.quantities import Origin
 from roaddust.network.read.repeats import SAME_WITHIN_M, combine_rows, in_metres
 from roaddust.scenario.columns import Column
 
+_FURTHEST_ASIDE_M = 10.0
+
 
 def pair_directions(
     lines: gpd.GeoDataFrame, ends: pd.DataFrame, length_m: pd.Series | None = None
@@ -32,9 +34,14 @@ def pair_directions(
     one, other = pairs["row_x"].to_numpy(), pairs["row_y"].to_numpy()
     if not len(one):
         return one, other
-    apart_m = shapely.hausdorff_distance(*np.split(in_metres(shapes[np.append(one, other)], lines.crs), 2))
+    halves = np.split(in_metres(shapes[np.append(one, other)], lines.crs), 2)
+    # Some programs draw each direction a little to its side, ends and all. Carriageways meet at their ends.
+    aside_m = np.nan_to_num(shapely.hausdorff_distance(*(shapely.boundary(half) for half in halves)))
+    is_near = shapely.hausdorff_distance(*halves) <= SAME_WITHIN_M + 1.5 * np.minimum(
+        aside_m, _FURTHEST_ASIDE_M
+    )
     # Two one-way roads that are drawn straight coincide, but their true lengths differ.
-    alike = (apart_m <= SAME_WITHIN_M) & (np.abs(length[one] - length[other]) <= 0.1 * length[one])
+    alike = is_near & (np.abs(length[one] - length[other]) <= 0.1 * length[one])
     return one[alike], other[alike]
 
 

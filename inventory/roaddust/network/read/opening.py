@@ -56,7 +56,7 @@ def open_links(request: Request, settings: NetworkSettings) -> Links:
         return links
     frame = read_frame(request)
     is_model = (
-        settings.nodes or settings.volumes or match_column(frame, "from_node_id", "a_node", "freespeed")
+        settings.nodes or settings.volumes or match_column(frame, "from_node_id", "a_node", "permlanes")
     )
     if is_model or _has_own_classes(settings) or (ways := find_ways(frame, request)) is None:
         return read_links(frame, request, settings)
@@ -75,7 +75,11 @@ def _network_among(files: list[Path]) -> Path | None:
     choices = (
         [file for file in files if file.name == "project_database.sqlite"],
         [file for file, own in contents.items() if own.root in ("net", "network") or is_osm_file(file, own)],
-        [file for file, own in contents.items() if own.form == "text" and IS_BASE_NETWORK.search(own.head)],
+        [
+            file
+            for file, own in contents.items()
+            if IS_BASE_NETWORK.search(own.head) or own.head.startswith("$VISION")
+        ],
         [file for file in files if _LINK_TABLE.fullmatch(file.name) and not _NOT_LINKS.search(file.name)],
         datasets_among(files),
     )

@@ -14,13 +14,15 @@ _TRAFFIC = re.compile(
     r"aa[dw][tf]|(?<![a-z])(a[dw]t|awdt|imd[a-z]?|dtv[a-z]?|tgm[a-z]?|tmja?|tmjo|tjo?m|mja|tmda?|vdma?|tpda?|rpdi"
     r"|sdr|kvl|[aå]dt|vpd|vol|flow|cars?|kfz)(?![a-z])|traff?i[ck]|tr[aá]fico|verke[eh]r|volume|vol(veh|au)|intensi|intenz|vehic"
 )
+_NO_FLOW = re.compile(r"calming|signal|_sign|free.?flow")
 _HOURLY = re.compile(r"peak|hour|hora|heure|stunde|punta|spits|(?<![a-z])(hp[ms]|msv|dhv|am|pm|h)(?![a-z])")
 _ENOUGH_ROWS = 20
 
 
 def looks_like_traffic(names: Iterable[str]) -> list[str]:
     """Return the column names that suggest a flow of vehicles."""
-    return [name for name in names if _TRAFFIC.search(str(name).lower())]
+    lower = {name: str(name).lower() for name in names}
+    return [name for name, text in lower.items() if _TRAFFIC.search(text) and not _NO_FLOW.search(text)]
 
 
 def check_magnitudes(table: pd.DataFrame, specs: Mapping[str, Column], origin: Origin) -> None:
@@ -41,7 +43,9 @@ def check_magnitudes(table: pd.DataFrame, specs: Mapping[str, Column], origin: O
 
 def _check_traffic(table: pd.DataFrame, spec: Column, origin: Origin) -> None:
     aadt, source, entry = table["aadt"], origin.of("+".join(spec.column)), origin.entry("aadt")
-    if (zeros := (aadt == 0).sum()) and spec.missing != ():
+    if (zeros := (aadt == 0).sum()) and spec.missing == ():
+        origin.notes.remark(f"{source}: no traffic, and so no dust, on {count(int(zeros), 'row')}.")
+    elif zeros:
         origin.notes.warn(
             f"{source}: no traffic, and so no dust, on {count(int(zeros), 'row')}; if 0 means not known, set "
             f"missing = [0] under {entry}.",

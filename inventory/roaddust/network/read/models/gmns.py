@@ -10,7 +10,6 @@ import shapely
 from roaddust.core.crs import parse_crs
 from roaddust.errors import InputError
 from roaddust.layers import as_text
-from roaddust.layers.read import read_frame
 from roaddust.layers.request import Request
 from roaddust.layers.selection import word
 from roaddust.network.read.categories import per_word
@@ -18,7 +17,7 @@ from roaddust.network.read.links import Links
 from roaddust.network.read.models.cells import any_word, entries, in_unit, reasons, rough_numbers, touches
 from roaddust.network.read.models.nodes import link_ends, read_nodes, straight_lines, with_lines
 from roaddust.scenario.network import NodeSettings
-from roaddust.tables import match_column
+from roaddust.tables import match_column, read_table
 
 _SPEEDS = {"mph": "mph", "kph": "km/h", "kmh": "km/h", "kmph": "km/h", "km/h": "km/h", "m/s": "m/s"}
 # Each network may define uses of its own, so only a link with none but these is closed.
@@ -29,11 +28,11 @@ _NO_ROAD = re.compile(r"sidewalk|crosswalk|footway|bikeway|cycleway|rail(way)?|a
 
 
 def is_gmns(frame: pd.DataFrame) -> bool:
-    return all(match_column(frame, name) for name in ("link_id", "from_node_id", "to_node_id"))
+    return all(_name(frame, name) for name in ("link_id", "from_node_id", "to_node_id"))
 
 
 def read_gmns(frame: pd.DataFrame, request: Request, stated: NodeSettings | None) -> Links:
-    config = _beside(request, "config.csv")
+    config = _beside(request, "config.csv", "dataset_name", "speed", "crs")
     about = {} if config is None else config.rename(columns=str.lower).iloc[0].dropna().to_dict()
     nodes = (read_nodes(frame, request, stated) or [None])[0]
     frame = _draw(frame, nodes, about.get("crs"), request)
@@ -41,7 +40,7 @@ def read_gmns(frame: pd.DataFrame, request: Request, stated: NodeSettings | None
     columns = entries(
         frame,
         id=("link_id",),
-        road_class=("facility_type", "link_type_name"),
+        road_class=("facility_type", "facility_t", "link_type_name"),
         speed_limit_kmh=("free_speed",),
     )
     if unit := _SPEEDS.get(word(about.get("speed", ""))):
@@ -54,7 +53,7 @@ def read_gmns(frame: pd.DataFrame, request: Request, stated: NodeSettings | None
     return Links(
         frame,
         "GMNS",
-        columns=columns,
+        columns=columns | entries(frame, lanes=("lanes",)),
         left_out=reasons(frame.index, closed=is_closed, connector=touches(ends, _centroids(nodes, ends))),
         ends=ends.mask(is_undirected, axis=0),
         distinct=as_text(frame[columns["id"].column[0]]).is_unique if "id" in columns else False,
@@ -62,14 +61,18 @@ def read_gmns(frame: pd.DataFrame, request: Request, stated: NodeSettings | None
     )
 
 
+def _name(frame: pd.DataFrame, wanted: str) -> str | None:
+    return match_column(frame, wanted, wanted[:10])  # as a shapefile cuts it
+
+
 def _cells(frame: pd.DataFrame, wanted: str) -> pd.Series:
-    name = match_column(frame, wanted)
+    name = _name(frame, wanted)
     return frame[name] if name else pd.Series(None, index=frame.index, dtype=object)
 
 
-def _beside(request: Request, name: str) -> pd.DataFrame | None:
+def _beside(request: Request, name: str, *expect: str) -> pd.DataFrame | None:
     file = next((file for file in request.path.parent.iterdir() if file.name.lower() == name), None)
-    return None if file is None else read_frame(Request(file, request.notes, request.key))
+    return None if file is None else read_table(file, notes=request.notes, expect=expect).frame
 
 
 def _draw(
@@ -81,7 +84,9 @@ def _draw(
         lines, system = frame.geometry.to_numpy().copy(), frame.crs or system
     else:
         texts, ids = as_text(_cells(frame, request.wkt or "geometry")), as_text(_cells(frame, "geometry_id"))
-        if (texts.isna() & ids.notna()).any() and (table := _beside(request, "geometry.csv")) is not None:
+        if (texts.isna() & ids.notna()).any() and (
+            table := _beside(request, "geometry.csv", "geometry_id")
+        ) is not None:
             shared = dict(
                 zip(*(as_text(_cells(table, key)) for key in ("geometry_id", "geometry")), strict=True)
             )

@@ -13,29 +13,30 @@ from roaddust.network.read.links import CONNECTOR, Links
 from roaddust.network.read.models import emme, gmns, matsim, nodes, sumo, transcad, visum
 from roaddust.network.read.models.cells import reasons, rough_numbers
 from roaddust.network.read.models.connectors import find_connectors
+from roaddust.network.read.models.visum_text import read_visum_text
 from roaddust.network.read.models.volumes import Volumes, join_volumes
 from roaddust.scenario.network import NetworkSettings
 from roaddust.tables import match_column
 
 _DIRECTED_FROM = 0.2  # of the links have their reverse on the same line
 _LENGTHS = ("length_m", "length", "longitud", "longueur", "laenge", "lunghezza", "lengte", "distance")
-_CANNOT_READ = {
-    "$VISION": "a Visum network or attribute file. In Visum, export the links as a shapefile or GeoJSON",
-    "<NUMBER OF": "a TNTP file. Save its links and its nodes as two CSV tables",
-}
 
 
 def read_own_format(request: Request, content: Content, settings: NetworkSettings) -> Links | None:
     """Read a file that a model writes in a format of its own. None if it is another kind of file."""
     if content.root == "network":
         return read_links(matsim.read_network(request), request, settings, is_placed=True)
+    if content.head.startswith("$VISION"):
+        return read_links(read_visum_text(request), request, settings, is_placed=True)
     if content.root == "net":
         links = sumo.read_sumo(request)
     elif content.form == "text" and emme.IS_BASE_NETWORK.search(content.head):
         links = emme.read_base_network(request)
-    elif found := [what for start, what in _CANNOT_READ.items() if content.head.startswith(start)]:
-        what, _, mend = found[0].partition(". ")
-        raise InputError(f"{request.name} is {what}, which roaddust does not read.", f"{mend}.")
+    elif content.head.startswith("<NUMBER OF"):
+        raise InputError(
+            f"{request.name} is a TNTP file, which roaddust does not read.",
+            "Save its links and its nodes as two CSV tables.",
+        )
     else:
         return None
     volumes = _volumes(links.frame, request, settings)
@@ -96,7 +97,7 @@ def _read_layout(frame: pd.DataFrame, request: Request, settings: NetworkSetting
     plain = drawn or Links(
         frame, "nodes and edges", ends=nodes.link_ends(frame) if nodes.end_columns(frame) else None
     )
-    links = next(found, None) or _directed_or_not(plain, settings)
+    links = next(found, None) or _directed_or_not(plain)
     return replace(links, distinct=plain.distinct, length_m=plain.length_m)
 
 
@@ -122,10 +123,9 @@ def _draw(frame: pd.DataFrame, request: Request, settings: NetworkSettings) -> L
     return replace(links, length_m=rough_numbers(drawn[name]) if name else None)
 
 
-def _directed_or_not(links: Links, settings: NetworkSettings) -> Links:
-    """Links carry one direction each if many have their reverse, unless a column says which are one-way."""
+def _directed_or_not(links: Links) -> Links:
+    """Links carry one direction each if many have their reverse, whatever a column says of their road."""
     frame = links.frame
-    if links.ends is None or settings.columns.oneway or match_column(frame, "oneway"):
+    if links.ends is None or 2 * len(pair_directions(frame, links.ends)[0]) <= _DIRECTED_FROM * len(frame):
         return replace(links, ends=None)
-    is_directed = 2 * len(pair_directions(frame, links.ends)[0]) > _DIRECTED_FROM * len(frame)
-    return replace(links, layout="directed links") if is_directed else replace(links, ends=None)
+    return replace(links, layout="directed links", taken=tuple(filter(None, [match_column(frame, "oneway")])))

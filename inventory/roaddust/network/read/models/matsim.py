@@ -52,7 +52,8 @@ def read_network(request: Request) -> gpd.GeoDataFrame:
 
 
 def is_matsim(frame: pd.DataFrame) -> bool:
-    return bool(match_column(frame, "freespeed") and end_columns(frame))
+    """Others write free_speed, and mean km/h or mph."""
+    return "freespeed" in (str(name).lower() for name in frame) and bool(end_columns(frame))
 
 
 def read_matsim(frame: pd.DataFrame, request: Request, results: Path) -> Links:

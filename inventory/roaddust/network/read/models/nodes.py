@@ -78,6 +78,10 @@ def read_nodes(
     table = read_frame(own)
     if (key := _find_key(frame, table, stated, own, request)) is None:
         return None
+    if not (own.x or isinstance(table, gpd.GeoDataFrame)) and (
+        xy := _first_set(table, "x_coord y_coord, x y")
+    ):
+        own = replace(own, x=xy[0], y=xy[1])
     points = table if isinstance(table, gpd.GeoDataFrame) and not own.x else geometry_from_columns(table, own)
     points = keep_shapes(points, own).explode(index_parts=False)
     points = points.set_axis(as_text(points[key[0]]).astype(object).rename(None))

@@ -56,7 +56,9 @@ def read_sumo(request: Request) -> Links:
         frame,
         "SUMO",
         pd.DataFrame(known),
-        columns=in_unit(entries(frame, speed_limit_kmh=("speed",)), "speed_limit_kmh", "m/s"),
+        columns=in_unit(
+            entries(frame, id=("id",), lanes=("lanes",), speed_limit_kmh=("speed",)), "speed_limit_kmh", "m/s"
+        ),
         left_out=reasons(frame.index, closed=frame["lanes"] == 0, connector=frame["function"] == "connector"),
         ends=link_ends(frame),
         distinct=True,

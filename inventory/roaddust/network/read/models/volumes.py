@@ -17,7 +17,7 @@ from roaddust.network.read.models.sumo import read_edge_data
 from roaddust.scenario.columns import Column
 from roaddust.tables import find_column, match_column
 
-DAILY, HOURLY = "volume_per_day", "volume_per_hour"
+DAILY, HOURLY = "daily_volume", "hourly_volume"
 _IDS = ("link_id", "link", "id1", "id", "no", "edge_id", "edge")
 _SPAN = re.compile(r"(\d\d):?(\d\d)[_-](\d\d):?(\d\d)$")  # GMNS's time_period, such as 0700_0800
 _UNUSED = re.compile(r"HRS.*(min|max)|TRAVELTIME.*")  # most of MATSim's link statistics
@@ -42,7 +42,10 @@ def join_volumes(links: pd.DataFrame, own: Request, on: dict[str, str]) -> Volum
         return _over_time(links, as_text(links[_id_column(links, own)]), counted, own, complete=simulated)
     table = pd.DataFrame(read_frame(own))
     ours, theirs = _keys(links, table, own, on)
-    period, volume = (match_column(table, *names) for names in (["time_period"], ["volume", "total_volume"]))
+    period, volume = (
+        match_column(table, *names)
+        for names in (["time_period"], ["volume", "vehicle_volume", "total_volume"])
+    )
     spans = as_text(table[period]).str.extract(_SPAN).astype(float) if period else None
     if volume and spans is not None and spans.notna().all(axis=None):
         start, end = spans[0] + spans[1] / 60, spans[2] + spans[3] / 60
