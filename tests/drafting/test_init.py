@@ -205,7 +205,8 @@ CELLS = st.sampled_from(
 def test_any_layer_gives_a_draft_whose_keys_are_valid(tmp_path, columns):
     lines = [[(0, 0), (100, 0)]] * 2 + [[(0, 50), (100, 50)]]
     bare(lines, **columns).to_parquet(tmp_path / "r.parquet")
-    (tmp_path / "any.toml").write_text(
-        draft_scenario([tmp_path / "r.parquet"], folder=tmp_path).text, "utf-8"
-    )
+    draft = draft_scenario([tmp_path / "r.parquet"], folder=tmp_path)
+    while draft.questions:
+        draft = draft.answered(draft.questions[0], "1")
+    (tmp_path / "any.toml").write_text(draft.text, "utf-8")
     assert roaddust.load_scenario(tmp_path / "any.toml").network.path == tmp_path / "r.parquet"
