@@ -105,7 +105,7 @@ def _is_hourly(day: dict[str, int], parts: list[FloatArray]) -> bool:
         return False
     sums = np.nansum(parts, axis=1)
     if "am" not in day:  # noise maps give hourly flows; twelve hours' total is far above four hours'
-        return bool(sums[0] < 3 * sums[1] or np.nanmax(parts[0]) < 4_000)
+        return bool(sums[0] < 3 * sums[1] or np.nanmedian(parts[0]) < 1_500)
     by_word = dict(zip(day, sums, strict=True))
     midday = sums[list(day).index("am") + 1]
     return bool(midday < by_word["am"] and sums[-1] < 0.5 * by_word["am"])

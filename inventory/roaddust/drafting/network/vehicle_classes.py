@@ -41,7 +41,7 @@ def heavy_column(
         if name not in listed and (cells := numbers_in(frame[name]))
     ]
     heavy = [
-        one for one in (*grouped, *singles) if len(one.counted) and not one.parts.keys() & total.parts.keys()
+        one for one in (*grouped, *singles) if len(one.counted) and not one.parts.keys() >= total.parts.keys()
     ]
     heavy = [one for one in heavy if not (one.sums and one.doubt)]
 
@@ -67,9 +67,9 @@ def heavy_column(
 
 
 def _follows(heavy: Candidate, total: Candidate) -> bool:
-    """A count of lorries grows with the traffic, and a share hardly does."""
+    """A count of lorries grows with the traffic, and a share hardly does. Busy roads have over 100."""
     both = (heavy.values > 0) & (total.values > 0)
-    if both.sum() < 20 or not np.ptp(total.values[both]):
+    if both.sum() < 20 or total.counted.max() > 5_000 or not np.ptp(total.values[both]):
         return False
     return bool(np.polyfit(np.log(total.values[both]), np.log(heavy.values[both]), 1)[0] > 0.7)
 

@@ -68,7 +68,7 @@ def chosen_roads(links: Links, request: Request, settings: NetworkSettings) -> g
 
 def _rows(links: Links, rows: np.ndarray, request: Request) -> gpd.GeoDataFrame:
     frame = links.frame if rows.all() else links.frame[rows]
-    return frame if links.layout else as_features(frame, request)
+    return frame if links.is_placed else as_features(frame, request)
 
 
 def _choose(links: Links, settings: NetworkSettings, request: Request) -> np.ndarray:

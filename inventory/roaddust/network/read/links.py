@@ -15,11 +15,12 @@ CONNECTOR, CLOSED = "connector", "closed to cars"
 class Links:
     """The rows keep the file's own columns, so that a scenario can select, map and keep any of them.
 
-    Every table and series here has the index of `frame`. Without a layout, its geometry is not yet checked.
+    Every table and series here has the index of `frame`.
     """
 
     frame: pd.DataFrame
     layout: str = ""
+    is_placed: bool = True  # else its geometry and its coordinate system are not yet checked
     known: pd.DataFrame = field(default_factory=pd.DataFrame)  # inputs that the layout settles
     taken: tuple[str, ...] = ()  # the columns that those are made of
     columns: dict[str, Column] = field(default_factory=dict)  # entries that need not be written

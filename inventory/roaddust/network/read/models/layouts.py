@@ -79,7 +79,7 @@ def _read_layout(frame: pd.DataFrame, request: Request, settings: NetworkSetting
     if not (
         drawn or is_matsim or nodes.end_columns(frame) or visum.twins_of(frame) or transcad.twins_of(frame)
     ):
-        return Links(frame)
+        return Links(frame, is_placed=is_placed)
     if drawn:
         frame = drawn.frame
     elif not is_placed:
@@ -94,9 +94,7 @@ def _read_layout(frame: pd.DataFrame, request: Request, settings: NetworkSetting
         for read in (visum.read_visum, transcad.read_transcad, emme.read_emme)
         if (links := read(frame, request))
     )
-    plain = drawn or Links(
-        frame, "nodes and edges", ends=nodes.link_ends(frame) if nodes.end_columns(frame) else None
-    )
+    plain = drawn or Links(frame, ends=nodes.link_ends(frame) if nodes.end_columns(frame) else None)
     links = next(found, None) or _directed_or_not(plain)
     return replace(links, distinct=plain.distinct, length_m=plain.length_m)
 

@@ -75,7 +75,7 @@ def read_matsim(frame: pd.DataFrame, request: Request, results: Path) -> Links:
     return Links(
         frame,
         "MATSim",
-        known,
+        known=known,
         taken=("oneway",),  # always 1, and of no meaning
         columns=in_unit(columns, "speed_limit_kmh", "m/s") | volumes,
         doubts=doubts,

@@ -55,7 +55,7 @@ def read_sumo(request: Request) -> Links:
     return Links(
         frame,
         "SUMO",
-        pd.DataFrame(known),
+        known=pd.DataFrame(known),
         columns=in_unit(
             entries(frame, id=("id",), lanes=("lanes",), speed_limit_kmh=("speed",)), "speed_limit_kmh", "m/s"
         ),

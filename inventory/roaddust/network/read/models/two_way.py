@@ -24,7 +24,7 @@ def two_way_links(
     return Links(
         frame,
         layout,
-        pd.DataFrame({"oneway": oneway.astype(float)}, index=frame.index),
+        known=pd.DataFrame({"oneway": oneway.astype(float)}, index=frame.index),
         columns=columns,
         left_out=reasons(frame.index, closed=~(forward | backward)),
         twins=dict(twins),

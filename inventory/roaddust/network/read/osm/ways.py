@@ -73,7 +73,9 @@ def links_of_layer(ways: Ways, classes: set[str], notes: Notes, *, used: BoolArr
     repeated = _is_repeat(ways.frame, tags, classes) if used is None else np.zeros(len(tags), dtype=bool)
     is_road, account = _choose_roads(tags, repeated, classes, notes, also=used)
     known, unreadable = _interpret(tags[is_road], notes)
-    links = Links(ways.frame[is_road], ways.layout, known, ways.taken, controls=ways.controls, source="osm")
+    links = Links(
+        ways.frame[is_road], ways.layout, known=known, taken=ways.taken, controls=ways.controls, source="osm"
+    )
     if "id" not in ways.tags:
         links = replace(links, known=known.drop(columns="id"))
     # Without its ids, a layer may have been drawn or edited by hand.
