@@ -56,6 +56,7 @@ def test_the_zone_is_judged_by_the_daily_cycle(tmp_path, place, peak_hour, expec
         ([0.07, 0.01], 10, CHICAGO, ("in", "LIKELY")),
         ([0.07, 0.01], 70, ROME, ("NEEDED", "NEEDED")),
         ([23, 4], 70, ROME, ("0.1 mm", "LIKELY")),
+        ([23, 4], 70, CHICAGO, ("NEEDED", "NEEDED")),
         ([0.0013, 0.0004], 10, ROME, ("m", "LIKELY")),
     ],
 )

@@ -67,7 +67,6 @@ def test_winter_starts_from_the_earlier_weather_after_its_last_long_gap(tmp_path
         {"model": "era5"},
         {"url": "http://127.0.0.1"},
         {"cache": "kept"},
-        {"sheet": "Rain"},
         {"stamp": "start", "accumulation": "running"},
         {"step_minutes": 30, "accumulation": "daily"},
     ],
@@ -79,6 +78,19 @@ def test_a_key_that_plays_no_part_with_a_table_is_reported(tmp_path, load, notes
     assert not notes.warnings
     load(path, **keys)
     assert notes.warnings[0].startswith(f"`{next(iter(keys))}` under [weather] had no effect")
+
+
+def test_a_zone_that_the_file_or_the_sun_contradicts_is_reported(write, load, notes):
+    load(write("time,rain", "2023-06-01T01:00Z,0"), timezone="local", temperature_unit="F")
+    assert [text.split()[0] for text in notes.warnings] == ["`timezone`", "`temperature_unit`"]
+    times = pd.date_range("2023-06-01", periods=120, freq="h")
+    path = write(
+        "time,rain,temp", *(f"{t},0,{20 + 5 * np.cos((t.hour - 14) * np.pi / 12):.1f}" for t in times)
+    )
+    load(path, timezone="UTC")
+    assert len(notes.warnings) == 2
+    load(path, timezone="+08:00")
+    assert "8 hours too early" in notes.warnings[2]
 
 
 def test_the_keys_of_files_are_reported_with_a_download(load, archive, tmp_path, notes):

@@ -23,6 +23,7 @@ from roaddust.weather.findings import Finding, UnclearError
 from roaddust.weather.load import read_record
 from roaddust.weather.rain import Request
 from roaddust.weather.schemes import allowed_schemes
+from roaddust.weather.stations.layouts import names_weather
 
 _MODEL = sure("model", "era5", "one model for all years; the default mixes several")
 _DEFAULTS = {"unit": "mm", "timezone": "UTC", "stamp": "end"}
@@ -32,9 +33,14 @@ _LEAVE_OUT = Choice(None, "every hour then counts as dry")
 def recognise_weather(path: Path) -> Source | None:
     """Return a source for any file that seems to hold weather, even one that cannot be read yet."""
     found = describe_weather(path)
-    if found is None or (not found.names_rain and any(says(name, "aadt") for name in found.columns)):
+    if found is None or (not found.names_rain and any(map(names_traffic, found.columns))):
         return None
     return Source(path, "weather", layout=found.layout)
+
+
+def names_traffic(column: str) -> bool:
+    """The intensity of rain and the total of the sun's radiation are no flows of vehicles."""
+    return says(column, "aadt") and not says(column, "not_a_flow") and not names_weather(column)
 
 
 def hour_blocks(

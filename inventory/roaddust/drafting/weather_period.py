@@ -32,7 +32,7 @@ def choose_period(record: Hourly, settings: WeatherSettings, *, source: str) -> 
             return year, f"the last whole year with few gaps in the weather, which covers {covered}"
     if not sound(covered):
         low, high = _longest_stretch(np.asarray(record.window(first, stop).missing.any(axis=0)))
-        if high - low >= _LEAST_STRETCH_H:
+        if high - low >= min(_LEAST_STRETCH_H, max(covered.hours / 2, 48)):
             stretch = Period(to_time(first + low), to_time(first + high))
             return stretch, f"the longest stretch with few gaps in the weather, which covers {covered}"
     return covered, "all that the weather covers"

@@ -11,6 +11,7 @@ from roaddust.errors import InputError
 from roaddust.notes import Notes
 from roaddust.scenario.weather import WeatherSettings
 from roaddust.weather import download, idle_keys
+from roaddust.weather.air import HUMIDITY, TEMPERATURE
 from roaddust.weather.coverage import fit_to_period
 from roaddust.weather.gridded.files import is_grid, read_grids
 from roaddust.weather.rain import Rain, Request
@@ -37,6 +38,13 @@ def load_rain(
     request = Request(settings, lon, lat, start, end, lead_hours, local_timezone, notes)
     idle_keys.report_idle_for_scheme(request)
     record, zone, source = read_record(request)
+    if not settings.source:
+        for quantity, keys in (
+            (HUMIDITY, ["humidity", "dew_point"]),
+            (TEMPERATURE, ["temperature", "temperature_unit"]),
+        ):
+            if quantity not in record.air:
+                idle_keys.report_idle(keys, f"the weather gives no {quantity}", request)
     model = (settings.model or download.DEFAULT_MODEL) if settings.source else None
     return replace(fit_to_period(record, zone, request, source=source), model=model)
 

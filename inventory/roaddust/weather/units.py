@@ -13,6 +13,7 @@ _DEPTHS = (
     (10.0, "cm"),
     (1000.0, "m|met(?:er|re)s?|mofwaterequivalent"),
     (25.4, 'in|inch|inches|"'),
+    (304.8, "ft|feet"),
     (0.254, r"(?:0[.,]01|1/100)in(?:ch|ches)?"),
 )
 _SECONDS = {"s": 1, "sec": 1, "min": 60, "h": 3600, "hr": 3600, "hour": 3600, "d": 86_400, "day": 86_400}

@@ -118,6 +118,9 @@ def test_a_service_needs_only_its_path(load, write, notes, service):
         ["from,until,rain", *rows("2024-06-04 00:30,{t},{v}")],
         ["time,Rain Intensity,Interval Rain,Daily Rain,Precipitation Type", *rows("{t},9,{v},7,60")],
         ["time,rain (mm; 1 h),rain duration,max rain rate", *rows("{t},{v},60,9")],
+        ["time,Total Rain,Interval Rain", *rows("{t},7,{v}")],
+        ["measured,fetched_at,precipInches,precipMM", *rows("{t},2024-07-01 10:00,0,{v}")],
+        ["time,rain_ft", *rows("{t},{v}", [mm / 304.8 for mm in MM])],
         ["time,precipitacion acumulada", *rows("{t},{v}")],
         ["time,element,value", *rows("{t},air_temperature,12"), *rows("{t},precipitation,{v}")],
         [

@@ -3,11 +3,15 @@
 from importlib.resources import files
 
 import numpy as np
+import pandas as pd
 
 from roaddust.core.arrays import FloatArray, IntArray
 from roaddust.core.wording import round_figure
 from roaddust.weather.findings import Finding
+from roaddust.weather.rain import Request
 from roaddust.weather.series import DAY_S, HOUR_S
+from roaddust.weather.stations import daily_cycle
+from roaddust.weather.stations.stamps import Stamps
 
 _YEAR_S = 365 * DAY_S
 _MM = ("mm", "")
@@ -23,6 +27,9 @@ def find_unit_in_values(stamps: IntArray, values: FloatArray, local: str) -> Fin
     if wet.max() < 0.06 and not _in_steps_of(wet, 0.01):
         return Finding("unit", "m", f"the file names no unit, and {shows}")
     if _in_steps_of(wet, 1) and len(wet) >= 20 and (yearly > 3000 or wet.max() > 100):
+        if in_united_states(local):
+            question = f"In which unit is the rain? In whole numbers, {shows}."
+            return Finding("unit", None, question, choices=[("0.01 in", ""), ("0.1 mm", ""), _MM])
         return Finding("unit", "0.1 mm", f"the file names no unit, and {shows} in whole numbers")
     hundredths = _in_steps_of(wet, 0.01) and not _in_steps_of(wet, 0.1)
     inches = hundredths and wet.max() < 5 and np.median(wet) < 0.1 and (yearly < 120 or not long)
@@ -34,6 +41,9 @@ def find_unit_in_values(stamps: IntArray, values: FloatArray, local: str) -> Fin
         return Finding(
             "unit", None, f"In which unit is the rain? In steps of 0.01, {shows}.", choices=[("in", ""), _MM]
         )
+    if span_s >= _YEAR_S and yearly < 20:
+        choices = [_MM, *((unit, "") for unit in ("in", "cm", "m"))]
+        return Finding("unit", None, f"In which unit is the rain? As they stand, {shows}.", choices=choices)
     sure = long and 150 <= yearly <= 3000 and not _in_steps_of(wet, 1)
     return Finding("unit", "mm", shows if sure else "the file names no unit", sure=bool(sure))
 
@@ -58,3 +68,36 @@ def omits_dry_steps(stamps: IntArray, values: FloatArray, step_s: int) -> bool:
     """Say whether the table has values only for the times with rain, and few others."""
     known = values[~np.isnan(values)]
     return bool(len(known) and (known > 0).mean() > 0.6 and len(known) * step_s < 0.4 * np.ptp(stamps))
+
+
+def weigh_the_unsaid(
+    frame: pd.DataFrame,
+    unsaid: dict[str, bool],
+    stamps: Stamps,
+    request: Request,
+    *,
+    step_s: int,
+    lon: float,
+    amounts: bool,
+) -> None:
+    """Keep what the values show for `init`, and warn where that is not the default in use."""
+    source, utc, mm = frame["source"].iloc[0], frame["utc"].to_numpy(), frame["value"].to_numpy()
+    request.said.update(key for key in unsaid if not unsaid[key])
+    doubts = []
+    if unsaid["unit"]:
+        rises = mm if amounts or "accumulation" in request.findings else np.diff(mm, prepend=np.nan).round(6)
+        doubts.append((find_unit_in_values(utc, rises, request.local_timezone), "mm"))
+    if unsaid["timezone"]:
+        doubts.append((daily_cycle.find_zone(frame, lon, request.local_timezone), "UTC"))
+    else:
+        daily_cycle.check_zone(frame, stamps.timezone, lon, request, source=source)
+    if unsaid["stamp"]:
+        request.found(find_stamp(frame["clock"].to_numpy(), step_s))
+    for finding, default in doubts:
+        request.found(finding)
+        if finding.value != default and (finding.value or finding.key == "timezone"):
+            hint = f'; "{finding.value}" is more likely' if finding.value else ""
+            request.notes.warn(
+                f"{source} does not say its `{finding.key}`, and was read as {default}{hint}. "
+                "Set that key under [weather]."
+            )

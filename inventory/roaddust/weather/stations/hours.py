@@ -64,7 +64,7 @@ def _from_amounts(frame: pd.DataFrame, kind: Records, request: Request, source: 
     if request.settings.step_minutes:
         step_s = round(60 * request.settings.step_minutes)
     else:
-        stamps, values, step_s = _fit_step(stamps, values, kind.span_s, request, source)
+        stamps, values, step_s = _fit_step(stamps, values, kind, request, source)
     if close := int((np.diff(stamps) < 0.75 * step_s).sum()):
         request.notes.warn(
             f"{source}: less than the usual {step_s / 60:g} minutes lie before {count(close, 'row')}. Each "
@@ -79,11 +79,13 @@ def _from_amounts(frame: pd.DataFrame, kind: Records, request: Request, source: 
 
 
 def _fit_step(
-    stamps: IntArray, values: FloatArray, span_s: int | None, request: Request, source: str
+    stamps: IntArray, values: FloatArray, kind: Records, request: Request, source: str
 ) -> tuple[IntArray, FloatArray, int]:
     """Return the rows whose values do not overlap, and the time that each covers."""
-    step_s, valued = series.usual_step(stamps), ~np.isnan(values)
-    if not request.settings.gaps and omits_dry_steps(stamps, values, span_s or step_s):
+    step_s, span_s, valued = series.usual_step(stamps), kind.span_s, ~np.isnan(values)
+    if not request.settings.gaps and (
+        kind.omits_dry_rows or omits_dry_steps(stamps, values, span_s or step_s)
+    ):
         why = "the file seems to give only the times with rain"
         request.found(Finding("gaps", "dry", why))
         request.found(Finding("step_minutes", min(span_s or step_s, series.HOUR_S) // 60, why))

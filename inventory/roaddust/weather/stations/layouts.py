@@ -33,6 +33,7 @@ class Layout:
     overseas: str | None = None
     missing: Sequence[float] = ()
     blank_is_dry: bool = False
+    omits_dry_rows: bool = False
     three_hourly: Sequence[int] = ()
     headerless: Sequence[str] = ()
     precipitation: Sequence[str | list[str]] = ()
@@ -70,6 +71,10 @@ def pattern(name: str) -> re.Pattern[str]:
 def says(name: str, meaning: str) -> bool:
     """Say whether a name holds one of the patterns of a meaning."""
     return bool(pattern(meaning).search(spelt_out(name)))
+
+
+def names_weather(name: str) -> bool:
+    return any(says(name, quantity) for quantity in ("rain", "humidity", "dew_point", "temperature", "sun"))
 
 
 @lru_cache(maxsize=4096)

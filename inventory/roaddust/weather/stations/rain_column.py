@@ -79,6 +79,9 @@ def choose_rain(table: Table, layout: Layout, *, step_s: int) -> list[str]:
     if layout.precipitation:
         ranks = [(empty, misfit * (misfit > 1), (0, n)) for n, (empty, misfit, _) in enumerate(ranks)]
     best = [names for names, rank in zip(options, ranks, strict=True) if rank == min(ranks)]
+    if len({_bare(names[0]) for names in best}) == 1:  # the same in several units
+        best = [names for names in best if re.search(r"(?i)mm\W*$", names[0])] or best
+    best = [names for names in best if says(names[0], "one_step")] or best
     if len(best) > 1:
         raise unclear(
             "precipitation",
@@ -87,6 +90,10 @@ def choose_rain(table: Table, layout: Layout, *, step_s: int) -> list[str]:
             [(name, _samples(table, name)) for (name,) in best],
         )
     return best[0]
+
+
+def _bare(column: str) -> tuple[str, ...]:
+    return tuple(split_name(split_unit(column)[0])[0])
 
 
 def _misfit(name: RainName, step_s: int) -> float:
@@ -99,7 +106,7 @@ def _misfit(name: RainName, step_s: int) -> float:
 
 def _wordiness(column: str) -> tuple[int, int]:
     """Rank names of known words alone first, and among them precipitation, which includes snow, over rain."""
-    tokens = [token for token in split_name(split_unit(column)[0])[0] if token not in words("qualifiers")]
+    tokens = [token for token in _bare(column) if token not in words("qualifiers")]
     if len(tokens) == 1 and tokens[0] in words("precipitation"):
         return 0, words("precipitation").index(tokens[0])
     return 1, "precip" not in spelt_out(column)

@@ -9,7 +9,7 @@ import pandas as pd
 from roaddust.errors import InputError, some
 from roaddust.tables import Table, find_column
 from roaddust.weather import series
-from roaddust.weather.findings import Finding, unclear
+from roaddust.weather.findings import Finding
 from roaddust.weather.rain import Request
 from roaddust.weather.stations import daily_cycle, evidence
 from roaddust.weather.stations.air_columns import find_air, read_air
@@ -17,7 +17,7 @@ from roaddust.weather.stations.amounts import find_unit, read_amounts
 from roaddust.weather.stations.layouts import Layout
 from roaddust.weather.stations.rain_column import RainName, candidates, choose_rain, no_rain_column, read_name
 from roaddust.weather.stations.stamps import Stamps, read_stamps
-from roaddust.weather.stations.totals import kind_of_total, repeats_daily_sum
+from roaddust.weather.stations.totals import find_accumulation
 from roaddust.weather.units import read_unit
 
 
@@ -30,6 +30,7 @@ class Records:
     per_s: float | None = None
     span_s: int | None = None  # what one value covers, if its name or its layout says
     accumulation: str = "none"
+    omits_dry_rows: bool = False
 
 
 def read_air_records(table: Table, layout: Layout, request: Request, *, lon: float) -> Records:
@@ -69,7 +70,7 @@ def read_records(
     frame = frame.assign(value=values[frame.index] * unit.mm).sort_values("utc", kind="stable")
     if layout.three_hourly and step_s == series.HOUR_S:
         frame = _spread_three_hours(frame, layout.three_hourly, request)
-    accumulation = settings.accumulation or _find_accumulation(frame, name, names[0], step_s, request)
+    accumulation = settings.accumulation or find_accumulation(frame, name, names[0], step_s, request)
     stamp = settings.stamp or stamps.stamp or layout.stamp
     unsaid = {
         "unit": not written[0],
@@ -87,7 +88,7 @@ def read_records(
     )
     if not columns and not layout.precipitation:
         request.found(Finding("precipitation", names[0], "by its name", sure=True))
-    _weigh_the_unsaid(
+    evidence.weigh_the_unsaid(
         frame,
         unsaid,
         stamps,
@@ -97,7 +98,7 @@ def read_records(
         amounts=accumulation == "none" and not unit.per_s,
     )
     span_s = name.span_s or (round(60 * layout.step_minutes) if layout.step_minutes else None)
-    return Records(frame, stamp or "end", unit.per_s, span_s, accumulation)
+    return Records(frame, stamp or "end", unit.per_s, span_s, accumulation, layout.omits_dry_rows)
 
 
 def _with_air(
@@ -145,71 +146,3 @@ def _check_rows(table: Table, names: list[str], values: np.ndarray, stamps: Stam
     if undated.any():
         line = table.frame.index[undated.argmax()]
         raise InputError(f"{table.source}, row {line}: the time is empty.", "Fill it in or remove the row.")
-
-
-def _find_accumulation(
-    frame: pd.DataFrame, name: RainName, column: str, step_s: int, request: Request
-) -> str:
-    """Obey a name that speaks of a total, as far as the values bear it out."""
-    clock, mm, source = frame["clock"].to_numpy(), frame["value"].to_numpy(), frame["source"].iloc[0]
-    if step_s > series.LONGEST_TABLE_STEP_H * series.HOUR_S or name.rate:
-        return "none"
-    if repeats_daily_sum(clock, mm) and name.since:
-        series.refuse_long_step(series.DAY_S, longest_h=series.LONGEST_TABLE_STEP_H, source=source)
-    if name.since or name.total:
-        kind = kind_of_total(clock, mm)
-        if not kind and name.since and (mm > 0).any():
-            raise unclear(
-                "accumulation",
-                f"{source}: '{column}' is named as a running total, but its values do not run like one.",
-                'Set `accumulation` under [weather] to "daily", "running", or "none" for amounts.',
-                [
-                    ("none", "the rain of each step"),
-                    ("daily", "since midnight"),
-                    ("running", "until a reset"),
-                ],
-            )
-        return kind or "none"
-    # Steady rain holds its level too, but a total climbs through several.
-    if (
-        not name.span_s
-        and len(np.unique(mm[mm > 0])) > 2
-        and (kind := kind_of_total(clock, mm, least_hours=12))
-    ):
-        request.found(
-            Finding("accumulation", kind, 'the values hold their level like totals; else set "none"')
-        )
-    return "none"
-
-
-def _weigh_the_unsaid(
-    frame: pd.DataFrame,
-    unsaid: dict[str, bool],
-    stamps: Stamps,
-    request: Request,
-    *,
-    step_s: int,
-    lon: float,
-    amounts: bool,
-) -> None:
-    """Keep what the values show for `init`, and warn where that is not the default in use."""
-    source, utc, mm = frame["source"].iloc[0], frame["utc"].to_numpy(), frame["value"].to_numpy()
-    request.said.update(key for key in unsaid if not unsaid[key])
-    doubts = []
-    if unsaid["unit"]:
-        rises = mm if amounts or "accumulation" in request.findings else np.diff(mm, prepend=np.nan).round(6)
-        doubts.append((evidence.find_unit_in_values(utc, rises, request.local_timezone), "mm"))
-    if unsaid["timezone"]:
-        doubts.append((daily_cycle.find_zone(frame, lon, request.local_timezone), "UTC"))
-    else:
-        daily_cycle.check_zone(frame, stamps.timezone, lon, request, source=source)
-    if unsaid["stamp"]:
-        request.found(evidence.find_stamp(frame["clock"].to_numpy(), step_s))
-    for finding, default in doubts:
-        request.found(finding)
-        if finding.value != default and (finding.value or finding.key == "timezone"):
-            hint = f'; "{finding.value}" is more likely' if finding.value else ""
-            request.notes.warn(
-                f"{source} does not say its `{finding.key}`, and was read as {default}{hint}. "
-                "Set that key under [weather]."
-            )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from roaddust.tables import Table, match_column, name_key
-from roaddust.weather.stations.layouts import column_for, find_time, says, words
+from roaddust.weather.stations.layouts import column_for, find_time, names_weather, words
 from roaddust.weather.stations.rain_column import names_rain
 
 _HOUR_COLUMN = re.compile(r"(?i)(?:h|hr|hour|hora)? ?(\d\d?)(?::00|h|val)?")
@@ -55,12 +55,8 @@ def _spread_quantities(table: Table, stated: Sequence[str]) -> Table:
     repeat = table.frame.assign(_name=names).groupby([*keys, "_name"], dropna=False).cumcount()
     row = table.frame.assign(_repeat=repeat).groupby([*keys, "_repeat"], dropna=False, sort=False).ngroup()
     frame = table.frame[keys][~row.duplicated().to_numpy()]
-    for name in filter(_is_wanted, names.unique()):
+    for name in filter(names_weather, names.unique()):
         cells, own = np.full(len(frame), None), (names == name).to_numpy()
         cells[row.to_numpy()[own]] = table.frame[value].to_numpy()[own]
         frame = frame.assign(**{name.removesuffix(" []"): pd.Series(cells, frame.index, dtype=object)})
     return replace(table, frame=frame)
-
-
-def _is_wanted(name: str) -> bool:
-    return any(says(name, quantity) for quantity in ("rain", "humidity", "dew_point", "temperature", "sun"))

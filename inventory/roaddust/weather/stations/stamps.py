@@ -1,37 +1,26 @@
 """Read a table's times: their columns, their zone, and which end of a step they mark."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from roaddust.core.arrays import BoolArray
-from roaddust.core.crs import middle
 from roaddust.errors import InputError, some
-from roaddust.tables import Table, Times, find_column, name_key, split_unit
+from roaddust.tables import Table, Times, find_column, name_key
 from roaddust.tables.dates import looks_like_time
-from roaddust.weather.findings import Finding, unclear
+from roaddust.weather.findings import unclear
+from roaddust.weather.idle_keys import report_idle
 from roaddust.weather.rain import Request
 from roaddust.weather.series import DAY_S, LONGEST_TABLE_STEP_H, refuse_long_step, to_seconds
 from roaddust.weather.stations import layouts
-from roaddust.weather.stations.layouts import Layout, column_for, stamp_in_name, words
-from roaddust.weather.stations.table import preamble_rows
+from roaddust.weather.stations.layouts import Layout, column_for, stamp_in_name
 from roaddust.weather.stations.times import (
-    ZONE_CHOICES,
-    follows_daylight_saving,
-    match_zone,
     read_zone,
     to_utc,
-    write_offset,
 )
-
-_ZONE = r"(?:utc|gmt) ?[+-] ?[0-9:]+|[a-z]+/[a-z_]+|(?:[a-z]+ )?standard time|local time|[a-z]{3,4}"
-_ZONE_IN_TITLE = re.compile(
-    rf"(?i)(?:time ?zone|zeitzone|zeitangaben|times|dates|horas|heures)"
-    rf"(?: (?:are|is|in|en))*[ :=(]+({_ZONE})\b"
-)
-_LABEL_IN_CELL = r"(?i)^(.*\d)\s?((?![ap]m$|uhr$)[a-z]{3,4})$"
+from roaddust.weather.stations.zones import LABEL_IN_CELL, split_off_labels, usual_zone, zone_in_file
 
 
 @dataclass(frozen=True)
@@ -56,6 +45,7 @@ def guess_time(table: Table, layout: Layout) -> list[str]:
         for name in table.columns
         if layouts.holds_dates(table, name) and layouts.holds_hours(table, name)
     ]
+    whole = [name for name in whole if not layouts.says(name, "of_the_file")] or whole
     in_utc = [name for name in whole if re.search("utc|gmt", name_key(name))]
     ends = [name for name in in_utc or whole if stamp_in_name(name) == "end"]
     if len(ends) == 1 or in_utc:
@@ -64,7 +54,9 @@ def guess_time(table: Table, layout: Layout) -> list[str]:
     if len(found) == 1 and not layouts.holds_hours(table, found[0]):
         clocks = [name for name in table.columns if _holds_clock_times(table, name)]
         return whole[:1] or found + clocks[:1]
-    labelled = {name: re.match(_LABEL_IN_CELL, str(table.frame[name].iloc[0])) for name in table.columns}
+    if not found and len(whole) == 1:
+        return whole
+    labelled = {name: re.match(LABEL_IN_CELL, str(table.frame[name].iloc[0])) for name in table.columns}
     return (
         found
         or [name for name, cell in labelled.items() if cell and ":" in cell[1] and looks_like_time(cell[1])][
@@ -94,7 +86,7 @@ def time_columns(table: Table, layout: Layout, request: Request) -> list[str]:
 def read_stamps(table: Table, layout: Layout, request: Request) -> Stamps:
     """Read the times, in the zone that they, the scenario, the file or its layout give, in that order."""
     columns, source = time_columns(table, layout, request), table.source
-    table, labels = _split_off_labels(table, columns[-1])
+    table, labels = split_off_labels(table, columns[-1])
     times = _read_times(table, columns, request.settings.day_first)
     dated = ~times.clock.isna()
     if not dated.any():
@@ -104,11 +96,10 @@ def read_stamps(table: Table, layout: Layout, request: Request) -> Stamps:
     clock = times.clock[dated]
     if times.utc_offset is not None:
         zone, assumed, utc = "as written", False, to_seconds(clock - times.utc_offset[dated])
-        if request.settings.timezone:
-            request.notes.remark(f"{source} gives UTC offsets, so `timezone` was not needed.")
+        report_idle(["timezone"], f"{source} gives UTC offsets", request)
     else:
-        known = request.settings.timezone or _zone_in_file(table, columns, labels, clock, request)
-        zone, assumed = (known, False) if known else _usual_zone(clock, layout, request, source)
+        known = request.settings.timezone or zone_in_file(table, columns, labels, clock, request)
+        zone, assumed = (known, False) if known else usual_zone(clock, layout, request, source)
         tzinfo = read_zone(zone, local=request.local_timezone, year=clock[0].year, source=source)
         utc = to_utc(clock, tzinfo, valued=_filled(table, columns)[dated], source=source)
     frame = pd.DataFrame({"utc": utc, "clock": to_seconds(clock)}, index=np.flatnonzero(dated))
@@ -120,22 +111,6 @@ def _filled(table: Table, time_columns: list[str]) -> BoolArray:
     others = table.frame.drop(columns=time_columns)
     varying = [name for name in others if others[name].nunique(dropna=False) > 1] or list(others)
     return np.asarray(others[varying].notna().mean(axis=1) > 0.5)
-
-
-def _split_off_labels(table: Table, column: str) -> tuple[Table, list[str]]:
-    """Take the zone from times such as '0100 UTC', or else from a column of its own."""
-    if re.match(_LABEL_IN_CELL, str(table.frame[column].iloc[0])):
-        time, labels = (part for _, part in table.text(column).str.extract(_LABEL_IN_CELL).items())
-        if match_zone(labels.iloc[0], local="UTC", year=2000) or labels.iloc[0].upper().endswith("T"):
-            table = replace(
-                table,
-                frame=table.frame.assign(
-                    **{column: time.astype(object).where(time.notna(), table.frame[column])}
-                ),
-            )
-            return table, list(labels.dropna().str.upper().unique())
-    own = column_for(table, words("timezone"))
-    return table, [label for label in table.text(own).str.upper().unique() if label] if own else []
 
 
 def _read_times(table: Table, columns: list[str], day_first: bool | None) -> Times:
@@ -153,63 +128,3 @@ def _read_times(table: Table, columns: list[str], day_first: bool | None) -> Tim
             (first, f"from {t.clock.min():%d %B %Y}") for first, t in zip((True, False), both, strict=True)
         ]
         raise unclear("day_first", error.cause, error.mend, choices) from None
-
-
-def _zone_in_file(
-    table: Table, columns: list[str], labels: list[str], clock: pd.DatetimeIndex, request: Request
-) -> str | None:
-    for row in preamble_rows(table, "utc_offset_seconds")[:1]:
-        # Open-Meteo names a zone with daylight saving, but applies this one offset to every row.
-        if (seconds := row["utcoffsetseconds"].removesuffix(".0")).lstrip("-").isdecimal():
-            return write_offset(int(seconds) / 3600)
-    local = request.local_timezone
-    if len(labels) > 1:
-        own = {pd.Timestamp(clock[0].year, month, 1, tz=local).tzname() for month in (1, 7)}
-        if set(labels) == own:
-            return "local"
-        raise unclear(
-            "timezone",
-            f"{table.source} names several time zones: {some(labels)}.",
-            'Set `timezone` under [weather] to the zone whose clocks they are, such as "Europe/Rome".',
-            ZONE_CHOICES[:1],
-        )
-    label = next(iter(labels), None) or _label_in_header(table, columns, local)
-    for zone, role in (("local", "local"), ("local-standard", "standard")):
-        if label and name_key(label) in map(name_key, words(role)):
-            return zone
-    # People write PST or CET all year, for clocks that do change.
-    if label and label.isalpha() and len(label) > 2 and label.upper() not in ("UTC", "GMT"):
-        return "local" if follows_daylight_saving(clock, local) else label
-    return label
-
-
-def _label_in_header(table: Table, columns: list[str], local: str) -> str | None:
-    """Return a zone that the time's columns or the titles name, even one that is not known."""
-    known = {name_key(word) for word in (*words("local"), *words("standard"))}
-    titles = _ZONE_IN_TITLE.findall(text := "\n".join(" ".join(row) for row in table.preamble))
-    titles += re.findall(r"(?im)^dates? .* in (UTC)\b", text)
-    for name in reversed(columns):
-        bare, bracketed = split_unit(name)[0], table.unit(name)
-        parts = re.split(r"[\s_,]+|(?<=[a-z])(?=[A-Z])", bare)
-        for label in (bracketed, *bracketed.split()[-1:], *reversed(parts)):
-            if name_key(label) in known or (len(label) > 1 and match_zone(label, local=local, year=2020)):
-                return label
-        if re.fullmatch(r"[A-Z]{2,3}T", bracketed):
-            return bracketed
-    return next((t for t in titles if name_key(t) in known or match_zone(t, local=local, year=2020)), None)
-
-
-def _usual_zone(clock: pd.DatetimeIndex, layout: Layout, request: Request, source: str) -> tuple[str, bool]:
-    local = request.local_timezone
-    if follows_daylight_saving(clock, local):
-        request.notes.warn(
-            f"{source} skips or repeats the hours that the clocks of {local} do, and was "
-            "read in that zone; set `timezone` under [weather] to confirm or change that."
-        )
-        request.found(Finding("timezone", "local", "the times change with daylight saving", sure=True))
-        return local, False
-    if layout.timezone == "solar":
-        return write_offset(round(middle(request.lon, request.lat)[0] / 15)), False
-    if layout.overseas and not local.startswith(("Europe/", "UTC")):
-        return layout.overseas, False
-    return layout.timezone or "UTC", layout.timezone is None

@@ -33,8 +33,6 @@ def open_table(path: Path, request: Request) -> tuple[Table, Layout]:
     )
     if cells.sheet is not None:
         report_idle(["encoding"], f"{path.name} is a workbook", request)
-    elif path.suffix.lower() != ".zip":
-        report_idle(["sheet"], f"{path.name} is no workbook or zip", request)
     if epw.is_epw(cells):
         cells = epw.name_columns(cells, request, source=path.name)
     table = _find_table(cells, path.name, expect, request)

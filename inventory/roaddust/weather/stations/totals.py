@@ -1,9 +1,20 @@
 """Tell running totals from amounts, and mend a counter that drops out."""
 
 import numpy as np
+import pandas as pd
 
 from roaddust.core.arrays import BoolArray, FloatArray, IntArray
-from roaddust.weather.series import DAY_S, HOUR_S, NOISE_MM, last_midnight
+from roaddust.weather.findings import Finding, unclear
+from roaddust.weather.rain import Request
+from roaddust.weather.series import (
+    DAY_S,
+    HOUR_S,
+    LONGEST_TABLE_STEP_H,
+    NOISE_MM,
+    last_midnight,
+    refuse_long_step,
+)
+from roaddust.weather.stations.rain_column import RainName
 
 _LEAST_LEVEL_MM = 2  # a lower level may well be regained by new rain
 
@@ -50,3 +61,36 @@ def dropouts(stamps: IntArray, totals_mm: FloatArray, *, daily_clock: IntArray |
         if level - NOISE_MM <= mm[back] <= most and day[back] == day[before]:
             marked[rows[before + 1 : back]] = True
     return marked
+
+
+def find_accumulation(frame: pd.DataFrame, name: RainName, column: str, step_s: int, request: Request) -> str:
+    """Obey a name that speaks of a total, as far as the values bear it out."""
+    clock, mm, source = frame["clock"].to_numpy(), frame["value"].to_numpy(), frame["source"].iloc[0]
+    if step_s > LONGEST_TABLE_STEP_H * HOUR_S or name.rate:
+        return "none"
+    if repeats_daily_sum(clock, mm) and name.since:
+        refuse_long_step(DAY_S, longest_h=LONGEST_TABLE_STEP_H, source=source)
+    if name.since or name.total:
+        kind = kind_of_total(clock, mm)
+        if not kind and name.since and (mm > 0).any():
+            raise unclear(
+                "accumulation",
+                f"{source}: '{column}' is named as a running total, but its values do not run like one.",
+                'Set `accumulation` under [weather] to "daily", "running", or "none" for amounts.',
+                [
+                    ("none", "the rain of each step"),
+                    ("daily", "since midnight"),
+                    ("running", "until a reset"),
+                ],
+            )
+        return kind or "none"
+    # Steady rain holds its level too, but a total climbs through several.
+    if (
+        not name.span_s
+        and len(np.unique(mm[mm > 0])) > 2
+        and (kind := kind_of_total(clock, mm, least_hours=12))
+    ):
+        request.found(
+            Finding("accumulation", kind, 'the values hold their level like totals; else set "none"')
+        )
+    return "none"
