@@ -54,7 +54,7 @@ def _inputs(inventory: Inventory) -> Iterator[tuple[str, float]]:
 
     log_sd = np.nan_to_num(segments["aadt_log_sd"].to_numpy(float))
     for source, how, mend in (
-        (DEFAULT, "assumed from the road's class", "Add [[counts]], or name network.columns.aadt."),
+        (DEFAULT, "assumed from other cities", "Add [[counts]], or name network.columns.aadt."),
         (ESTIMATED, "estimated", "Add counts; the report says where they help most."),
     ):
         part = share("aadt_source", source)

@@ -107,5 +107,6 @@ def assumptions(analysis: Analysis) -> dict[str, str]:
         "PM2.5": f"{model.pm25_fraction:.0%} of the PM10",
         "Likely range": f"5 to 95% of {errors.draws:,} random draws (seed {errors.seed}). Of the variance in "
         f"traffic, {errors.traffic_network_share:.0%} is shared by all roads and "
-        f"{errors.traffic_class_share:.0%} by each class of road",
+        f"{errors.traffic_class_share:.0%} by each class of road"
+        + ("; modelled traffic has shares of its own" if errors.keeps_shares else ""),
     }

@@ -53,7 +53,7 @@ def test_tags_become_inputs_with_their_sources(tmp_path):
         {"highway": "service"},
     ]
     ways = [([n, n + 1], tags) for n, tags in enumerate(tagged, 1)] + [([1, 5], tags) for tags in others]
-    result = run(tmp_path, network=osm_file(tmp_path, NODES, ways))
+    result = run(tmp_path, network=osm_file(tmp_path, NODES, ways), traffic={"estimate": False})
     segments = result.segments
     assert list(segments.lanes) == [1.5, 5, 2, 3]
     assert list(segments.lanes_source) == ["osm", "osm", "default", "osm"]
@@ -90,9 +90,9 @@ def test_a_truncated_file_is_an_input_error(tmp_path):
 def test_a_box_gives_the_same_roads_in_bounded_memory(tmp_path, data, monkeypatch):
     path = data / "roads/osm-las-palmas/las-palmas-2023.osm.pbf"
     network = {"path": str(path), "bbox": [-15.44, 28.11, -15.42, 28.13]}
-    indexed = run(tmp_path, network=network)
+    indexed = run(tmp_path, network=network, traffic={"estimate": False})
     monkeypatch.setattr(extract, "LARGE_FILE_BYTES", 0)
-    streamed = run(tmp_path, network=network)
+    streamed = run(tmp_path, network=network, traffic={"estimate": False})
     assert indexed.segments.total_bounds == pytest.approx(network["bbox"], abs=1e-3)
     assert streamed.summary["pm10_kg"] == pytest.approx(indexed.summary["pm10_kg"], rel=1e-6)
 
