@@ -1,4 +1,4 @@
-"""What 22 cities' counts say about a road from its tags alone."""
+"""What 20 cities' counts say about a road from its tags alone."""
 
 from pathlib import Path
 

@@ -37,8 +37,8 @@ def test_it_lists_twenty_uncounted_streets_and_the_report_draws_the_counts(tmp_p
 def test_the_cut_in_the_error_of_one_street_is_as_worked_out_by_hand(tmp_path):
     layer = bare([[(0, 0), (900, 0)]], road_class="primary")
     result = run(tmp_path, layer, uncertainty={"traffic_network_share": 0, "traffic_class_share": 0})
-    # A count whose variance about the street's mean is 0.3 of the street's leaves 0.3 / 1.3 of it.
-    assert result.count_next["total_error_cut"].tolist() == pytest.approx([1 - np.sqrt(0.3 / 1.3)])
+    # A count that varies along its street as much as the street is in doubt leaves half the variance.
+    assert result.count_next["total_error_cut"].tolist() == pytest.approx([1 - np.sqrt(0.5)])
 
 
 def test_with_all_traffic_given_there_is_nothing_to_count(tmp_path):

@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from roaddust.core.arrays import BoolArray, FloatArray
+from roaddust.core.wording import count
 from roaddust.errors import InputError, some, suggest
 from roaddust.network.classes import CREDIT, ROAD_CLASSES, UNKNOWN, by_direction
 from roaddust.network.segments import DEFAULT, fill_input, set_input, with_columns
@@ -82,13 +83,20 @@ def fill_traffic(segments: pd.DataFrame, own_defaults: Mapping[str, float], note
         return segments
     notes.credit(CREDIT)
     if closed := (empty & segments["restricted"]).sum():
-        notes.remark(f"{closed:,} segments closed to general traffic get the traffic of a living street.")
-    classes = segments.loc[empty, "road_class"]
+        notes.remark(f"The traffic of a living street is given to {count(closed, 'segment')} closed to cars.")
+    classes = segments.loc[empty & ~segments["restricted"], "road_class"]
     described = {*ROAD_CLASSES} - {UNKNOWN} | {name.lower() for name in own_defaults}
     if len(blind := classes[~classes.str.lower().isin(described)]):
-        notes.warn(
-            f"{len(blind):,} segments have neither traffic nor a known road class ({some(blind.unique())}) "
-            f"and are given {ROAD_CLASSES[UNKNOWN].aadt_two_way:,} vehicles a day, which is a guess. "
-            "Map network.columns.aadt or road_class, or set traffic.default_aadt."
-        )
+        guess = f"{ROAD_CLASSES[UNKNOWN].aadt_two_way:,} vehicles a day, which is a guess"
+        warn_of_classless(blind, guess, notes)
     return segments
+
+
+def warn_of_classless(classes: pd.Series, guess: str, notes: Notes, *, moves: float | None = None) -> None:
+    """Say what was made of the segments that have these unknown classes and no traffic."""
+    notes.warn(
+        f"On {count(len(classes), 'segment')} with neither traffic nor a known road class "
+        f"({some(classes.unique())}), traffic is {guess}. "
+        "Map network.columns.aadt or road_class, attach an OSM file, or set traffic.default_aadt.",
+        moves=moves,
+    )

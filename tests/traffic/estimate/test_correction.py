@@ -105,3 +105,11 @@ def test_barcelona_keeps_its_alleys_and_its_hill_track_quiet(tmp_path, data):
     track = result.ranking[result.ranking["name"].str.startswith("Carretera Aig")]
     assert track["rank"].min() > 100
     assert result.segments["aadt"].median() < 2500  # where the typical count is 14,000
+
+
+def test_gaps_in_a_classless_layer_of_main_roads_get_the_level_of_the_rest(tmp_path):
+    truth = 15_000 * np.random.default_rng(1).lognormal(0, 0.5, 144)
+    layer = town(8, 600, road_class=None, name=None, aadt=np.where(np.arange(144) % 3, np.nan, truth))
+    estimated = run(tmp_path, layer).segments.query("aadt_source == 'estimated'")["aadt"]
+    assert estimated.mean() == pytest.approx(truth.mean(), rel=0.2)
+    assert estimated.min() > 5000

@@ -12,9 +12,7 @@ from roaddust.traffic.estimate.validate import Z_90
 
 LISTED = 20
 _CANDIDATES = 2000  # streets, those whose guessed traffic puts most mass in doubt
-_ALONG_STREET = (
-    0.3  # the variance of ln AADT at one place about its street's mean, as a share of the street's
-)
+_ALONG_STREET = 1.0  # traffic varies along a street about as much as the street's mean is in doubt
 _OPEN = 0.02  # the least p (1 - p) of a chance of being among the top streets that is still in doubt
 
 

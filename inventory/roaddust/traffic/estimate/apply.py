@@ -8,22 +8,22 @@ import shapely
 
 from roaddust.core import wording
 from roaddust.core.arrays import BoolArray, FloatArray, sum_by
-from roaddust.errors import some
 from roaddust.network.graph.through_roads import ThroughRoads
 from roaddust.network.network import Network
 from roaddust.network.segments import DEFAULT
 from roaddust.notes import Notes
 from roaddust.scenario.traffic import TrafficSettings
-from roaddust.traffic.defaults import is_stated, is_unmodelled, set_traffic
+from roaddust.traffic.defaults import is_stated, is_unmodelled, set_traffic, warn_of_classless
 from roaddust.traffic.estimate.correct import correct
 from roaddust.traffic.estimate.errors import Errors
-from roaddust.traffic.estimate.pooled import CLASSLESS, MINOR, kind_of
+from roaddust.traffic.estimate.pooled import CLASSLESS, MINOR
 from roaddust.traffic.estimate.predict import Prediction
 from roaddust.traffic.estimate.samples import find_samples, whole_streets
 from roaddust.traffic.estimate.validate import hold_out, summarise_errors
 
 ESTIMATED = "estimated"
 _FEWEST_TO_VALIDATE = 3  # streets
+_FEW_CLASSLESS = 0.02  # of the length
 _POOLED_ERROR_STREETS = 40  # with this many held out, a city's own error counts as much as the pooled one
 # Roughly, in degrees: with the Atlantic islands and Cyprus, without Africa and Anatolia.
 _EUROPE = shapely.from_wkt(
@@ -49,19 +49,20 @@ def estimate_traffic(
     wanted = segments["aadt"].isna().to_numpy() & ~is_unmodelled(segments) & ~is_stated(segments, settings)
     if not wanted.any():
         return network
-    errors = Errors(
-        prediction, whole_streets(segments, through) if through else segments["street"].to_numpy()
-    )
+    street = whole_streets(segments, through) if through else segments["street"].to_numpy()
+    samples = find_samples(segments, roads, street) if through else None
+    errors, streets = Errors(prediction, street, samples.evenness if samples else 0), 0
     aadt, log_sd = prediction.aadt.copy(), np.sqrt(errors.total_variance(np.arange(len(segments))))
-    shared_log_sd, streets = np.linalg.norm(errors.by_class, axis=1), 0
-    samples = find_samples(segments, roads, errors.street) if through else None
+    shared_log_sd = np.linalg.norm(errors.by_class, axis=1)
     if samples and len(np.unique(samples.street)) >= fewest_streets:
         correction = correct(errors, samples.rows, samples.aadt, known_share=samples.known_share)
         aadt[wanted], log_sd[wanted] = correction.apply(np.flatnonzero(wanted))
         shared_log_sd, streets = correction.shared_log_sd(), len(np.unique(samples.street))
     if samples and streets >= _FEWEST_TO_VALIDATE:
         held_out = hold_out(errors, samples)
-        minor = (roads.kind == MINOR) | ((roads.kind == CLASSLESS) & (roads.terms.get("rank", 0) < 0.75))
+        minor = (roads.kind == MINOR) | (
+            (roads.kind == CLASSLESS) & (roads.terms.get("rank", 0) < 0.75 - errors.evenness)
+        )
         factor = _error_factors(held_out, minor[samples.rows])
         log_sd = np.maximum(log_sd * factor[1 * minor], shared_log_sd[roads.road_class])
         network = replace(
@@ -124,9 +125,6 @@ def _own_up(network: Network, prediction: Prediction, wanted: BoolArray, notes: 
             f"Give {'more ' * bool(streets)}[[counts]], or traffic.total_vkt_per_day."
         )
     if not streets and (blind := wanted & (roads.kind == CLASSLESS)).any():
-        names = [name for name in account["traffic_estimate"]["classes"] if kind_of([name]) == CLASSLESS]
-        notes.warn(
-            f"On {wording.count(blind.sum(), 'segment')} with neither traffic nor a known road class "
-            f"({some(names)}), traffic is a guess from the shape of the network. "
-            "Map network.columns.aadt or road_class, attach an OSM file, or set traffic.default_aadt."
-        )
+        share = roads.length_m[blind].sum() / roads.length_m.sum()
+        classes, moves = network.segments["road_class"][blind], share if share < _FEW_CLASSLESS else None
+        warn_of_classless(classes, "a guess from the shape of the network", notes, moves=moves)

@@ -19,6 +19,7 @@ _SELECTION_SLOPES, _SELECTION_SD = (0.5, 1.0), 0.5  # of the terms of `_selectio
 _MAIN_ROAD_AADT = 6000  # a road without a class that looks this busy is as likely counted as any
 _OUTLIER_SD = 1.5  # a count further off than this, perhaps on the wrong road, weighs less (Huber's rule)
 _TRANSFER_SD = 0.08  # counted roads are no random sample, however many there are: an assumption
+_FREE_LOG_MEAN = 0.2  # half the variance of ln AADT on main roads
 _ROWS_AT_ONCE = 50_000
 
 
@@ -52,6 +53,8 @@ class Correction:
         # The better a road is known, the nearer its mean comes to its median.
         resolved = np.maximum(1 - variance / self.errors.total_variance(rows), 0)
         shift -= resolved * np.log(model.mean_over_median)[kind]
+        # Free to follow the counts, roads without a class land on their median.
+        shift += _FREE_LOG_MEAN * self.errors.evenness * (kind == CLASSLESS)
         return prediction.aadt[rows] * np.exp(shift), np.sqrt(variance)
 
     def _posterior(self, rows: IntArray) -> FloatArray:
@@ -76,6 +79,7 @@ def correct(errors: Errors, rows: IntArray, aadt: FloatArray, *, known_share: Fl
     prediction = errors.prediction
     kind = prediction.roads.kind[rows]
     selection = _selection(kind, prediction.aadt[rows], aadt) * (1 - known_share[kind, None]) ** 2
+    selection[:, 1] *= 1 - errors.evenness
     miss = np.log(aadt / prediction.aadt[rows] * np.take(prediction.model.mean_over_median, kind))
     miss -= selection @ _SELECTION_SLOPES
     wanted = np.hstack([errors.levels()[prediction.roads.road_class[rows]], errors.slopes(rows)])

@@ -16,7 +16,17 @@ from roaddust.traffic.estimate.predict import Prediction, lanes_term
 LOCAL_M = {"district": 3000.0, "nearby": 1000.0, "street": 2000.0}
 # Assumptions: how far a city's slopes differ from the pooled ones, as standard deviations, and the variance
 # of a class whose name says nothing to the model.
-_SLOPE_SD = {"oneway": 0.1, "lanes": 0.15, "flow": 0.05, "rural": 0.2, "busy": 0.45, "top": 0.4}
+_SLOPE_SD = {
+    "oneway": 0.1,
+    "lanes": 0.15,
+    "flow": 0.05,
+    "rural": 0.2,
+    "busy": 0.45,
+    "top": 0.4,
+    "level": 1.5,
+    "spread": 1.0,
+}
+_MIDDLING_AADT = 2000
 _OWN_CLASS_VARIANCE = 0.5
 
 
@@ -26,6 +36,7 @@ class Errors:
 
     prediction: Prediction
     street: IntArray
+    evenness: float = 0.0  # as in Samples
 
     def levels(self) -> FloatArray:
         """Return the effects of the city and of each class, as (classes, 1 + classes)."""
@@ -43,6 +54,9 @@ class Errors:
         if "rank" in roads.terms:  # counts on avenues say more of avenues than of alleys
             rank = roads.terms["rank"][rows] * (roads.kind[rows] == CLASSLESS)
             terms |= {"busy": np.clip((rank - 0.45) / 0.25, 0, 1), "top": np.clip((rank - 0.7) / 0.25, 0, 1)}
+            # Where the known roads are like all others, they may overturn what the network's shape suggests.
+            free = self.evenness * (roads.kind[rows] == CLASSLESS)
+            terms |= {"level": free, "spread": free * np.log(self.prediction.aadt[rows] / _MIDDLING_AADT)}
         return np.column_stack([_SLOPE_SD[name] * term for name, term in terms.items()])
 
     @cached_property

@@ -13,7 +13,7 @@ from roaddust.traffic.estimate.links import Links
 
 _ROAD_PER_ORIGIN_M = 1_500_000.0
 _ROUNDS = (4, 64)  # fewest and most
-_LINK_ROUNDS = 1_000_000  # the work that decides between them
+_LINK_ROUNDS = 600_000  # the work that decides between them
 _TASTE = 0.5  # drivers differ in the routes that they take for quickest: a link's time varies by this share
 _POWER = 0.5  # flows are averaged as roots, so that the street beside one origin does not stand out
 _LEAST_M = 50.0  # of road that any link serves

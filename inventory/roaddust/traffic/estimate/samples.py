@@ -9,10 +9,11 @@ from roaddust.core.arrays import FloatArray, IntArray, label_connected, sum_by
 from roaddust.network.graph.through_roads import ThroughRoads, name_codes
 from roaddust.traffic.counts import CARRIED
 from roaddust.traffic.defaults import is_unmodelled
-from roaddust.traffic.estimate.pooled import KINDS
+from roaddust.traffic.estimate.pooled import CLASSLESS, KINDS
 from roaddust.traffic.estimate.terms import Roads
 
 _MOST_SAMPLES = 10_000  # more would add time, and little else
+_USUAL_RANK = 0.8  # of a counted road in its town
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +22,9 @@ class Samples:
     aadt: FloatArray
     street: IntArray
     known_share: FloatArray  # of the length of each kind of road
+    # Of those without a class: 0 if they are the prominent roads, as a town's counters are, and 1 if they lie
+    # evenly on all, as on a layer of main roads alone.
+    evenness: float
 
 
 def whole_streets(segments: pd.DataFrame, through: ThroughRoads) -> IntArray:
@@ -47,4 +51,17 @@ def find_samples(segments: pd.DataFrame, roads: Roads, street: IntArray) -> Samp
         parts = rows[has_gaps], rows[~has_gaps]
         rows = np.concatenate([part[:: 2 * len(part) // _MOST_SAMPLES + 1] for part in parts])
     known_m, all_m = (sum_by(roads.kind, roads.length_m * chosen, len(KINDS)) for chosen in (known, 1))
-    return Samples(rows, aadt[rows], street[rows], known_m / np.maximum(all_m, 1))
+    known_share = known_m / np.maximum(all_m, 1)
+    return Samples(
+        rows, aadt[rows], street[rows], known_share, _evenness(roads, rows, known_share[CLASSLESS])
+    )
+
+
+def _evenness(roads: Roads, rows: IntArray, known_share: float) -> float:
+    if "rank" not in roads.terms:
+        return 0.0
+    ranks = roads.terms["rank"][rows][roads.kind[rows] == CLASSLESS]
+    rank = (ranks.sum() + _USUAL_RANK * 5) / (len(ranks) + 5)  # a few counts prove nothing
+    # A layer as dense as a town has side streets, which few counts stand on, whatever their ranks.
+    sparse = np.average(roads.terms["rural"], weights=roads.length_m) / 0.3
+    return float(np.clip((0.7 - rank) / 0.12, 0, 1) * np.clip(max(sparse, 5 * known_share - 2), 0, 1))

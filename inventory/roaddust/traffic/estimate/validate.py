@@ -8,13 +8,14 @@ from roaddust.traffic.estimate.errors import Errors
 from roaddust.traffic.estimate.samples import Samples
 
 Z_90 = 1.645
-_FOLDS, _FOLDS_OF_MANY, _MANY = 10, 3, 2000
+_FOLDS = (3, 10)  # fewest and most
+_SAMPLE_FOLDS = 1600  # the work that decides between them
 
 
 def hold_out(errors: Errors, samples: Samples) -> pd.DataFrame:
     """Predict each sample without any count of its street, by the estimate and by two baselines."""
     street, prediction = pd.factorize(samples.street)[0], errors.prediction
-    fold = street % (_FOLDS if len(street) < _MANY else _FOLDS_OF_MANY)
+    fold = street % np.clip(_SAMPLE_FOLDS // len(street), *_FOLDS)
     road_class = pd.Series(prediction.roads.road_class[samples.rows])
     estimate, log_sd, class_median = np.empty((3, len(street)))
     for seen in (fold != number for number in np.unique(fold)):
