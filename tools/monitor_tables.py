@@ -19,7 +19,8 @@ import pandas as pd
 import shapely
 
 from roaddust.field.figures import save_figure
-from roaddust.field.monitors.assess import AGREES_WITHIN, Assessment, Fleet, assess
+from roaddust.field.monitors.assess import Assessment, Fleet, assess
+from roaddust.field.monitors.conclusion import AGREES_WITHIN
 from roaddust.field.monitors.figure import draw_assessment
 from roaddust.field.monitors.read import Air
 from roaddust.field.monitors.scores import scheme_label

@@ -67,6 +67,7 @@ def test_the_interval_holds_the_truth_when_errors_last_for_days():
     ("hours", "words"),
     [
         (air(210), []),
+        (air(210, pm10=lambda nox, dry: 20 - 0.1 * nox), ["reaches zero", "correlation", "twofold apart"]),
         (air(199), ["Only 199 days"]),
         (air(210).assign(nox_background=85), ["under 20", "twofold apart"]),
         (air(210, pm10=lambda nox, dry: 0.05 * nox + 20 * dry - 10), ["correlation"]),
@@ -140,3 +141,11 @@ def test_the_inventory_is_set_beside_the_monitors_in_their_weather(results, save
 )
 def test_bad_input_is_named(refusal, saved, options, words):
     assert words in refusal("field", "monitors", saved(air(30).reset_index()), *options)
+
+
+def test_a_falling_slope_is_no_factor_and_daily_rain_is_not_taken_for_hourly(saved):
+    days = air(pm10=lambda nox, dry: 20 - 0.1 * nox).resample("D").mean()
+    done = cli("field", "monitors", saved(days.reset_index()), *FLEET)
+    assert "mg/vkt" not in done.out
+    for words in ("Total:        not detected", "only if it is hourly", "No wetness scheme is scored"):
+        assert words in done.out

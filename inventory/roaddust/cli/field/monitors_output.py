@@ -5,7 +5,8 @@ from typing import Any
 from roaddust.cli.field.output import interval, to_plain
 from roaddust.cli.terminal import say, show_table
 from roaddust.field.estimates import Estimate
-from roaddust.field.monitors.assess import Assessment, conclude
+from roaddust.field.monitors.assess import Assessment
+from roaddust.field.monitors.conclusion import conclude
 from roaddust.field.monitors.level import Level, Slope
 from roaddust.field.monitors.scores import NONE, Scores, scheme_label
 from roaddust.field.monitors.street import Street
@@ -56,10 +57,14 @@ def _show_slope(fit: Slope) -> None:
 
 
 def _show_level(level: Level) -> None:
+    if level.total_mg_vkt.low <= 0:
+        say("Total:        not detected: PM10 does not clearly rise with NOx here", style="bold")
+        return
     say(f"Total:        {_factor(level.total_mg_vkt)}", style="bold")
     if level.non_exhaust_mg_vkt is None:
         return
-    say(f"Non-exhaust:  {_factor(level.non_exhaust_mg_vkt)}, without {level.exhaust_mg_vkt:.1f} of exhaust")
+    rest = _factor(level.non_exhaust_mg_vkt) if level.non_exhaust_mg_vkt.value > 0 else "not detected"
+    say(f"Non-exhaust:  {rest}, without {level.exhaust_mg_vkt:.1f} of exhaust")
     wear = f"{level.wear_mg_vkt:.1f} of direct wear"
     if level.dust_mg_vkt and level.dust_detected:
         say(f"Road dust:    {_factor(level.dust_mg_vkt)}, without {wear}", style="bold")

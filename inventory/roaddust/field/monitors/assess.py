@@ -1,6 +1,5 @@
-"""Set what the monitors measured beside the inventory, and say what that supports."""
+"""Set what the monitors measured beside the inventory."""
 
-import math
 from dataclasses import dataclass
 
 import pandas as pd
@@ -13,13 +12,11 @@ from roaddust.field.monitors.level import NOX_ERROR, Level, Slope, fit_slope, sp
 from roaddust.field.monitors.read import Air
 from roaddust.field.monitors.street import RADIUS_M, Street, model_street
 from roaddust.field.monitors.weather import own_weather, read_weather
-from roaddust.models.emission_factor import COEFFICIENT_SETS
 from roaddust.models.wear import SIZE_FRACTIONS, wear_ef
 from roaddust.notes import Notes
 from roaddust.scenario import Scenario
 from roaddust.scenario.weather import WeatherSettings
 
-AGREES_WITHIN = 2.0  # as a factor: the method can tell no finer
 _TOWN_SHARES, _TOWN_KMH = (0.84, 0.12, 0.04, 0.0), 36.0  # an assumption, for wear without a scenario
 
 
@@ -178,41 +175,3 @@ def _compare(street: Street, level: Level | None, wetness: float) -> dict[str, C
             with_wear = ratio + level.wear_mg_vkt / level.total_mg_vkt.value
         candidates[name] = Candidate(dry, dust, ratio, with_wear)
     return candidates
-
-
-def conclude(found: Assessment) -> str:
-    """Say in a sentence which coefficients and which scheme the data support."""
-    parts = [part for part in (_on_coefficients(found), _on_schemes(found.scores)) if part]
-    lead = "With the doubts that the warnings raise, this" if found.doubtful else "This"
-    return f"{lead} street's air {', and '.join(parts)}." if parts else ""
-
-
-def _on_coefficients(found: Assessment) -> str:
-    sets = (*COEFFICIENT_SETS, "own")
-    ratios = {name: one.ratio for name, one in found.inventory.items() if name in sets and one.ratio}
-    if not ratios:
-        return ""
-    near = [name for name, ratio in ratios.items() if abs(math.log(ratio)) <= math.log(AGREES_WITHIN)]
-
-    def listing(names: list[str]) -> str:
-        *first, last = (f"{name} ({ratios[name]:.1f})" for name in names)
-        return f"{', '.join(first)} and {last}" if first else last
-
-    far, unit = [name for name in ratios if name not in near], "as multiples of the measured total"
-    if not near:
-        return f"supports no set of coefficients within a factor of two: {listing(far)}, {unit}"
-    if not far:
-        return f"cannot choose between the coefficients {listing(near)}, {unit}"
-    return f"supports the coefficients {listing(near)} over {listing(far)}, {unit}"
-
-
-def _on_schemes(scores: scoring.Scores | None) -> str:
-    if scores is None:
-        return ""
-    if scores.best is None:
-        return "shows no clear gain from any wetness scheme"
-    gain = scores.schemes[scores.best].gain
-    return (
-        f"is timed best by the scheme {scoring.scheme_label(scores.best)}, which removes {gain.value:.0%} "
-        f"({gain.low:.0%} to {gain.high:.0%}) of the daily error"
-    )

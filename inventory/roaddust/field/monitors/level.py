@@ -116,6 +116,7 @@ def warn_of_doubts(fit: Slope, notes: Notes) -> bool:
     negative = years.index[years["mean_pm10_ug_m3"] < 0]
     when = "" if fit.mean_pm10_ug_m3 < 0 else f" in {some(negative)}"
     doubts = {
+        "The slope's interval reaches zero, so it gives no emission factor.": fit.slope.low <= 0,
         f"Only {fit.days} days have data; a slope is unsteady under {_FEW_DAYS}.": fit.days < _FEW_DAYS,
         f"The mean NOx increment is {fit.mean_nox_ug_m3:.1f} ug/m3, under {_LOW_NOX_UG_M3:g}: the street "
         "adds "

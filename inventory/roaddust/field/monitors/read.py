@@ -159,7 +159,11 @@ def _quantity(station: Station, quantity: str, reading: Reading, notes: Notes) -
     """Join a station's series of one quantity. Of several columns in one table, the fullest counts."""
     by_table: dict[int, list[tuple[pd.Series, Series]]] = {}
     for one in station.series:
-        if one.quantity == quantity and len(values := one.read(reading.missing, notes)):
+        if one.quantity != quantity:
+            continue
+        if quantity in _OTHERS and not one.timing.is_hourly(one.rows):
+            notes.warn("Weather in the monitors' files is used only if it is hourly: give --weather.")
+        elif len(values := one.read(reading.missing, notes)):
             by_table.setdefault(id(one.timing), []).append((values, one))
     parts = []
     for rivals in by_table.values():

@@ -72,6 +72,9 @@ class Timing:
             series = pd.concat([series.shift(n, freq="h") for n in range(round(step / _HOUR))])
         return series.set_axis(series.index.floor("h"))
 
+    def is_hourly(self, rows: pd.Index) -> bool:
+        return bool(self.hour_columns) or self._step(self.table.frame.index.get_indexer(rows)) == _HOUR
+
     def describe(self) -> tuple[str, bool]:
         """Say how the times are read, and whether their zone is a guess."""
         zone = "the offsets that they state" if self._has_offsets else self._zone or "UTC"
