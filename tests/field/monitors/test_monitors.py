@@ -70,7 +70,7 @@ def test_the_interval_holds_the_truth_when_errors_last_for_days():
         (air(210, pm10=lambda nox, dry: 20 - 0.1 * nox), ["reaches zero", "correlation", "twofold apart"]),
         (air(199), ["Only 199 days"]),
         (air(210).assign(nox_background=85), ["under 20", "twofold apart"]),
-        (air(210, pm10=lambda nox, dry: 0.05 * nox + 20 * dry - 10), ["correlation"]),
+        (air(210, pm10=lambda nox, dry: 0.05 * nox + 20 * dry - 10), ["reaches zero", "correlation"]),
         (air(210, pm10=lambda nox, dry: 0.15 * nox - 12), ["is negative", "twofold apart"]),
     ],
 )
