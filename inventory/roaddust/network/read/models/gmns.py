@@ -85,7 +85,7 @@ def _draw(
     else:
         texts, ids = as_text(_cells(frame, request.wkt or "geometry")), as_text(_cells(frame, "geometry_id"))
         if (texts.isna() & ids.notna()).any() and (
-            table := _beside(request, "geometry.csv", "geometry_id")
+            table := _beside(request, "geometry.csv", "geometry_id", "geometry")
         ) is not None:
             shared = dict(
                 zip(*(as_text(_cells(table, key)) for key in ("geometry_id", "geometry")), strict=True)

@@ -41,9 +41,10 @@ def end_columns(frame: pd.DataFrame) -> tuple[str, ...] | None:
     return _first_set(frame, _ENDS)
 
 
-def link_ends(frame: pd.DataFrame) -> pd.DataFrame:
-    start, end = end_columns(frame) or ()
-    return pd.DataFrame({"start": as_text(frame[start]), "end": as_text(frame[end])})
+def link_ends(frame: pd.DataFrame, names: tuple[str, ...] = ()) -> pd.DataFrame:
+    """Return each link's `start` and `end`. Plain objects are looked up far faster than Arrow's texts."""
+    start, end = names or end_columns(frame) or ()
+    return pd.DataFrame({"start": as_text(frame[start]), "end": as_text(frame[end])}).astype(object)
 
 
 def has_lines(frame: pd.DataFrame, request: Request) -> bool:
@@ -85,13 +86,12 @@ def read_nodes(
     points = table if isinstance(table, gpd.GeoDataFrame) and not own.x else geometry_from_columns(table, own)
     points = keep_shapes(points, own).explode(index_parts=False)
     points = points.set_axis(as_text(points[key[0]]).astype(object).rename(None))
-    ends = pd.DataFrame({"start": as_text(frame[key[1]]), "end": as_text(frame[key[2]])})
-    return points[~points.index.duplicated()], ends
+    return points[~points.index.duplicated()], link_ends(frame, key[1:])
 
 
 def straight_lines(ends: pd.DataFrame, places: gpd.GeoSeries, request: Request) -> Geometries:
     """Join each link's nodes. A link whose node is not known gets no line."""
-    rows = np.column_stack([places.index.get_indexer(ends[end].astype(object)) for end in ("start", "end")])
+    rows = np.column_stack([places.index.get_indexer(ends[end]) for end in ("start", "end")])
     known = (rows >= 0).all(axis=1)
     xy = np.column_stack([shapely.get_x(places.to_numpy()), shapely.get_y(places.to_numpy())])
     known[known] = np.isfinite(xy[rows[known]]).all(axis=(1, 2))
@@ -159,9 +159,14 @@ def _find_key(
     ids = (
         [find_column(nodes.columns, stated.id, source=own.name)] if stated and stated.id else [usual, *nodes]
     )
-    texts = {name: as_text(links[name]) for name in named or links if links[name].dtype != "geometry"}
+    sample = links.iloc[:: len(links) // 1000 + 1]
+    texts = {
+        name: as_text(sample[name]).astype(object)
+        for name in named or links
+        if links[name].dtype != "geometry"
+    }
     for name in (name for name in ids if name and nodes[name].dtype != "geometry"):
-        values = as_text(nodes[name]).dropna()
+        values = as_text(nodes[name]).dropna().astype(object)
         fitting = [other for other, cells in texts.items() if cells.isin(values.unique()).mean() > _MOST]
         if len(fitting) == 2 and values.nunique() > _MOST * len(nodes):
             request.notes.remark(

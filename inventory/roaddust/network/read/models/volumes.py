@@ -12,10 +12,11 @@ from roaddust.layers import as_text
 from roaddust.layers.content import identify
 from roaddust.layers.read import check_exists, read_frame
 from roaddust.layers.request import Request
+from roaddust.layers.tabular import LIKELY_DECIMAL
 from roaddust.network.read.models.nodes import end_columns, link_ends, numbers_of
 from roaddust.network.read.models.sumo import read_edge_data
 from roaddust.scenario.columns import Column
-from roaddust.tables import find_column, match_column
+from roaddust.tables import find_column, match_column, read_table
 
 DAILY, HOURLY = "daily_volume", "hourly_volume"
 _IDS = ("link_id", "link", "id1", "id", "no", "edge_id", "edge")
@@ -40,7 +41,7 @@ def join_volumes(links: pd.DataFrame, own: Request, on: dict[str, str]) -> Volum
         own.notes.used(own.path)
         counted, simulated = read_edge_data(own.path)
         return _over_time(links, as_text(links[_id_column(links, own)]), counted, own, complete=simulated)
-    table = pd.DataFrame(read_frame(own))
+    table = _read_results(own)
     ours, theirs = _keys(links, table, own, on)
     period, volume = (
         match_column(table, *names)
@@ -59,6 +60,17 @@ def join_volumes(links: pd.DataFrame, own: Request, on: dict[str, str]) -> Volum
     taken = {str(name).lower() for name in links} | {"geometry"}
     new = [name for name in table if str(name).lower() not in taken and not _UNUSED.fullmatch(str(name))]
     return Volumes(_join(links, ours, table[new].set_axis(theirs)[theirs.notna().to_numpy()], own))
+
+
+def _read_results(own: Request) -> pd.DataFrame:
+    if identify(own.path).form != "text" or own.path.suffix.lower() == ".dbf":
+        return pd.DataFrame(read_frame(own))
+    expect = (*_IDS, "from", "to", "volume", "HRS0-24avg")
+    table = read_table(
+        own.path, notes=own.notes, sheet=own.layer, encoding=own.encoding, decimal=own.decimal, expect=expect
+    )
+    table.frame.attrs[LIKELY_DECIMAL] = table.likely_decimal
+    return table.frame
 
 
 def _id_column(table: pd.DataFrame, own: Request) -> str:
@@ -92,7 +104,7 @@ def _keys(links: pd.DataFrame, table: pd.DataFrame, own: Request, on: dict[str, 
 
 
 def _join(links: pd.DataFrame, keys: pd.Series, table: pd.DataFrame, own: Request) -> pd.DataFrame:
-    strays = table.index[~table.index.isin(keys.dropna())]
+    strays = table.index[~table.index.astype(object).isin(keys.dropna().astype(object))]
     if len(strays) > len(table) / 2 or table.index.empty:
         raise InputError(
             f"Most links of {own.name} ({some(strays, most=3)}) are not the network's "
