@@ -11,7 +11,7 @@ from roaddust.emissions.hourly import season_factors
 from roaddust.emissions.inputs import Inputs
 from roaddust.emissions.inventory import build_inventory
 from roaddust.export.formats import check_formats, review_formats
-from roaddust.frames.inputs import with_frames
+from roaddust.frames.inputs import refuse_lost_frames, with_frames
 from roaddust.frames.staging import naming_frames
 from roaddust.grid.build import build_grid
 from roaddust.measures.apply import apply_measures
@@ -64,6 +64,7 @@ def build_network(scenario: Scenario, notes: Notes) -> Network:
 def read_inputs(scenario: Scenario, notes: Notes) -> Inputs:
     """Read every file once: the roads, the grid, and the factors of each hour."""
     model, traffic = scenario.model, scenario.traffic
+    refuse_lost_frames(scenario)
     for path in filter(None, (*scenario.files, model.calibration)):
         notes.used(path)
     repeat_marks(scenario.files, notes)

@@ -1,6 +1,7 @@
 """Roads, counts and weather that come from Python, in place of a scenario's files."""
 
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ Keys = dict[str, Any]
 _OF_FILES = ("path", "layer", "sheet", "encoding", "place", "source", "url", "cache", "lon", "lat", "model")
 _OF_POSITIONS = ("x", "y", "wkt")
 _OF_TABLES = ("layout", "time", "where", "station", "gauges", "day_first")
+_NOT_RAIN = re.compile(r"(?i)\btemp|humid|wind|pressure|\bdew|^(t2?m?|rh|rhum|d2m|dwpt|wspd)$")
 _UNREAD_ON_EDGES = {"aadt", "speed_kmh", "cam_mm", "mtd_mm", "mpd_mm", "mf10_mg_m2", "heavy_share"}
 
 
@@ -49,6 +51,17 @@ def with_frames(
     scenario = load_scenario(document)
     scenario.files.extend(files)
     return scenario
+
+
+def refuse_lost_frames(scenario: Scenario) -> None:
+    """Refuse a stored scenario in which a label stands for a frame."""
+    tables = {"roads": [scenario.network], "counts": scenario.counts, "weather": [scenario.weather]}
+    for label, listed in tables.items():
+        if any(re.search(rf"<{label}( \d+)?>", str(table.path)) for table in listed if table):
+            raise InputError(
+                f"This scenario took its {label} from a frame, which is not stored with it.",
+                f"Give it again, as in roaddust.run(scenario, {label}=frame), or save it and name the file.",
+            )
 
 
 def _lower(table: Any) -> Keys:
@@ -112,6 +125,11 @@ def _weather(weather: Any, keys: Keys) -> Keys:
         return _with_path(keys, stage_file("weather", ".nc", weather.to_netcdf), *_OF_TABLES)
     if isinstance(weather, pd.Series):
         name = weather.name if isinstance(weather.name, str) else "precipitation"
+        if _NOT_RAIN.search(name):
+            raise InputError(
+                f"A series is read as rain, but this one is named '{name}'.",
+                "Give the rain, or a DataFrame that has it beside the humidity and the temperature.",
+            )
         keys = {key: value for key, value in keys.items() if key not in _OF_TABLES} | {"precipitation": name}
         weather = weather.to_frame(name)
     if not isinstance(weather, pd.DataFrame):

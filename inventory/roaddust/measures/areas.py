@@ -15,12 +15,14 @@ _NEAR_DEG = 5.0
 _ARC_STEPS = 32  # in a quarter circle: the polygon is within 0.03 % of the radius
 
 
-def read_area(selection: Selection, lines: Lines, *, label: str, notes: Notes) -> gpd.GeoSeries:
+def read_area(
+    selection: Selection, lines: Lines, *, label: str, notes: Notes, key: str = "measures.area"
+) -> gpd.GeoSeries:
     """Return the polygons of a selection's `area` or `point`, widened by its radius."""
     if isinstance(source := selection.area, Shapes):
-        shapes = _stated_shapes(source, lines, label, notes)
+        shapes = _stated_shapes(source, lines, label, key, notes)
     elif source:
-        shapes = read_features(source.path, notes=notes, key="measures.area", **source.reading).geometry
+        shapes = read_features(source.path, notes=notes, key=key, **source.reading).geometry
     else:
         shapes = gpd.GeoSeries([shapely.Point(selection.point)], crs=WGS84)
     if selection.reach_m:
@@ -46,7 +48,7 @@ def read_area(selection: Selection, lines: Lines, *, label: str, notes: Notes) -
     return polygons
 
 
-def _stated_shapes(source: Shapes, lines: Lines, label: str, notes: Notes) -> gpd.GeoSeries:
+def _stated_shapes(source: Shapes, lines: Lines, label: str, key: str, notes: Notes) -> gpd.GeoSeries:
     shapes = gpd.GeoSeries(shapely.force_2d(shapely.from_wkt(source.geometry, on_invalid="ignore")))
     if shapes.isna().any() or not np.isfinite(shapes.total_bounds).all():
         raise InputError(
@@ -54,7 +56,7 @@ def _stated_shapes(source: Shapes, lines: Lines, label: str, notes: Notes) -> gp
             'Write it as "POLYGON ((2.1 41.3, 2.2 41.3, 2.2 41.4, 2.1 41.3))", or give the path of a file.',
         )
     if source.crs is not None:
-        return shapes.set_crs(parse_crs(source.crs, key="measures.area.crs"))
+        return shapes.set_crs(parse_crs(source.crs, key=f"{key}.crs"))
     # A bare geometry does not know its system, but only one of the two puts it near the roads.
     near_deg = shapely.box(*shapes.total_bounds).distance(shapely.Point(lines.centre)) < _NEAR_DEG
     in_degrees = near_deg and np.abs(shapes.total_bounds).max() <= 180

@@ -77,6 +77,7 @@ def _check_given(values: tuple[Any, ...]) -> tuple[Any, ...]:
     return values
 
 
+Area = Annotated[Places | Shapes | None, BeforeValidator(_to_area)]
 NotEmpty = AfterValidator(_check_given)
 Conditions = dict[str, Annotated[Between | tuple[Value, ...], BeforeValidator(_to_condition)]]
 
@@ -89,7 +90,7 @@ class Selection(Section):
     ids: Annotated[tuple[int | float | str, ...], OneOrMore, NotEmpty] | None = None
     street_ids: Annotated[tuple[NonNegativeInt, ...], OneOrMore, NotEmpty] | None = None
     network_fingerprint: str | None = None  # of the network in which `street_ids` were numbered
-    area: Annotated[Places | Shapes | None, BeforeValidator(_to_area)] = None
+    area: Area = None
     point: tuple[Longitude, Latitude] | None = None
     radius_m: float | None = Field(default=None, ge=0, le=50_000)
     top: PositiveInt | None = None

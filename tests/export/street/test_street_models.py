@@ -9,6 +9,7 @@ import pytest
 import shapely
 from pyproj import Geod
 
+import roaddust
 from helpers import CROSS, LOCAL, rain_file, roads, run
 from roaddust import InputError
 
@@ -254,3 +255,20 @@ def test_a_junction_of_more_than_ten_streets_is_refused(written):
     with pytest.raises(InputError, match=r"11 streets meet at longitude 2\.17000"):
         written("munich", roads(star))
     assert len(munich_files(written("munich", roads(star[:10]))[0])[0]) == 10
+
+
+def test_an_area_may_be_a_frame_and_unpaved_dust_is_said_to_be_left_out(tmp_path):
+    area = gpd.GeoDataFrame(geometry=[shapely.box(-200, -200, 200, 200)], crs=LOCAL)
+    tables = {
+        "output": {"formats": ["gral", "cmaq"], "gral": {"area": area}},
+        "model": {"unpaved": {"moisture_percent": 1}},
+    }
+    layer = roads(CROSS, surface=["gravel", None, None, None])
+    summary = roaddust.run(
+        tables | {"period": {"start": "2023-06-01", "end": "2023-06-02"}}, roads=layer
+    ).summary
+    assert any("0.8 of the 1.6 km" in text for text in summary["remarks"])
+    assert any("cmaq files leave out the dust of unpaved" in text for text in summary["warnings"])
+    assert any("without unpaved roads" in text for text in summary["warnings"])
+    with pytest.raises(InputError, match="half an hour off"):
+        run(tmp_path, output={"gral": {"utc_offset_hours": 5.5}})

@@ -117,7 +117,9 @@ def record_times(period: Period, *, hours_per_file: int | None, closing: bool) -
 
 
 def note_wear(inputs: Inputs, notes: Notes, *, model: str, included: bool) -> None:
-    """Say whether a model's files hold the wear sources that the scenario computes."""
+    """Say whether a model's files hold the other sources that the scenario computes."""
+    if inputs.model.unpaved:
+        notes.warn(f"The {model} files leave out the dust of unpaved roads; emissions.nc has it.")
     sources = ", ".join(inputs.model.sources)
     if sources and included:
         notes.warn(

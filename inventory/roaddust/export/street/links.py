@@ -19,9 +19,11 @@ from roaddust.export.jobs import place
 from roaddust.export.tables import write_csv
 from roaddust.grid.clip import OFF_GRID, Pieces
 from roaddust.grid.weights import piece_shares
-from roaddust.layers import column_numbers, read_features
+from roaddust.layers import column_numbers
+from roaddust.measures.areas import read_area
 from roaddust.notes import Notes
 from roaddust.scenario.output.street import StreetModel, WithWidth
+from roaddust.scenario.selection import Selection
 from roaddust.tables import match_column
 
 ENDS = ["x1", "y1", "x2", "y2"]
@@ -79,7 +81,7 @@ class District:
 
 def choose_district(inputs: Inputs, settings: StreetModel, notes: Notes, *, model: str) -> District:
     """Cut the roads at the edge of the model's area, and keep those inside."""
-    network, area = inputs.network, _read_area(settings, notes, key=f"output.{model}.area")
+    network, area = inputs.network, _read_area(settings, inputs.network.lines, notes, table=f"output.{model}")
     if area is not None:
         cut, inside = network.split_at(area)
         if not inside.any():
@@ -101,18 +103,16 @@ def choose_district(inputs: Inputs, settings: StreetModel, notes: Notes, *, mode
             f"The {model} files take tunnels for open roads, on {wording.count(tunnels, 'segment')}; "
             "links.csv marks them."
         )
-    if inputs.model.sources:
-        notes.warn(
-            f"The {model} files hold paved roads' dust alone, without {', '.join(inputs.model.sources)}."
-        )
+    if others := [*inputs.model.sources, *(["unpaved roads"] if inputs.model.unpaved else [])]:
+        notes.warn(f"The {model} files hold paved roads' dust alone, without {', '.join(others)}.")
     return district
 
 
-def _read_area(settings: StreetModel, notes: Notes, *, key: str) -> gpd.GeoSeries | None:
+def _read_area(settings: StreetModel, lines: Lines, notes: Notes, *, table: str) -> gpd.GeoSeries | None:
     if settings.area:
-        return read_features(
-            settings.area.path, notes=notes, key=key, kind="polygon", **settings.area.reading
-        ).geometry
+        return read_area(
+            Selection(area=settings.area), lines, label=f"[{table}]", notes=notes, key=f"{table}.area"
+        )
     return gpd.GeoSeries([shapely.box(*settings.bbox)], crs=WGS84) if settings.bbox else None
 
 

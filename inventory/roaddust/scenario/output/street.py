@@ -1,12 +1,12 @@
 """The tables under [output] that shape the files of street-scale models."""
 
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PositiveFloat, model_validator
+from pydantic import Field, PositiveFloat, field_validator, model_validator
 
 from roaddust.scenario.base import AnyCase, Latitude, Longitude, OneOrMore, Section
-from roaddust.scenario.selection import Places
+from roaddust.scenario.selection import Area, Places
 
 Pollutant = Annotated[Literal["pm10", "pm25"], AnyCase]
 
@@ -15,9 +15,18 @@ class StreetModel(Section):
     """Which roads a model gets, how straight, and on which clock."""
 
     utc_offset_hours: int | None = Field(default=None, ge=-12, le=14)  # of the meteorology
-    area: Places | None = None
+    area: Area = None
     bbox: tuple[Longitude, Latitude, Longitude, Latitude] | None = None
     simplify_m: float = Field(default=1.0, ge=0, le=100)
+
+    @field_validator("utc_offset_hours", mode="before")
+    @classmethod
+    def _check_whole(cls, hours: Any) -> Any:
+        if isinstance(hours, float) and hours % 1:
+            raise ValueError(
+                "emissions come in whole UTC hours. Round it; they are then up to half an hour off"
+            )
+        return hours
 
     @model_validator(mode="after")
     def _check_area(self) -> Self:
