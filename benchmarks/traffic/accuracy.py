@@ -37,6 +37,7 @@ HEADINGS = (
     "In the 90 % interval",
     "Minor streets in it",
     "Quiet streets' mean",
+    "Main roads' sum",
 )
 
 
@@ -75,6 +76,8 @@ def score(evidence: Evidence, model: PooledModel) -> pd.DataFrame:
             "baseline": baseline - counted,
             "inside": miss.abs() <= Z_90 * found["aadt_log_sd"],
             "minor": quiet[samples.rows],
+            "main estimate": found["aadt"] * ~quiet[samples.rows],
+            "main count": samples.aadt * ~quiet[samples.rows],
             "quiet": result["aadt"]
             @ (result["length_m"] * uncounted)
             / max(result["length_m"] @ uncounted, 1),
@@ -91,6 +94,7 @@ def figures(trials: pd.DataFrame) -> pd.DataFrame:
         "inside": given["inside"].mean(),
         "minor": minor["inside"].mean(),
         "quiet": given["quiet"].mean(),
+        "sum": given["main estimate"].sum() / given["main count"].sum(),
     }
     for name in ("miss", "baseline"):
         table[f"{name} median"] = np.exp(trials[name].abs().groupby(trials["given"]).median())
@@ -113,6 +117,7 @@ def print_row(name: str, table: pd.DataFrame) -> None:
         shown("{:.0%}", table["minor"]),
         shown("{:,.0f}", table["quiet"]),
     ]
+    rest.append(shown("{:.2f}", table["sum"]))
     print(f"| {name} | {' | '.join([shown('{:,.0f}', table['counts'][:1]), *errors, *rest])} |")
 
 

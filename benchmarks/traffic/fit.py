@@ -158,7 +158,7 @@ def _fit_variances(model: PooledModel, cities: dict[str, Evidence]) -> PooledMod
     problems = []
     for evidence in cities.values():
         errors, rows = (
-            Errors(Prediction(unit, evidence.roads, np.empty(0)), evidence.street),
+            Errors(Prediction(unit, evidence.roads, mean_aadt(evidence.roads, model)), evidence.street),
             evidence.samples.rows,
         )
         minor = (evidence.roads.kind[rows] == MINOR).astype(float)

@@ -1,4 +1,4 @@
-"""Give every segment its traffic: from counts, then by estimate, then from its class."""
+"""Give every segment its traffic: from counts, then from the model, then from its class."""
 
 from collections.abc import Sequence
 
@@ -29,24 +29,15 @@ def assign_traffic(
 ) -> Network:
     """Fill `aadt`, its source and its error."""
     given = network.segments["aadt"]
-    estimates = settings.estimate and given.isna().any()
-    learns = bool(counts) or (estimates and (given > 0).sum() >= _FEWEST_GIVEN)
-    if learns:
-        through = trace_through_roads(topology, network.segments)
-    predicted = None
-    if counts or estimates:
-        prediction = predict_traffic(network, topology, through if learns else None)
-        predicted = prediction.aadt
-
-    if counts:
-        network = apply_counts(network, counts, through, settings, notes, predicted=predicted)
-    check_level(network.segments, predicted, notes)
-
-    if estimates:
-        fewest = 1 if counts else _FEWEST_GIVEN
-        network = estimate_traffic(
-            network, prediction, through if learns else None, settings, notes, fewest_streets=fewest
-        )
+    estimates, fewest = settings.estimate and given.isna().any(), 1 if counts else _FEWEST_GIVEN
+    learns = bool(counts) or (estimates and (given > 0).sum() >= fewest)
+    through = trace_through_roads(topology, network.segments) if learns else None
+    prediction = predict_traffic(network, topology, through) if counts or estimates else None
+    if counts and through and prediction:
+        network = apply_counts(network, counts, through, settings, notes, predicted=prediction.aadt)
+    check_level(network.segments, prediction.aadt if prediction else None, notes)
+    if estimates and prediction:
+        network = estimate_traffic(network, prediction, through, settings, notes, fewest_streets=fewest)
     return network.with_segments(fill_traffic(network.segments, settings.default_aadt, notes))
 
 

@@ -81,11 +81,12 @@ def test_without_classes_dead_ends_and_tracks_are_quiet_and_a_cut_off_district_i
     assert any("neither traffic nor a known road class" in text for text in result.summary["warnings"])
 
 
-def test_a_closed_road_keeps_its_token_traffic(tmp_path):
+def test_closed_roads_and_dirt_lanes_have_token_traffic(tmp_path):
     nodes = {0: (0, 0), 1: (400, 0), 2: (0, 400)}
     ways = [([0, 1], {"highway": "primary", "motor_vehicle": "no"}), ([0, 2], {"highway": "residential"})]
+    ways.append(([1, 2], {"highway": "unclassified", "surface": "dirt"}))
     segments = run(tmp_path, network=osm_file(tmp_path, nodes, ways)).segments
-    assert segments["aadt"][0] == 150 < segments["aadt"][1]
+    assert segments["aadt"][0] == segments["aadt"][2] == 150 < segments["aadt"][1]
 
 
 @pytest.mark.parametrize(

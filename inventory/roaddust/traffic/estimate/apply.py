@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import shapely
 
 from roaddust.core import wording
 from roaddust.core.arrays import BoolArray, FloatArray, sum_by
+from roaddust.network.account import ClassEstimate, TrafficEstimate
 from roaddust.network.graph.through_roads import ThroughRoads
 from roaddust.network.network import Network
 from roaddust.network.segments import DEFAULT
@@ -16,15 +16,14 @@ from roaddust.scenario.traffic import TrafficSettings
 from roaddust.traffic.defaults import is_stated, is_unmodelled, set_traffic, warn_of_classless
 from roaddust.traffic.estimate.correct import correct
 from roaddust.traffic.estimate.errors import Errors
-from roaddust.traffic.estimate.pooled import CLASSLESS, MINOR
+from roaddust.traffic.estimate.pooled import CLASSLESS
 from roaddust.traffic.estimate.predict import Prediction
 from roaddust.traffic.estimate.samples import find_samples, whole_streets
-from roaddust.traffic.estimate.validate import hold_out, summarise_errors
+from roaddust.traffic.estimate.validate import error_factors, hold_out, summarise_errors
 
 ESTIMATED = "estimated"
 _FEWEST_TO_VALIDATE = 3  # streets
 _FEW_CLASSLESS = 0.02  # of the length
-_POOLED_ERROR_STREETS = 40  # with this many held out, a city's own error counts as much as the pooled one
 # Roughly, in degrees: with the Atlantic islands and Cyprus, without Africa and Anatolia.
 _EUROPE = shapely.from_wkt(
     "POLYGON ((-32 27, -13.3 27.5, -11 35.9, -5 35.95, 8 38, 11.5 37.6, 12 34.6, 34.8 34.4, 34.8 35.8, "
@@ -51,52 +50,51 @@ def estimate_traffic(
         return network
     street = whole_streets(segments, through) if through else segments["street"].to_numpy()
     samples = find_samples(segments, roads, street) if through else None
-    errors, streets = Errors(prediction, street, samples.evenness if samples else 0), 0
-    aadt, log_sd = prediction.aadt.copy(), np.sqrt(errors.total_variance(np.arange(len(segments))))
-    shared_log_sd = np.linalg.norm(errors.by_class, axis=1)
-    if samples and len(np.unique(samples.street)) >= fewest_streets:
+    streets = len(np.unique(samples.street)) if samples else 0
+    if samples and streets >= fewest_streets:
+        errors = Errors(prediction, street, samples.evenness)
         correction = correct(errors, samples.rows, samples.aadt, known_share=samples.known_share)
+        aadt, log_sd, shared_log_sd = (
+            prediction.aadt.copy(),
+            np.zeros(len(street)),
+            correction.shared_log_sd(),
+        )
         aadt[wanted], log_sd[wanted] = correction.apply(np.flatnonzero(wanted))
-        shared_log_sd, streets = correction.shared_log_sd(), len(np.unique(samples.street))
+    else:
+        errors, streets = Errors(prediction, street), 0
+        aadt, log_sd = prediction.aadt, np.sqrt(errors.total_variance(np.arange(len(street))))
+        shared_log_sd = np.linalg.norm(errors.by_class, axis=1)
     if samples and streets >= _FEWEST_TO_VALIDATE:
         held_out = hold_out(errors, samples)
-        minor = (roads.kind == MINOR) | (
-            (roads.kind == CLASSLESS) & (roads.terms.get("rank", 0) < 0.75 - errors.evenness)
-        )
-        factor = _error_factors(held_out, minor[samples.rows])
-        log_sd = np.maximum(log_sd * factor[1 * minor], shared_log_sd[roads.road_class])
+        log_sd = np.maximum(log_sd * error_factors(errors, held_out), shared_log_sd[roads.road_class])
         network = replace(
             network,
             account=network.account | {"traffic_validation": summarise_errors(held_out)},
             held_out=held_out.assign(name=segments["name"], road_class=segments["road_class"]),
         )
-
-    before, after = (
-        sum_by(roads.road_class, x * roads.length_m * wanted, 0) for x in (prediction.aadt, aadt)
-    )
-    classes = {
-        str(name): {"correction": float(after[n] / before[n]), "shared_log_sd": float(shared_log_sd[n])}
-        for n, name in sorted(enumerate(roads.classes), key=lambda pair: pair[1])
-        if before[n]
-    }
+    figures = TrafficEstimate(streets=streets, classes=_by_class(prediction, aadt, wanted, shared_log_sd))
     network = replace(
         network,
         segments=set_traffic(segments, aadt, log_sd, where=wanted, source=ESTIMATED if streets else DEFAULT),
-        account=network.account | {"traffic_estimate": {"streets": streets, "classes": classes}},
+        account=network.account | {"traffic_estimate": figures},
     )
     _own_up(network, prediction, wanted, notes)
     return network
 
 
-def _error_factors(held_out: pd.DataFrame, minor: BoolArray) -> FloatArray:
-    """Return by how much the errors of main roads, and of the others, should be scaled in this city.
-
-    The others' are never narrowed, since those that are counted are the ones easy to predict.
-    """
-    squares = (np.log(held_out["estimate"] / held_out["counted"]) / held_out["log_sd"]).clip(-3, 3) ** 2
-    by_street = squares.groupby([minor, held_out["street"]]).mean().groupby(level=0)
-    scale = (by_street.sum() + _POOLED_ERROR_STREETS) / (by_street.size() + _POOLED_ERROR_STREETS)
-    return np.sqrt(np.maximum(scale.reindex([False, True], fill_value=1.0).to_numpy(), [0.5, 1]))
+def _by_class(
+    prediction: Prediction, aadt: FloatArray, wanted: BoolArray, shared_log_sd: FloatArray
+) -> dict[str, ClassEstimate]:
+    """Return what the correction did to each modelled class's vehicle-km, and its shared error."""
+    roads, length_m = prediction.roads, prediction.roads.length_m * wanted
+    before, after = (sum_by(roads.road_class, values * length_m, 0) for values in (prediction.aadt, aadt))
+    return {
+        str(name): ClassEstimate(
+            correction=float(after[n] / before[n]), shared_log_sd=float(shared_log_sd[n])
+        )
+        for n, name in sorted(enumerate(roads.classes), key=lambda pair: pair[1])
+        if before[n]
+    }
 
 
 def _own_up(network: Network, prediction: Prediction, wanted: BoolArray, notes: Notes) -> None:

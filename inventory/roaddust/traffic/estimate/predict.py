@@ -8,11 +8,21 @@ from roaddust.core.arrays import FloatArray, IntArray
 from roaddust.network.graph.through_roads import ThroughRoads
 from roaddust.network.graph.topology import Topology
 from roaddust.network.network import Network
+from roaddust.scenario.surfaces import UNPAVED
 from roaddust.traffic.defaults import default_aadt, is_unmodelled
-from roaddust.traffic.estimate.pooled import CLASSLESS, COLLECTOR, PRIMARY, RANKS, PooledModel, shipped_model
+from roaddust.traffic.estimate.pooled import (
+    CLASSLESS,
+    COLLECTOR,
+    MINOR,
+    PRIMARY,
+    RANKS,
+    PooledModel,
+    shipped_model,
+)
 from roaddust.traffic.estimate.terms import Roads, describe_roads, mean_by
 
 AVENUES_RANGE = (-0.15, 0.3)  # of the pooled cities' mean ln lanes over the usual
+_TRACK_AADT = 150  # the most on an unpaved side street: an assumption
 _FEW_AVENUES_M = 5000.0
 _LEAST_SHARE = 0.04  # of the mean traffic, for a road without a class
 
@@ -42,6 +52,8 @@ def predict_traffic(
     segments, model = network.segments, model or shipped_model()
     roads = describe_roads(segments, topology, through)
     aadt = mean_aadt(roads, model)
+    track = segments["surface"].isin([UNPAVED]).to_numpy(bool) & np.isin(roads.kind, (MINOR, CLASSLESS))
+    aadt[track] = np.minimum(aadt[track], _TRACK_AADT)
     if (unmodelled := is_unmodelled(segments)).any():
         aadt = np.where(unmodelled, default_aadt(segments, {}), aadt)
     return Prediction(model, roads, aadt)

@@ -112,12 +112,11 @@ def _prominence(
     lonely = links.to_segments(
         np.clip(log_m - np.average(log_m, weights=links.length_m) - np.log(1.5), 0, 1.2)
     )
+    lonely = np.maximum(*(mean_by(group, lonely, length_m) for group in (street, road)))
     rank = _rank(4 * (score - mean_by(district, score, length_m)), length_m)
     return {
         "rank": 0.5 + trust * (rank - 0.5),
-        "remote": trust
-        * np.maximum(*(mean_by(group, lonely, length_m) for group in (street, road)))
-        * np.clip((0.97 - rank) / 0.1, 0, 1),
+        "remote": trust * lonely * np.clip((0.97 - rank) / 0.1, 0, 1),
         # The loose end of a long street is more often the edge of the map.
         "dead_end": loose * np.clip(2 - reach, 0, 1),
     }

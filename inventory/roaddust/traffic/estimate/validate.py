@@ -3,11 +3,15 @@
 import numpy as np
 import pandas as pd
 
+from roaddust.core.arrays import FloatArray
 from roaddust.traffic.estimate.correct import correct
 from roaddust.traffic.estimate.errors import Errors
+from roaddust.traffic.estimate.pooled import CLASSLESS, MINOR
 from roaddust.traffic.estimate.samples import Samples
 
 Z_90 = 1.645
+_POOLED_ERROR_STREETS = 40  # with this many held out, a city's own error counts as much as the pooled one
+_MAIN_RANK = 0.75  # from here on, a road without a class is taken for a main road
 _FOLDS = (3, 10)  # fewest and most
 _SAMPLE_FOLDS = 1600  # the work that decides between them
 
@@ -37,6 +41,21 @@ def hold_out(errors: Errors, samples: Samples) -> pd.DataFrame:
         },
         index=samples.rows,
     )
+
+
+def error_factors(errors: Errors, held_out: pd.DataFrame) -> FloatArray:
+    """Return by how much each segment's error should be scaled in this city, main and side streets apart.
+
+    Side streets' are never narrowed, since those that are counted are the ones easy to predict.
+    """
+    roads = errors.prediction.roads
+    looks_minor = roads.terms.get("rank", 0) < _MAIN_RANK - errors.evenness
+    minor = (roads.kind == MINOR) | ((roads.kind == CLASSLESS) & looks_minor)
+    squares = (np.log(held_out["estimate"] / held_out["counted"]) / held_out["log_sd"]).clip(-3, 3) ** 2
+    by_street = squares.groupby([minor[held_out.index], held_out["street"]]).mean().groupby(level=0)
+    scale = (by_street.sum() + _POOLED_ERROR_STREETS) / (by_street.size() + _POOLED_ERROR_STREETS)
+    main, side = scale.reindex([False, True], fill_value=1.0)
+    return np.sqrt(np.where(minor, max(side, 1), max(main, 0.5)))
 
 
 def summarise_errors(held_out: pd.DataFrame) -> dict[str, float]:
