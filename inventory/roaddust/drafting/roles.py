@@ -17,6 +17,7 @@ from roaddust.drafting.positions import find_positions
 from roaddust.drafting.source import Kind, Source
 from roaddust.drafting.toml_text import NEEDED, Block, Choice, Entry, likely, needed, samples, sure
 from roaddust.drafting.vocabulary import ranked, says
+from roaddust.drafting.weather import names_traffic
 from roaddust.errors import InputError, some
 from roaddust.layers import read_features
 from roaddust.notes import Notes
@@ -81,10 +82,7 @@ def _of_weather(
     source: Source, others: list[Source], network: Source | None, expected: Expected | None
 ) -> Role:
     """A counter's table may have the rain beside its vehicles."""
-    if (
-        not any(says(name, "aadt") and not says(name, "not_a_flow") for name in source.frame)
-        or holds_traffic(source.frame) < 1
-    ):
+    if not any(map(names_traffic, source.frame)) or holds_traffic(source.frame) < 1:
         return Role("weather", [])
     kind: Kind = "points" if isinstance(source.frame, gpd.GeoDataFrame) else "table"
     role = role_of(replace(source, kind=kind), others, network, expected)
