@@ -116,14 +116,25 @@ def test_weather_is_told_from_other_tables(tmp_path):
     assert not recognise_weather(station(tmp_path, name="a.csv", rain=None, vehicles=70, temperature=9))
 
 
-def test_a_stations_wind_is_not_taken_for_the_speed_of_traffic(tmp_path):
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        (
+            "x,y,LOCAL_DATE,UTC_DATE,WIND_SPEED,PRECIP_AMOUNT,PRECIP_AMOUNT_FLAG",
+            "2.17,41.4,2024-06-04 0{local}:00:00,2024-06-04T0{utc}:00:00,15,{mm},",
+        ),
+        (
+            "note,G,made up\ndata\nob_end_time,id,id_type,ob_hour_count,prcp_amt",
+            "2024-06-04 0{utc}:00,7,RAIN,1,{mm}",
+        ),
+        ("time (UTC),Rain (mm),Rain Intensity", "2024-06-04 0{utc}:00,{mm},{local}00"),
+    ],
+    ids=["wind speed", "hour count", "rain intensity"],
+)
+def test_no_column_of_a_station_is_taken_for_traffic(tmp_path, header, row):
     roads([[(0, 0), (500, 0)]]).to_file(tmp_path / "roads.gpkg")
-    rows = [
-        f"2.17,41.4,2024-06-04 0{h + 1}:00:00,2024-06-04T0{h}:00:00,15,{mm},"
-        for h, mm in enumerate([0, 0, 1.2, 0.6, 0, 0], 1)
-    ]
-    header = "x,y,LOCAL_DATE,UTC_DATE,WIND_SPEED,PRECIP_AMOUNT,PRECIP_AMOUNT_FLAG"
+    rows = [row.format(utc=h, local=h + 1, mm=mm) for h, mm in enumerate([0, 0, 1.2, 0.6, 0, 0], 1)]
     (tmp_path / "weather.csv").write_text("\n".join([header, *rows]))
     done = cli("init", tmp_path / "roads.gpkg", tmp_path / "weather.csv", "--out", tmp_path / "city.toml")
     assert "1.8 mm of rain, 2 wet hours" in done.out
-    assert "WIND_SPEED" not in (tmp_path / "city.toml").read_text()
+    assert (tmp_path / "city.toml").read_text().count("weather.csv") == 1

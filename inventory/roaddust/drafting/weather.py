@@ -23,7 +23,7 @@ from roaddust.weather.findings import Finding, UnclearError
 from roaddust.weather.load import read_record
 from roaddust.weather.rain import Request
 from roaddust.weather.schemes import allowed_schemes
-from roaddust.weather.stations.layouts import names_weather
+from roaddust.weather.stations import layouts as weather_words
 
 _MODEL = sure("model", "era5", "one model for all years; the default mixes several")
 _DEFAULTS = {"unit": "mm", "timezone": "UTC", "stamp": "end"}
@@ -39,8 +39,9 @@ def recognise_weather(path: Path) -> Source | None:
 
 
 def names_traffic(column: str) -> bool:
-    """The intensity of rain and the total of the sun's radiation are no flows of vehicles."""
-    return says(column, "aadt") and not says(column, "not_a_flow") and not names_weather(column)
+    """The intensity of rain and a count of observations are no flows of vehicles."""
+    of_weather = weather_words.names_weather(column) or weather_words.says(column, "other_weather")
+    return says(column, "aadt") and not says(column, "not_a_flow") and not of_weather
 
 
 def hour_blocks(

@@ -74,17 +74,23 @@ def check_scheme(rain: Rain, settings: WeatherSettings, notes: Notes) -> None:
         if unknown.any():
             notes.warn(
                 f"The {name} is missing in {count(unknown.sum(), 'hour')} of the period "
-                f"({percent(unknown.mean())}); the last value before stands in."
+                f"({percent(unknown.mean())}); the last value before stands in.",
+                moves=float(unknown.mean()),
             )
     if scheme == "humidity":
         notes.remark(
             "The humidity scheme is tested on when dust is emitted, not on how far it lowers the total."
         )
     if "winter" in allowed_schemes(rain) and (days := earlier_hours(rain) // 24) < _WANTED_EARLIER_DAYS:
-        (notes.warn if scheme == "winter" else notes.remark)(
-            f"The winter scheme has {count(days, 'day')} of weather before the period, and wants three "
-            "months: snow and dust from earlier are left out. Give earlier weather, or a later `start`."
+        short = (
+            f"The winter scheme has {count(days, 'day')} of weather before the period, and wants three months"
         )
+        if scheme == "winter":
+            notes.warn(
+                f"{short}: earlier snow and dust are left out. Give earlier weather, or a later `start`."
+            )
+        else:
+            notes.remark(f"{short}, so its total is rough.")
 
 
 def describe_scheme(settings: WeatherSettings) -> str:
