@@ -27,7 +27,7 @@ from roaddust.scenario.output import Format, OutputSettings
 from roaddust.tables.text import written_near
 from roaddust.traffic.calendar import timezone_at
 
-_ONLY_ONE = ("[network.signals]", "[ranking.receptors]", "[ranking.population]", "[grid]")
+_ONLY_ONE = ("[network.signals]", "[ranking.receptors]", "[ranking.population]", "[grid]", "[output.areas]")
 _STREET_MODELS = ("aermod", "gral", "munich", "rline")
 _MOST_STREETS = 0.7  # of OpenStreetMap's length; a layer with less is a selection of roads
 
@@ -76,6 +76,7 @@ def draft_scenario(
             Block("[grid]", [sure("cell_m", 100, "or the path of a model's domain file")], active=False)
         )
     blocks += _output([name.lower() for name in formats], timezone)
+    blocks.sort(key=lambda block: block.header == "[output.areas]")
 
     title = network.path.name.partition(".")[0] if network else str(place).partition(",")[0]
     name = re.sub(r"[^\w-]+", "-", title).strip("-").lower()[:60] or "city"

@@ -15,7 +15,7 @@ from roaddust.drafting.source import Kind, Source
 from roaddust.drafting.toml_text import Entry, likely, needed
 from roaddust.drafting.vocabulary import says
 from roaddust.drafting.weather import recognise_weather
-from roaddust.errors import InputError
+from roaddust.errors import InputError, some
 from roaddust.grid.files import read_grid
 from roaddust.layers import read_attributes, read_features
 from roaddust.layers.request import Request
@@ -59,6 +59,8 @@ def _look_at(path: Path) -> Source:
     if weather := recognise_weather(path):
         return replace(weather, frame=_as_features(path).frame) if is_table(path) else weather
     features = _as_features(path)
+    if sheets := features.frame.attrs.get("sheets"):
+        features.entries.insert(0, likely("layer", sheets[0], f"the workbook also has {some(sheets[1:])}"))
     return features if features.kind in _BY_DIMENSION else _as_grid(path) or features
 
 

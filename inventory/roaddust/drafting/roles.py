@@ -106,6 +106,9 @@ def _of_layer(source: Source, head: list[Entry], expected: Expected | None) -> R
         return _attached(attached)
     if traffic >= (source.kind == "polygons") or gives_flow:
         return _counts(source, head, expected)
+    if source.kind == "polygons" and not any(entry.mark == NEEDED for entry in head):
+        named = [likely("name", name, "the areas' names") for name in ranked(source.frame, "name")[:1]]
+        return Role("areas to sum by", [Block("[output.areas]", [*head, *named])])
     return Role(f"not used: no column of its {source.kind} is traffic or another input", [])
 
 
@@ -158,12 +161,7 @@ def _counts(source: Source, head: list[Entry], expected: Expected | None) -> Rol
     keys = {entry.key: entry.value for entry in block.entries}
     profile = None
     is_open = any(entry.mark == NEEDED for entry in block.entries)
-    if (
-        "date" in keys
-        and isinstance(keys["aadt"], str)
-        and not is_open
-        and not keys.keys() & {"vehicle_class", "expand"}
-    ):
+    if "date" in keys and isinstance(keys["aadt"], str) and not is_open and "vehicle_class" not in keys:
         time = [name for key in ("date", "time") for name in pd.Series(keys.get(key, []), dtype=str)]
         site = {"site": keys["id"]} if "id" in keys else {}
         profile = _as_profile(source.path, value=keys["aadt"], time=time, **site)

@@ -84,7 +84,7 @@ def _read_rows(request: Request) -> pd.DataFrame:
         decimal=request.decimal,
         expect=named or ("wkt", "geometry", "geom", "the_geom", *_LON, *_LAT, *_X, *_Y),
     )
-    table.frame.attrs |= {LIKELY_DECIMAL: table.likely_decimal, "units": table.units}
+    table.frame.attrs |= {LIKELY_DECIMAL: table.likely_decimal, "units": table.units, "sheets": table.sheets}
     return table.frame
 
 

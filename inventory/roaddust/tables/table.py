@@ -39,6 +39,7 @@ class Table:
     separator: str | None = None
     preamble: list[list[str]] = field(default_factory=list)  # the rows above the header
     units: dict[str, str] = field(default_factory=dict)  # from a row under the header
+    sheets: tuple[str, ...] = ()  # where several would do, the one that was read and then the others
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -169,6 +170,7 @@ def build_table(
         notes=notes,
         decimal=decimal,
         separator=cells.separator,
+        sheets=(str(cells.sheet), *cells.rivals) if cells.rivals else (),
         preamble=[[str(cell).strip() for cell in row] for row in cells.rows[:top] if header.filled(row)],
         units={column: str(unit).strip("()[] -") for column, unit in zip(columns, units, strict=False)},
     )
@@ -187,7 +189,7 @@ def _choose_sheet(sheets: list[Cells], expect: Sequence[str], name: str, notes: 
     best = max(sheets, key=fitness)
     if rivals := [sheet.sheet for sheet in sheets if sheet is not best and fitness(sheet) == fitness(best)]:
         notes.warn(f"{name}: sheet '{best.sheet}' was read, and not {some(rivals)}; set `sheet` to choose.")
-    return best
+    return replace(best, rivals=tuple(map(str, rivals)))
 
 
 def _data_rows(cells: Cells, first: int, names: Row) -> tuple[list[int], list[int]]:

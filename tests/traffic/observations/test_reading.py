@@ -38,6 +38,10 @@ LAYOUTS = {
         VOLUME,
     ),
     "blocks beside the day": (long("block volume", ("6-18", 0.75), ("0-24", 1), ("6-22", 0.9)), VOLUME),
+    "a peak hour inside half a day": (
+        long("time volume", ("0-12", 0.3), ("08:00 - 09:00", 0.1), ("12-24", 0.7)),
+        VOLUME,
+    ),
     "hours 0 to 23": (long("hour volume", *HOURS), VOLUME),
     "hours 1 to 24": (long("stunde volume", *((h + 1, share) for h, share in HOURS)), VOLUME),
     "peaks in quarters": (long("t volume", *PEAKS_IN_QUARTERS), VOLUME),
@@ -139,7 +143,7 @@ def test_twelve_hours_are_expanded_by_the_profile_and_the_run_says_so(tmp_path):
     table = long("date hour volume", *((WEEK[1], hour, 0.75 / 12) for hour in range(7, 19)))
     counts, notes = read(tmp_path, table, profile=daytime, **VOLUME)
     assert on_roads(counts) == pytest.approx(AADT, rel=0.002)
-    assert warned(notes, "12 hours of the day are expanded")
+    assert warned(notes, "about 1.33 times: 3 sites counted for only 12 hours")
 
 
 @pytest.mark.parametrize(("days", "factor"), [("working", 6 / 7), ("dated", 6 / 7), ("all", 1), (None, 1)])

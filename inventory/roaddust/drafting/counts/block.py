@@ -7,7 +7,7 @@ import pandas as pd
 
 from roaddust.core import wording
 from roaddust.drafting.counts.candidates import ANNUAL, UNNAMED, WORKING_DAY, Candidate, find_candidates
-from roaddust.drafting.counts.column import NO_TRAFFIC, ask_column, column_entry
+from roaddust.drafting.counts.column import NO_TRAFFIC, ask_column, column_entry, numbers_in_text
 from roaddust.drafting.counts.direction import direction_entry
 from roaddust.drafting.counts.heavy import heavy_entries
 from roaddust.drafting.counts.reading import Reading
@@ -17,7 +17,7 @@ from roaddust.errors import InputError, some
 from roaddust.layers import as_text
 from roaddust.notes import Notes
 from roaddust.scenario.counts import CountsSettings
-from roaddust.traffic.observations.annual import FEWEST_HOURS, SLOT, repeated
+from roaddust.traffic.observations.annual import FEWEST_HOURS, SLOT, duration, repeated
 from roaddust.traffic.observations.layout import layout_columns
 from roaddust.traffic.observations.sites import open_counts
 from roaddust.traffic.observations.words import is_not_motor, says
@@ -71,8 +71,7 @@ def _entries(
     found = find_candidates(frame, taken=[name for name in frame if name not in raw or name in keys])
     found = [one for one in found if one.tier or not _is_serial(one)]
     if not found:
-        texts = (f"'{name}' ({samples(raw[name], 2)})" for name in raw if name != "geometry")
-        return [ask_column([], f"None holds plain numbers; make one of {some(texts, most=12)}.")]
+        return [ask_column([], f"None holds plain numbers. {numbers_in_text(raw)}".strip())]
     if found[0].tier == UNNAMED:
         found.sort(key=lambda one: (bool(one.flaw), -_correlation(frame, settings, one, expected)))
     best, reading = found[0], Reading.of(frame, settings, found[0], expected)
@@ -101,13 +100,10 @@ def _correlation(
 
 
 def _part_of_day(reading: Reading) -> list[Entry]:
-    if not (hours := reading.hours_counted) < 23:
+    if not (hours := reading.hours_counted) < FEWEST_HOURS:
         return []
-    length = f"{hours:.3g} hours" if hours > 1 else f"{hours * 60:.0f} minutes"
-    if hours >= FEWEST_HOURS:
-        return [sure("expand", True, f"from {length} to a day, by the traffic profile")]
     choices = [Choice(True, "scale them up by the traffic profile; a rough figure"), Choice(None)]
-    return [needed("expand", f"These counts cover only {length} of the day. Use them?", choices)]
+    return [needed("expand", f"These counts cover only {duration(hours)} of the day. Use them?", choices)]
 
 
 def _repeats(frame: gpd.GeoDataFrame, best: Candidate, reading: Reading, direction: Entry) -> list[Entry]:

@@ -257,7 +257,7 @@ def _run_of_parts(own: int, table: FloatArray, names: list[str]) -> list[str]:
 
 def _classes(found: list[Candidate]) -> list[Candidate]:
     """Add light and heavy vehicles. Beside lorries, a column of cars is not all the traffic."""
-    light = [one for one in found if says(one.name, "light") and not one.flaw]
+    light = [one for one in found if says(one.name, "light") and not one.flaw and not one.sums[2:]]
     heavy = [one for one in found if one.flaw == _FLAWS["heavy"] and np.nanmax(one.values) > 100]
     heavy = [
         one
@@ -268,7 +268,7 @@ def _classes(found: list[Candidate]) -> list[Candidate]:
         )
     ]
     if not (light and (heavy or light[1:])):
-        for one in light:
+        for one in (one for one in light if not one.sums):
             one.doubt = f"'{one.name}' is taken for all motor vehicles"
         return []
     for one in light:

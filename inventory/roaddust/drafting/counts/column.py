@@ -5,8 +5,9 @@ import pandas as pd
 
 from roaddust.drafting.counts.candidates import ANNUAL, FLOW, UNNAMED, WORKING_DAY, Candidate
 from roaddust.drafting.counts.reading import Reading
-from roaddust.drafting.toml_text import Choice, Entry, likely, needed, sure
+from roaddust.drafting.toml_text import Choice, Entry, likely, needed, samples, sure
 from roaddust.errors import some
+from roaddust.layers import as_text
 from roaddust.traffic.calendar import Clock
 from roaddust.traffic.observations.times import read_moments
 from roaddust.traffic.observations.words import says
@@ -20,9 +21,11 @@ def column_entry(frame: pd.DataFrame, found: list[Candidate], reading: Reading) 
     """Judge the first candidate, which `reading` has read."""
     best = found[0]
     rivals = [one for one in found[1:] if _is_rival(one, best)]
-    differing = [one for one in rivals if not 1 / _ALIKE < one.ratio_to(best) < _ALIKE]
+    differing = [one for one in rivals if not _is_alike(one, best)]
     if best.flaw or not len(reading.aadt):
-        return ask_column(found, "No column is clearly a day's motor traffic.")
+        return ask_column(
+            found, f"No column is clearly a day's motor traffic. {numbers_in_text(frame)}".strip()
+        )
     if best.tier == UNNAMED and not _fits_the_roads(reading, differing):
         return ask_column(found, "No column is named as traffic.")
     is_whole = best.sums or best.both_ways or says(best.name, "total")
@@ -36,7 +39,7 @@ def column_entry(frame: pd.DataFrame, found: list[Candidate], reading: Reading) 
     elif best.tier == FLOW and not reading.has_intervals:
         doubts.append(f"vehicles a day, by its size (median {np.median(reading.aadt):,.0f})")
     if reading.level.cause in ("hourly", "several days"):
-        doubts.append(f"{reading.level.ratio:.2g} times what such roads usually carry")
+        doubts.append(f"{_figure(reading.level.ratio)} times what such roads usually carry")
     if rivals and not best.sums:
         doubts.append(f"or {some((one.name for one in rivals), most=3)}")
     return likely("aadt", best.value(), "; ".join(doubts)) if doubts else sure("aadt", best.value())
@@ -45,6 +48,18 @@ def column_entry(frame: pd.DataFrame, found: list[Candidate], reading: Reading) 
 def ask_column(found: list[Candidate], why: str) -> Entry:
     choices = [Choice(one.value(), "; ".join(filter(None, (_sizes(one), one.flaw)))) for one in found[:12]]
     return needed("aadt", f"Which column holds the motor vehicles? {why}", [*choices, NO_TRAFFIC])
+
+
+def numbers_in_text(frame: pd.DataFrame) -> str:
+    """Point at columns such as '450 (1992)', of which the user would have to make plain numbers."""
+    texts = {name: as_text(frame[name].head(200)).dropna() for name in frame if name != "geometry"}
+    mixed = [
+        name
+        for name, text in texts.items()
+        if text.str.match(r"\d{2,} ?[^\d.,:/ -]").astype(float).mean() > 0.5
+    ]
+    shown = some((f"'{name}' ({samples(frame[name], 2)})" for name in mixed), most=3)
+    return f"If it is in {shown}, make a column of plain numbers." if mixed else ""
 
 
 def _sizes(one: Candidate) -> str:
@@ -68,6 +83,14 @@ def _is_rival(one: Candidate, best: Candidate) -> bool:
         return len(one.counted) >= 0.1 * len(best.counted)
     ratios = one.values[shared] / best.values[shared]
     return len(ratios) >= 3 and bool(np.mean((ratios > 1.5) & (ratios < 2.6)) > 0.7)
+
+
+def _is_alike(one: Candidate, best: Candidate) -> bool:
+    shared = (one.values > 0) & (best.values > 0)
+    return bool(
+        shared.any()
+        and np.mean(np.abs(np.log(one.values[shared] / best.values[shared])) < np.log(_ALIKE)) > 0.8
+    )
 
 
 def _fits_the_roads(reading: Reading, rivals: list[Candidate]) -> bool:

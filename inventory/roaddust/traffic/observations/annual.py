@@ -28,13 +28,20 @@ def annual_traffic(rows: pd.DataFrame, settings: CountsSettings, week: Week, not
     counted = rows[rows["vehicles"].notna()]
     days = _whole_days(counted, settings, week, notes)
     series["aadt"] = _average_day(days, settings, week, notes)
-    series.loc[series["aadt"].isna() & series.index.isin(counted["series"]), "aadt"] = 0.0
+    series.loc[
+        series["aadt"].isna() & (counted.groupby("series")["vehicles"].max().reindex(series.index) == 0),
+        "aadt",
+    ] = 0.0
     known = counted[counted["heavy_share"].notna()]
     heavy, vehicles = (
         (known["vehicles"] * share).groupby(known["series"]).sum() for share in (known["heavy_share"], 1)
     )
     series["heavy_share"] = heavy / vehicles
     return add_parts(series.reset_index(drop=True), settings, notes)
+
+
+def duration(hours: float) -> str:
+    return f"{hours:.3g} hours" if hours > 1 else f"{hours * 60:.0f} minutes"
 
 
 def repeated(rows: pd.DataFrame) -> pd.Series:
@@ -80,8 +87,8 @@ def _without_repeats(rows: pd.DataFrame, settings: CountsSettings, notes: Notes)
 def _whole_days(rows: pd.DataFrame, settings: CountsSettings, week: Week, notes: Notes) -> pd.DataFrame:
     """Return `series`, `weekdays` and `vehicles` for each day. A series with whole days uses only those."""
     day = ["series", "day"]
-    has_sum = (rows["span_h"] == 24).groupby([rows[key] for key in day], dropna=False).transform("any")
-    rows = rows[(rows["span_h"] == 24) | ~has_sum]
+    if rows["span_h"].nunique() > 1:
+        rows = rows[~_within_another(rows, day)]
     # A counter that is off reports zeros.
     passed = rows.groupby(["site", "year", "copy", "towards", "day"], dropna=False, observed=True)["vehicles"]
     rows = rows[passed.transform("sum") > 0]
@@ -91,11 +98,26 @@ def _whole_days(rows: pd.DataFrame, settings: CountsSettings, week: Week, notes:
     parts = rows[~rows["series"].isin(whole["series"])]
     if parts.empty:
         return whole
-    return pd.concat([whole, _expanded(parts, settings, week(), notes)])
+    return pd.concat([whole, _expanded(parts, settings, week(), notes, others=whole["series"].nunique())])
 
 
-def _expanded(rows: pd.DataFrame, settings: CountsSettings, week: FloatArray, notes: Notes) -> pd.DataFrame:
-    """Pool the days of each series by time of day, and divide by the profile's share of those times."""
+def _within_another(rows: pd.DataFrame, day: list[str]) -> pd.Series:
+    """Mark the intervals, such as a peak hour, that lie inside a longer one of the same day."""
+    ordered = rows.assign(end_h=rows["start_h"] + rows["span_h"]).sort_values(
+        ["start_h", "span_h"], ascending=[True, False]
+    )
+    days = ordered.groupby(day, dropna=False).ngroup()
+    reached = ordered["end_h"].groupby(days).cummax().groupby(days).shift()
+    return (ordered["end_h"] <= reached + 1e-6).reindex(rows.index)
+
+
+def _expanded(
+    rows: pd.DataFrame, settings: CountsSettings, week: FloatArray, notes: Notes, *, others: int
+) -> pd.DataFrame:
+    """Pool the days of each series by time of day, and divide by the profile's share of those times.
+
+    `others` is the number of series with whole days.
+    """
     source = settings.path.name
     if rows["start_h"].isna().any():
         raise InputError(
@@ -112,22 +134,27 @@ def _expanded(rows: pd.DataFrame, settings: CountsSettings, week: FloatArray, no
     times = rows.assign(share=share).groupby(["series", "start_h", "span_h"], as_index=False)
     sums = times[["vehicles", "share"]].mean().groupby("series")[["vehicles", "share", "span_h"]].sum()
     site = rows.groupby("series")["site"].first()
-    short = sums["span_h"] < _WHOLE_DAY_H
-    if short.any():
-        hours = sums["span_h"][short].median()
-        length = f"{hours:.3g} hours" if hours > 1 else f"{hours * 60:.0f} minutes"
-        found = f"{wording.count(site[short].nunique(), 'site')} counted for only {length} of the day"
-        if hours < FEWEST_HOURS and short.mean() > 0.5 and settings.expand is None:
-            raise InputError(
-                f"{source} has {found}, which is not a day's traffic.",
-                "Set counts.expand = true to scale them up by the traffic profile, or leave the file out.",
-            )
-        if settings.expand is False:
-            notes.warn(f"{source}: {found} are left out.")
-            sums = sums[~short]
-        else:
-            times_up = 1 / sums["share"][short].median()
-            notes.warn(f"{source}: {found} are expanded by the traffic profile, about {times_up:.3g} times.")
+    hours = sums["span_h"]
+    left_out = hours < {True: 0, None: FEWEST_HOURS, False: _WHOLE_DAY_H}[settings.expand]
+    short = hours < _WHOLE_DAY_H
+
+    def counted(chosen: pd.Series) -> str:
+        sites = wording.count(site[chosen].nunique(), "site")
+        return f"{sites} counted for only {duration(hours[chosen].median())} of the day"
+
+    if settings.expand is None and left_out.sum() > max(others, len(sums) / 2):
+        raise InputError(
+            f"{source} has {counted(left_out)}, which is not a day's traffic.",
+            "Set counts.expand = true to scale them up by the traffic profile, or leave the file out.",
+        )
+    if left_out.any():
+        notes.warn(f"{source}: left out, unless counts.expand = true: {counted(left_out)}.")
+    if (scaled := short & ~left_out).any():
+        times_up = 1 / sums["share"][scaled].median()
+        notes.warn(
+            f"{source}: expanded by the traffic profile, about {times_up:.3g} times: {counted(scaled)}."
+        )
+    sums.loc[left_out, "vehicles"] = np.nan
     seen = (
         rows.drop_duplicates(["series", "weekdays"]).groupby("series")["weekdays"].agg(np.bitwise_or.reduce)
     )

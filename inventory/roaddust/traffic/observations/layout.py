@@ -76,7 +76,8 @@ def find_layout(frame: gpd.GeoDataFrame, settings: CountsSettings) -> CountsSett
     )
     own = set(split_words(settings.aadt.columns[0]))  # TJM_ANNEE is the year of TJM
     wanted = {
-        "time": not is_daily and len(values) < 8,
+        "time": not is_daily
+        and not (len(values) > 5 and all(re.search(r"\d", name) for name in settings.aadt.columns)),
         "end": not is_daily and not settings.interval,
         "towards": settings.direction != "both",
     }

@@ -36,7 +36,7 @@ class Level(NamedTuple):
             return "hourly"
         if firm and self.ratio < 0.5:
             return "one direction"
-        return "several days" if self.ratio > (3.5 if firm else 6 if self.on_main_roads else 40) else ""
+        return "several days" if self.on_main_roads and self.ratio > (3.5 if firm else 6) else ""
 
 
 _MENDS = {

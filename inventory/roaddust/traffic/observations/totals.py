@@ -26,7 +26,12 @@ def add_parts(series: pd.DataFrame, settings: CountsSettings, notes: Notes) -> p
         series = _add_classes(series, source, notes)
     if settings.lane:
         by = [*_SITE, "towards"]
-        series = _add(_totals_alone(series, "lane", by, words.is_total, source, notes)[0], by)
+        lanes = _totals_alone(series, "lane", by, words.is_total, source, notes)[0]
+        series = _add(lanes, by)
+        if gaps := set(lanes["site"][lanes["aadt"].isna()]) & set(lanes["site"][lanes["aadt"] > 0]):
+            notes.warn(
+                f"{source}: at {wording.count(len(gaps), 'site')} a lane has no value, and counts as 0."
+            )
     series = series.assign(both=settings.direction != "one", reason="")
     if settings.towards:
         lone = _lone_labels(series)
@@ -34,8 +39,10 @@ def add_parts(series: pd.DataFrame, settings: CountsSettings, notes: Notes) -> p
             series, "towards", _SITE, lambda label: label in lone or words.is_both_ways(label), source, notes
         )
         series = series.assign(both=is_total | (series["towards"] == "") & (settings.direction != "one"))
-        if not settings.bearing:  # with one, each direction finds its own carriageway
-            series = _add_directions(series)
+        # With a bearing, each direction finds its own carriageway.
+        has_bearing = _marked(series["towards"], is_compass) | (settings.bearing != settings.towards)
+        apart = has_bearing.groupby(series["site"]).transform("any") & bool(settings.bearing)
+        series = pd.concat([series[apart], _add_directions(series[~apart])])
     return series.sort_values("place", kind="stable")
 
 
@@ -75,7 +82,7 @@ def _lone_labels(series: pd.DataFrame) -> set[str]:
     is_point = _marked(series["towards"], is_compass)
     if not is_point.any() or (ways[is_point] > 1).mean() < 0.5:
         return set()
-    unpaired = (ways != 2)[~is_point].groupby(series["towards"]).mean()
+    unpaired = ways.isin((1, 3))[~is_point].groupby(series["towards"]).mean()
     return set(unpaired.index[unpaired >= 0.7]) - {""}
 
 
