@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from roaddust.core.arrays import FloatArray
-from roaddust.drafting.counts.candidates import Candidate
+from roaddust.drafting.counts.candidate import Candidate
 from roaddust.drafting.expected import Expected
 from roaddust.notes import Notes
 from roaddust.scenario.counts import CountColumn, CountsSettings
@@ -49,9 +49,8 @@ class Reading:
 
     @property
     def level(self) -> Level:
-        return compare_level(
-            *(self.sites[key].to_numpy(float) for key in ("aadt", "predicted")), self.sites["road_class"]
-        )
+        aadt, predicted = (self.sites[key].to_numpy(float) for key in ("aadt", "predicted"))
+        return compare_level(aadt, predicted, self.sites["road_class"])
 
     @property
     def correlation(self) -> float:

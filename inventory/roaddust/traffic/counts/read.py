@@ -24,9 +24,10 @@ from roaddust.traffic.counts.compass import DEGREES_SLACK, parse_bearings
 from roaddust.traffic.counts.names import SAME, compare_names
 from roaddust.traffic.counts.probes import place_probes, roads_near
 from roaddust.traffic.observations.annual import SLOT, Week, annual_traffic
+from roaddust.traffic.observations.latest import is_older
 from roaddust.traffic.observations.layout import find_layout, layout_columns
 from roaddust.traffic.observations.rows import read_observations
-from roaddust.traffic.observations.sites import SITE_SPREAD_M, open_counts, site_numbers, spread_m
+from roaddust.traffic.observations.sites import open_counts, site_numbers
 from roaddust.traffic.profiles import assign_profiles
 
 _SAMPLE = 300  # counts on which a column is tried
@@ -58,7 +59,7 @@ def read_count_files(
     with written_near(lines.centre):
         files = [_read_file(settings, road_names, lines, clock, week, notes) for settings in sources]
     counts = pd.concat([table.assign(table=n) for n, (table, _) in enumerate(files)], ignore_index=True)
-    counts.loc[_is_older(counts), "reason"] = reasons.OLDER
+    counts.loc[is_older(counts), "reason"] = reasons.OLDER
     return counts, [columns for _, columns in files]
 
 
@@ -66,7 +67,7 @@ def _read_file(
     stated: CountsSettings, road_names: pd.Series, lines: Lines, clock: Clock, week: Week, notes: Notes
 ) -> tuple[gpd.GeoDataFrame, dict[str, str]]:
     frame, settings = open_counts(stated, notes)
-    settings = find_road_columns(frame, find_layout(frame, settings), road_names, lines)
+    settings = _with_road_columns(frame, find_layout(frame, settings), road_names, lines)
     source, columns = settings.path.name, _columns(settings)
     if found := [f"{key} = '{name}'" for key, name in columns.items() if getattr(stated, key) is None]:
         notes.remark(f"{source}: these columns were recognised: {', '.join(found)}.")
@@ -140,24 +141,7 @@ def _as_counts(
     return counts
 
 
-def _is_older(counts: gpd.GeoDataFrame) -> pd.Series:
-    """Mark the counts that a later year at the same site replaces, in whichever file."""
-    year = counts["year"].where(counts["reason"] == "")
-    older = pd.Series(False, counts.index)
-    if year.nunique() < 2:
-        return older
-    way = (counts["bearing_deg"] / 45).round().mod(8).where(counts["directed"]).fillna(-1)
-    ids = counts["id"].str.casefold()
-    # A site may move a little between years and keep its id, or have a new id in each row.
-    place = counts.geometry.bounds.round(5).groupby(["minx", "miny", "maxx", "maxy"]).ngroup()
-    for site in (ids.where(spread_m(counts.geometry, ids) <= SITE_SPREAD_M), place):
-        older |= year < year.groupby([site, way]).transform("max")
-        older |= year < year.where(counts["both"]).groupby(site).transform("max")
-        older |= counts["both"] & (year < year.groupby(site).transform("max"))
-    return older
-
-
-def find_road_columns(
+def _with_road_columns(
     frame: gpd.GeoDataFrame, settings: CountsSettings, road_names: pd.Series, lines: Lines
 ) -> CountsSettings:
     """Return the settings with `name`, `ref` and `bearing`: as stated, or found by trial on the roads."""

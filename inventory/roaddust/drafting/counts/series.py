@@ -1,0 +1,102 @@
+"""Columns that belong together: the hours of a day, months, years, or two directions."""
+
+import datetime as dt
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from roaddust.drafting.counts.candidate import (
+    WORKING_DAY,
+    Candidate,
+    flaw_of,
+    tier_of,
+)
+from roaddust.drafting.counts.cells import Numbers
+from roaddust.tables.dates import month_number
+from roaddust.tables.names import split_words
+from roaddust.traffic.observations.words import count_words, says, year_in
+from roaddust.traffic.profiles.labels import read_hours
+
+
+def find_series(numbers: dict[str, Numbers]) -> Iterator[Candidate]:
+    """Find columns that differ only in a number or a month: the hours of a day, months, or years."""
+    families = defaultdict(list)
+    for name in numbers:
+        shape = " ".join(
+            "#" if _is_place_in_series(word) else word
+            for word in split_words(name)
+            if word not in ("am", "pm", "a", "p")
+        )
+        families[re.sub(r"#( #)+", "#", shape)].append(name)
+    for names in (names for shape, names in families.items() if "#" in shape and names[1:]):
+        years = {name: year_in(name) or 0 for name in names}
+        first, flaw = (
+            names[0],
+            flaw_of(re.sub(r"(?i)(?<=[\d_ ])[ap]m|\d+", " ", names[0]), np.array([np.inf])),
+        )
+        tier = tier_of(first)
+        if all(years.values()) and len(set(years.values())) == len(names) and _are_years(names):
+            past = sorted((n for n in names if years[n] <= dt.date.today().year), key=lambda n: -years[n])
+            if past:
+                yield Candidate(
+                    {name: numbers[name] for name in past}, "first", tier, flaw, both_ways=says(first, "both")
+                )
+        elif len(names) in (24, 48, 96) or (len(names) >= 12 and tier < WORKING_DAY and _are_hours(names)):
+            yield Candidate({name: numbers[name] for name in names}, "sum", WORKING_DAY, flaw, sums=names)
+        elif len(names) % 12 == 0 and tier:
+            latest = {
+                name: numbers[name]
+                for name in names
+                if years[name] in (0, max(years.values())) or len(names) == 12
+            }
+            yield Candidate(latest, "mean", tier, flaw, doubt="the mean of twelve columns, taken as months")
+
+
+def _is_place_in_series(word: str) -> bool:
+    return word.isdecimal() or (len(word) < 10 and month_number(word) is not None)
+
+
+def _are_years(names: list[str]) -> bool:
+    """Two digits are years unless they could number months or hours."""
+    numbers = sorted(int(re.findall(r"\d+", name)[-1]) for name in names)
+    return (
+        all(re.search(r"\d{4}", name) for name in names)
+        or (len(names) not in (12, 24) and says(names[0], "annual", "daily", "working_day", "heavy"))
+        or (numbers[0] > 12 and len(names) < 12)
+    )
+
+
+def _are_hours(names: list[str]) -> bool:
+    hours = set(read_hours(names).values())
+    return len(hours) == len(names) and min(hours) > 1
+
+
+def find_pairs(found: list[Candidate]) -> list[Candidate]:
+    """Add the two directions of a road, where each has a column."""
+    by_words = {tuple(split_words(one.name)): one for one in found if len(one.parts) == 1}
+    pairs = []
+    for words, one in by_words.items():
+        for place, (first, second) in ((n, p) for n in range(len(words)) for p in count_words()["pairs"]):
+            other, third = (
+                by_words.get((*words[:place], word, *words[place + 1 :]))
+                for word in (second, "3" if second == "2" else "c")
+            )
+            if (
+                words[place] != first
+                or not other
+                or third
+                or one.ratio_to(other) > 4
+                or one.ratio_to(other) < 0.25
+            ):
+                continue
+            doubt = f"'{one.name}' and '{other.name}' are taken as the two directions" * (len(first) == 1)
+            pairs.append(Candidate(one.parts | other.parts, "sum", one.tier, one.flaw, doubt, both_ways=True))
+            one.flaw = other.flaw = one.flaw or "of one direction"
+    # A road runs north and south or else east and west; a junction has all four.
+    for one, other in ((a, b) for a in pairs for b in pairs if a is not b and a.flaw == b.flaw == ""):
+        if not (one.flaw or other.flaw) and np.mean((one.values > 0) & (other.values > 0)) < 0.05:
+            pairs.append(Candidate(one.parts | other.parts, "sum", one.tier, both_ways=True))
+            one.flaw = other.flaw = "of some of the roads"
+    return pairs

@@ -1,0 +1,62 @@
+"""Sums that hold between columns, which show the total and its parts whatever they are called."""
+
+import numpy as np
+
+from roaddust.core.arrays import FloatArray
+from roaddust.drafting.counts.candidate import FLOW, UNNAMED, Candidate
+from roaddust.drafting.counts.cells import Numbers
+from roaddust.errors import some
+from roaddust.traffic.observations.words import is_not_motor, says
+
+_ROWS = 2_000
+
+
+def _agrees(total: FloatArray, other: FloatArray) -> bool:
+    shared = (total > 0) & (other > 0)
+    close = np.abs(total - other)[shared] <= 0.015 * total[shared] + 2
+    return bool(shared.any() and shared.sum() >= 0.3 * (total > 0).sum() and close.mean() >= 0.85)
+
+
+def check_sums(found: list[Candidate], numbers: dict[str, Numbers]) -> list[Candidate]:
+    """Mark the columns that are the sum of others. Returns the motor parts of those that include cycles."""
+    names, step = list(numbers), len(next(iter(numbers.values())).values) // _ROWS + 1 if numbers else 1
+    table = np.nan_to_num([numbers[name].values[::step] for name in names])
+    added = []
+    for one in (one for one in found if len(one.parts) == 1):
+        for other in found:
+            if len(other.parts) > 1 and other.combine != "first" and _agrees(one.values, other.values):
+                if len(other.parts) > 12 and any(
+                    np.isnan(p.values[one.values > 0]).any() for p in other.parts.values()
+                ):
+                    one.flaw = "also of days with hours missing"
+                one.sums, one.both_ways = list(other.parts), one.both_ways or other.both_ways
+                one.tier = max(one.tier, other.tier)
+                other.flaw = other.flaw or f"the same as '{one.name}'" * (not one.flaw)
+        one.sums = one.sums or _run_of_parts(names.index(one.name), table, names)
+        if one.tier == UNNAMED and len(one.sums) > 2:
+            one.tier, one.doubt = FLOW, f"the sum of {some(one.sums, most=3)}"
+        motor = {name: numbers[name] for name in one.sums if not is_not_motor(name)}
+        if motor and len(motor) < len(one.sums):
+            added.append(
+                Candidate(motor, "sum", one.tier, one.flaw, sums=list(motor), both_ways=one.both_ways)
+            )
+            one.flaw = "with cycles or pedestrians"
+    for one in found:
+        whole = next((o for o in found if o is not one and one.name in o.sums and o.name not in o.sums), None)
+        if whole and len(one.parts) == 1 and not one.flaw and (whole.tier or not one.tier):
+            one.flaw = f"a part of '{whole.name}'"
+    return added
+
+
+def _run_of_parts(own: int, table: FloatArray, names: list[str]) -> list[str]:
+    """Return the neighbouring columns that add up to one of them."""
+    total = table[own]
+    smaller = [n for n in range(len(names)) if n != own and 0 < table[n].sum() < total.sum()]
+    smaller = [n for n in smaller if not says(names[n], "not_a_flow", "share")]
+    running = np.cumsum([np.zeros_like(total), *table[smaller]], axis=0)
+    sums = running.sum(axis=1)
+    runs = np.argwhere(np.triu(np.abs(sums[None] - sums[:, None] - total.sum()) <= 0.03 * total.sum(), 2))
+    for start, stop in sorted(runs, key=lambda run: abs(sums[run[1]] - sums[run[0]] - total.sum()))[:20]:
+        if _agrees(total, running[stop] - running[start]):
+            return [names[n] for n in smaller[start:stop]]
+    return []
