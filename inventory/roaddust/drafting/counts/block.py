@@ -6,11 +6,11 @@ import geopandas as gpd
 import pandas as pd
 
 from roaddust.core import wording
-from roaddust.drafting.counts.candidate import ANNUAL, UNNAMED, WORKING_DAY, Candidate
+from roaddust.drafting.counts.candidates import find_candidates
 from roaddust.drafting.counts.column import NO_TRAFFIC, ask_column, column_entry, numbers_in_text
 from roaddust.drafting.counts.direction import direction_entry
+from roaddust.drafting.counts.evidence import ANNUAL, UNNAMED, WORKING_DAY, Candidate
 from roaddust.drafting.counts.heavy import heavy_entries
-from roaddust.drafting.counts.ranking import find_candidates
 from roaddust.drafting.counts.reading import Reading
 from roaddust.drafting.expected import Expected
 from roaddust.drafting.toml_text import NEEDED, Block, Choice, Entry, likely, needed, samples, sure

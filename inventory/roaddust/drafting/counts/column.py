@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from roaddust.drafting.counts.candidate import ANNUAL, FLOW, UNNAMED, WORKING_DAY, Candidate
+from roaddust.drafting.counts.evidence import ANNUAL, FLOW, UNNAMED, WORKING_DAY, Candidate
 from roaddust.drafting.counts.reading import Reading
 from roaddust.drafting.toml_text import Choice, Entry, likely, needed, samples, sure
 from roaddust.errors import some

@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from roaddust.core import wording
 from roaddust.core.lines import turn_deg
-from roaddust.drafting.counts.candidate import Candidate
+from roaddust.drafting.counts.evidence import Candidate
 from roaddust.drafting.toml_text import Choice, Entry, likely, needed, samples, sure
 from roaddust.layers import as_text
 from roaddust.scenario.counts import CountsSettings

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from roaddust.drafting.counts.candidate import FLOW, Candidate
+from roaddust.drafting.counts.evidence import FLOW, Candidate
 from roaddust.drafting.toml_text import Entry, likely, sure
 from roaddust.errors import some
 from roaddust.tables.names import split_words

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from roaddust.core.arrays import FloatArray
-from roaddust.drafting.counts.candidate import Candidate
+from roaddust.drafting.counts.evidence import Candidate
 from roaddust.drafting.expected import Expected
 from roaddust.notes import Notes
 from roaddust.scenario.counts import CountColumn, CountsSettings

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from roaddust.drafting.counts.candidate import (
+from roaddust.drafting.counts.cells import Numbers
+from roaddust.drafting.counts.evidence import (
     WORKING_DAY,
     Candidate,
     flaw_of,
     tier_of,
 )
-from roaddust.drafting.counts.cells import Numbers
 from roaddust.tables.dates import month_number
 from roaddust.tables.names import split_words
 from roaddust.traffic.observations.words import count_words, says, year_in

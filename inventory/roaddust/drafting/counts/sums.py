@@ -3,8 +3,8 @@
 import numpy as np
 
 from roaddust.core.arrays import FloatArray
-from roaddust.drafting.counts.candidate import FLOW, UNNAMED, Candidate
 from roaddust.drafting.counts.cells import Numbers
+from roaddust.drafting.counts.evidence import FLOW, UNNAMED, Candidate
 from roaddust.errors import some
 from roaddust.traffic.observations.words import is_not_motor, says
 

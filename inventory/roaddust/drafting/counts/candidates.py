@@ -7,18 +7,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from roaddust.drafting.counts.candidate import (
+from roaddust.drafting.counts.cells import Numbers, numbers_in
+from roaddust.drafting.counts.evidence import (
     DAILY,
     FLAWS,
+    FLOW,
+    UNNAMED,
+    WORKING_DAY,
     Candidate,
     flaw_of,
     tier_of,
 )
-from roaddust.drafting.counts.cells import Numbers, numbers_in
 from roaddust.drafting.counts.series import find_pairs, find_series
 from roaddust.drafting.counts.sums import check_sums
 from roaddust.tables.names import split_words
 from roaddust.traffic.observations.words import is_not_motor, says, year_in
+
+__all__ = ["DAILY", "FLOW", "UNNAMED", "WORKING_DAY", "Candidate", "find_candidates"]
 
 
 def find_candidates(frame: pd.DataFrame, *, taken: Iterable[str] = ()) -> list[Candidate]:
