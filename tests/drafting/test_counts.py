@@ -72,6 +72,8 @@ READ_AS_THEY_ARE = {
         wide(total_volume=1, volume_by_direction=[f"east {a // 2} / west {a // 2}" for a in AADT])
     ],
     "in and out": [points(imd=1, grupo=["Entrada y salida", "Entrada y salida", "Centro"])],
+    "swapped columns": [wide(aadt=1).rename(columns={"lon": "lat", "lat": "lon"})],
+    "longitude first in one column": [pd.DataFrame({"at": [f"11.000, {y:.3f}" for y in LAT], "aadt": AADT})],
     "parts of a day": [long("block volume", ("0-6", 0.05), ("6-12", 0.35), ("12-18", 0.4), ("18-24", 0.2))],
     "a long table by link": [BY_LINK.drop(columns=["lon", "lat"])],
     "months beside the year": [
@@ -133,6 +135,7 @@ ASKED = {
         "sites",
         "Where are these counts",
     ),
+    "another city": (wide(aadt=1).assign(lon=12.5), "max_distance_m", "No site lies on the roads"),
     "a broken file": ('{"sites": [{"aadt": 4000, "lat"', "aadt", "cannot be read"),
 }
 

@@ -72,6 +72,7 @@ def test_a_layer_is_decoded_by_where_it_lies(tmp_path, suffix):
     [
         '[{"id": "a", "v": {"n": 1}}, {"id": "b", "v": {"n": 2}}]',
         '{"id": "a", "v": {"n": 1}}\n{"id": "b", "v": {"n": 2}}\n',
+        '{"a": [{"v": {"n": 1}}], "b": [{"v": {"n": 2}}]}',
         '{"total": 2, "data": {"rows": [{"id": "a", "v": [{"n": 1}]}, {"id": "b", "v": [{"n": 2}]}]}}',
     ],
 )

@@ -20,6 +20,7 @@ from roaddust.drafting.vocabulary import ranked, says
 from roaddust.drafting.weather import names_traffic
 from roaddust.errors import InputError, some
 from roaddust.layers import read_features
+from roaddust.layers.tabular import is_table
 from roaddust.notes import Notes
 from roaddust.scenario.columns import FLOWS
 from roaddust.scenario.traffic import ProfileFile
@@ -43,9 +44,19 @@ class Role(NamedTuple):
 def place(source: Source, expected: Expected | None) -> Source:
     """Find the positions of a file that does not state them, if some reading puts it on the roads."""
     lacks_crs = any(entry.key == "crs" and entry.mark == NEEDED for entry in source.entries)
-    if not expected or not (lacks_crs or source.kind == "table"):
+    if not expected:
         return source
-    if not (found := find_positions(source.frame, expected.network.lines)):
+    frame = source.frame
+    if (
+        source.kind == "points"
+        and is_table(source.path)
+        and not lacks_crs
+        and expected.at(frame.geometry).empty
+    ):
+        frame = pd.DataFrame(frame.drop(columns="geometry"))  # its columns may be swapped or misnamed
+    elif not (lacks_crs or source.kind == "table"):
+        return source
+    if not (found := find_positions(frame, expected.network.lines)):
         return source
     entries = [*(entry for entry in source.entries if entry.key != "crs"), *found]
     keys = {entry.key: entry.choices[0].value if entry.mark == NEEDED else entry.value for entry in entries}
@@ -133,7 +144,8 @@ def _of_table(
     if traffic < 0:
         return Role(f"not used: {source.problem}", [])
     question = (
-        "Where are these counts? Name a file of their sites or, in place of this key, set x, y and crs. "
+        f"{source.problem} Where are these counts? "
+        "Name a file of their sites or, in place of this key, set x, y and crs. "
         f"Its columns are {some(source.frame, most=25)}."
     )
     return _counts(source, [*head, needed("sites", question, [NO_TRAFFIC])], expected)

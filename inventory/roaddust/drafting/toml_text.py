@@ -14,8 +14,7 @@ import pandas as pd
 from roaddust.layers import as_text
 from roaddust.scenario.marks import LIKELY, NEEDED
 
-__all__ = ["GUESS", "LIKELY", "NEEDED", "Block", "Choice", "Entry", "likely", "needed", "render", "sure"]
-GUESS = LIKELY
+__all__ = ["LIKELY", "NEEDED", "Block", "Choice", "Entry", "likely", "needed", "render", "sure"]
 
 
 class Choice(NamedTuple):
@@ -49,9 +48,6 @@ def likely(key: str, value: Any, reason: str = "") -> Entry:
 def needed(key: str, question: str, choices: Iterable[Choice] = ()) -> Entry:
     """The evidence does not decide. A run refuses to start until the user has."""
     return Entry(key, NEEDED, question, mark=NEEDED, choices=tuple(choices))
-
-
-guess = likely
 
 
 def samples(cells: pd.Series, most: int = 3) -> str:

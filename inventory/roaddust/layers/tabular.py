@@ -23,7 +23,7 @@ from roaddust.tables.files import TABLE_SUFFIXES
 from roaddust.tables.names import split_words
 from roaddust.tables.numbers import NO_VALUE, locate
 from roaddust.tables.table import GUESSED_PAGE
-from roaddust.tables.text import local_page, written_near
+from roaddust.tables.text import local_page, usual_place, written_near
 
 LIKELY_DECIMAL = "likely_decimal"  # in a frame's attrs
 _LON = ("lon", "long", "lng", "longitude", "longitud", "longitudine", "laenge", "länge", "lengtegraad")
@@ -227,10 +227,14 @@ def _pair_column(frame: pd.DataFrame, request: Request, geometry: str | None) ->
 
 
 def _parse_pairs(cells: pd.Series, request: Request) -> Geometries:
-    """Latitude comes first, as maps show it, unless the name, the values or GeoJSON's brackets say not."""
+    """Latitude comes first, as maps show it, unless the roads' place, the name or brackets say not."""
     first, second = cells.astype("string").str.extract(_PAIR).astype(float).to_numpy().T
     words = [word for word in split_words(cells.name) if word in (*_LON, *_LAT)]
     lon_first = words[0] in _LON if words else str(cells.dropna().iloc[0])[0] == "["
+    if place := usual_place():
+        lon_first = np.nanmedian(np.hypot(first - place[0], second - place[1])) < np.nanmedian(
+            np.hypot(second - place[0], first - place[1])
+        )
     if (np.abs(second if lon_first else first) > 90).any():
         lon_first = not lon_first
     order = "longitude, latitude" if lon_first else "latitude, longitude"

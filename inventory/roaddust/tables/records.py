@@ -65,6 +65,9 @@ def _lists(value: Any, depth: int) -> Iterator[list[Record]]:
             and len({tuple(one) for one in inner}) == 1
         ):
             yield [{"id": key, **one} for key, one in value.items()]
+        lists = list(value.values())
+        if lists[1:] and all(map(_is_records, lists)) and len({tuple(one[0]) for one in lists}) == 1:
+            yield [{"id": key, **one} for key, records in value.items() for one in records]
         for item in value.values():
             yield from _lists(item, depth + 1)
 

@@ -49,6 +49,10 @@ def written_near(place: tuple[float, float] | None) -> Iterator[None]:
         _PLACE.reset(token)
 
 
+def usual_place() -> tuple[float, float] | None:
+    return _PLACE.get()
+
+
 def decode_text(raw: bytes, *, encoding: str | None = None, source: str = "The file") -> str:
     """Decode by the byte-order mark, else by `encoding`, else as UTF-8, else by the likeliest code page."""
     return decode_and_tell(raw, encoding=encoding, source=source)[0]
@@ -102,7 +106,7 @@ def _guess_code_page(raw: bytes) -> str:
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
     is_latin = 2 * sum(run for run in runs if run > 2) <= sum(runs)
     # Half of a Chinese or Japanese letter may be a plain byte, so their words can look like accents.
-    if (local := local_page(_PLACE.get())) and (
+    if (local := local_page(usual_place())) and (
         is_latin == (local in _LATIN_PAGES) or not local.startswith("cp125")
     ):
         with suppress(UnicodeError):

@@ -16,6 +16,7 @@ from roaddust.drafting.expected import Expected
 from roaddust.drafting.toml_text import NEEDED, Block, Choice, Entry, likely, needed, samples, sure
 from roaddust.errors import InputError, some
 from roaddust.layers import as_text
+from roaddust.layers.encodings import place_of
 from roaddust.notes import Notes
 from roaddust.scenario.counts import CountsSettings
 from roaddust.traffic.observations.annual import FEWEST_HOURS, SLOT, duration, repeated
@@ -79,6 +80,8 @@ def _entries(
     column = column_entry(frame, found, reading)
     direction = direction_entry(frame, reading.settings, best, reading.sites, reading.level)
     entries = [column, direction]
+    if expected and len(reading.aadt) and reading.sites.empty:
+        entries += _off_the_roads(frame, expected)
     if column.mark == NEEDED and (best.tier == UNNAMED or best.flaw):  # the rest depends on the answer
         return entries
     if column.mark != NEEDED and not (isinstance(column.value, dict) and "scale" in column.value):
@@ -98,6 +101,15 @@ def _correlation(
         )
     except InputError:
         return -1.0
+
+
+def _off_the_roads(frame: gpd.GeoDataFrame, expected: Expected) -> list[Entry]:
+    (lon, lat), centre = place_of(frame) or (0, 0), expected.network.lines.centre
+    question = (
+        f"No site lies on the roads: the first is at {lon:.4f}, {lat:.4f}, and the roads are around "
+        f"{centre[0]:.4f}, {centre[1]:.4f}. How far off may a site be? If the place is wrong, correct `crs`."
+    )
+    return [needed("max_distance_m", question, [Choice(100), Choice(None, "it is of another place")])]
 
 
 def _part_of_day(reading: Reading) -> list[Entry]:
