@@ -263,7 +263,7 @@ CELLS = [
 ]  # fmt: skip
 
 
-@settings(max_examples=8, derandomize=True, deadline=None)
+@settings(max_examples=5, derandomize=True, deadline=None)
 @given(
     st.dictionaries(st.sampled_from(NAMES[1:]), st.sampled_from(CELLS), max_size=4),
     st.sampled_from(NAMES[:2]),

@@ -114,7 +114,6 @@ def _as_counts(
         name = getattr(settings, key)
         return as_text(rows[name]).array if name else pd.array([None] * len(rows), dtype="string")
 
-    shapes = rows.geometry.to_crs(WGS84).reset_index(drop=True)
     counts = gpd.GeoDataFrame(
         annual[["year", "aadt", "heavy_share", "both"]].assign(
             **{key: text(key) for key in ("id", "name", "ref")},
@@ -123,7 +122,7 @@ def _as_counts(
             unpaired=settings.unpaired,
             reach_m=settings.max_distance_m,
         ),
-        geometry=shapes.where(shapes.geom_type.str.find("Polygon") < 0, shapes.representative_point()),
+        geometry=rows.geometry.to_crs(WGS84).reset_index(drop=True),
     )
     bearing = pd.Series(text("bearing"))
     counts["bearing_deg"], counts["slack_deg"] = parse_bearings(bearing)

@@ -24,6 +24,9 @@ def annual_traffic(rows: pd.DataFrame, settings: CountsSettings, week: Week, not
     """Return a row for each site, year and direction, with `aadt`, `heavy_share`, `both` and `place`."""
     rows = _without_repeats(rows, settings, notes)
     rows["series"] = rows.groupby(_SERIES, dropna=False, observed=True, sort=False).ngroup()
+    if rows["series"].is_unique and (rows["span_h"] == 24).all() and not rows["weekdays"].any():
+        means = rows[[*_SERIES, "place", "heavy_share"]].assign(aadt=rows["vehicles"])
+        return add_parts(means.reset_index(drop=True), settings, notes)
     series = rows.drop_duplicates("series").set_index("series")[[*_SERIES, "place"]]
     counted = rows[rows["vehicles"].notna()]
     days = _whole_days(counted, settings, week, notes)

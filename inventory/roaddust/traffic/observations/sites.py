@@ -17,6 +17,7 @@ from roaddust.errors import InputError, some
 from roaddust.layers import as_text, read_attributes, read_features
 from roaddust.notes import Notes
 from roaddust.scenario.counts import CountsSettings
+from roaddust.scenario.layers import FeatureSource
 from roaddust.tables import find_column, match_column, name_key
 from roaddust.traffic.observations.words import says
 
@@ -28,7 +29,7 @@ _SAMPLE_ROWS = 50_000
 def open_counts(settings: CountsSettings, notes: Notes) -> tuple[gpd.GeoDataFrame, CountsSettings]:
     """Return the rows with their geometry, and the settings with the key that joined them as the `id`."""
     if settings.sites is None:
-        return read_features(settings.path, notes=notes, key="counts", **settings.reading), settings
+        return _read_places(settings, "counts", notes), settings
     options = settings.model_dump(include={"layer", "encoding", "decimal"})
     if stray := [key for key in ("crs", "x", "y", "wkt") if getattr(settings, key)]:
         raise InputError(
@@ -36,15 +37,23 @@ def open_counts(settings: CountsSettings, notes: Notes) -> tuple[gpd.GeoDataFram
             "Move it into `sites`.",
         )
     values = read_attributes(settings.path, notes=notes, key="counts", where=settings.where, **options)
-    sites = read_features(settings.sites.path, notes=notes, key="counts.sites", **settings.sites.reading)
+    sites = _read_places(settings.sites, "counts.sites", notes)
     names = settings.path.name, settings.sites.path.name
     on = _columns(settings.sites.on, values, sites, names) or _found_key(values, sites, names, notes)
     if settings.id is None:
         settings = settings.model_copy(update={"id": next(iter(on))})
-    return join_sites(values, sites, on, names, notes), settings
+    return _join_sites(values, sites, on, names, notes), settings
 
 
-def join_sites(
+def _read_places(source: FeatureSource, key: str, notes: Notes) -> gpd.GeoDataFrame:
+    """A polygon stands for a point inside it."""
+    frame = read_features(source.path, notes=notes, key=key, **source.reading)
+    if (is_area := shapely.get_dimensions(frame.geometry.to_numpy()) == 2).any():
+        frame.loc[is_area, "geometry"] = frame.geometry[is_area].representative_point()
+    return frame
+
+
+def _join_sites(
     values: pd.DataFrame, sites: gpd.GeoDataFrame, on: Mapping[str, str], names: tuple[str, str], notes: Notes
 ) -> gpd.GeoDataFrame:
     """Give each row of values the geometry and the other columns of its site."""
