@@ -13,7 +13,7 @@ import pandas as pd
 from roaddust.analysis import totals
 from roaddust.analysis.analyse import Analysis
 from roaddust.analysis.area_shares import area_shares
-from roaddust.analysis.areas import given_areas
+from roaddust.analysis.areas import given_areas, warn_of_cut_areas
 from roaddust.core.lines import Lines
 from roaddust.core.wording import count
 from roaddust.errors import InputError, suggest
@@ -55,6 +55,7 @@ class _Views:
             return totals.from_rows(kept[by]) if by in kept else self._totals_by_word(by)
         lines, notes = self._lines(), Notes()
         areas = given_areas(by, lines, notes, name=name)
+        warn_of_cut_areas(areas, self.summary["scenario"]["network"].get("bbox"), notes)
         table = totals.totals_by_area(self.segments, areas, area_shares(lines, areas, notes))
         for text in named_frames(notes.warnings):
             warnings.warn(text, stacklevel=2)

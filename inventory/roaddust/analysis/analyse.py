@@ -7,7 +7,7 @@ import pandas as pd
 
 from roaddust.analysis.alternatives import other_totals
 from roaddust.analysis.area_shares import area_shares
-from roaddust.analysis.areas import read_areas
+from roaddust.analysis.areas import read_areas, warn_of_cut_areas
 from roaddust.analysis.priorities import find_priorities
 from roaddust.analysis.ranking import rank_streets
 from roaddust.analysis.street_ends import find_ends
@@ -51,6 +51,7 @@ def analyse(inventory: Inventory, scenario: Scenario, notes: Notes) -> Analysis:
     tables = [totals_by_column(segments, segments["road_class"]), totals_by_month(inventory)]
     areas = settings and read_areas(settings, lines, notes)
     if areas is not None:
+        warn_of_cut_areas(areas, scenario.network.bbox, notes)
         shares = area_shares(lines, areas, notes)
         tables.insert(0, totals_by_area(segments, areas, shares))
         ranking.insert(3, "district", main_areas(segments, tables[0].index, shares))

@@ -1,7 +1,7 @@
 """Districts, or any polygons to sum by: read, named, and laid in the roads' plane."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import geopandas as gpd
@@ -46,6 +46,18 @@ def read_areas(
             f"Check {key} and its crs. A bare geometry is read as longitude and latitude.",
         )
     return areas
+
+
+def warn_of_cut_areas(areas: gpd.GeoSeries, bbox: Sequence[float] | None, notes: Notes) -> None:
+    """Name the areas whose totals are partial, because the run took only the roads in a box of degrees."""
+    if bbox is None:
+        return
+    box = gpd.GeoSeries([shapely.box(*bbox).segmentize(0.001)], crs=WGS84).to_crs(areas.crs).iloc[0]
+    if len(cut := areas.index[~areas.within(box.buffer(1))]):
+        notes.warn(
+            f"network.bbox leaves out part or all of {count(len(cut), 'area')} ({some(cut)}), whose totals "
+            "are of the roads inside it alone."
+        )
 
 
 @naming_frames()

@@ -135,7 +135,7 @@ def _weather(weather: Any, keys: Keys) -> Keys:
     if not isinstance(weather, pd.DataFrame):
         raise _wrong_kind("weather", weather, "a Series of rain by time, a DataFrame, or an xarray Dataset")
     if isinstance(weather.index, pd.PeriodIndex):
-        weather, keys = weather.to_timestamp(), keys | {"stamp": "start"}
+        weather, keys = weather.set_axis((weather.index + 1).to_timestamp()), keys | {"stamp": "end"}
     if weather.index.nlevels == 1 and not pd.api.types.is_numeric_dtype(weather.index):
         weather = weather.rename_axis(weather.index.name or "time")
     table = flat_table(weather, "weather")

@@ -24,7 +24,7 @@ from roaddust.network.read.periods import period_shares
 from roaddust.network.read.quantities import Origin
 from roaddust.network.read.repeats import in_metres, label_repeated_lines, merge_repeats
 from roaddust.network.read.roads import Roads
-from roaddust.network.read.unit_checks import looks_like_traffic
+from roaddust.network.read.unit_checks import looks_like_traffic, warn_of_earlier_results
 from roaddust.notes import Notes
 from roaddust.scenario.network import NetworkSettings
 from roaddust.tables import match_column
@@ -51,6 +51,7 @@ def roads_of_links(links: Links, request: Request, settings: NetworkSettings) ->
         if not match_column(table.columns, wanted) and (name := match_column(layer.columns, wanted)):
             table[wanted] = keepable(layer[name], wanted, "network.attach.on")
     _tell_what_lacks(table, layer, links, settings, origin)
+    warn_of_earlier_results(table, layer, origin)
     if periods := settings.periods or links.periods:
         origin.account["period_shares"] = period_shares(
             periods, layer, table, links, settings.columns, origin

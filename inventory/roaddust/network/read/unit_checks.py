@@ -7,6 +7,7 @@ import pandas as pd
 
 from roaddust.core.wording import count
 from roaddust.network.read.quantities import Origin
+from roaddust.network.segments import SOURCE_COLUMNS
 from roaddust.scenario.columns import Column
 
 # Abbreviations of daily traffic in a dozen languages, and plain words for it.
@@ -17,6 +18,7 @@ _TRAFFIC = re.compile(
 _NO_FLOW = re.compile(r"calming|signal|_sign|free.?flow")
 _HOURLY = re.compile(r"peak|hour|hora|heure|stunde|punta|spits|(?<![a-z])(hp[ms]|msv|dhv|am|pm|h)(?![a-z])")
 _ENOUGH_ROWS = 20
+_COMPUTED = ("default", "estimated", "model", "network")  # as sources
 
 
 def looks_like_traffic(names: Iterable[str]) -> list[str]:
@@ -77,3 +79,19 @@ def _check_traffic(table: pd.DataFrame, spec: Column, origin: Origin) -> None:
 def _looks_like_mph(speed: pd.Series) -> bool:
     known = speed.dropna()
     return bool(len(known) and known.isin((25, 35, 45, 55, 65)).mean() > 0.5 and (known % 5 == 0).all())
+
+
+def warn_of_earlier_results(table: pd.DataFrame, layer: pd.DataFrame, origin: Origin) -> None:
+    """A run's own segments may come back as roads, and what it modelled would then pass for measured."""
+    marked = [
+        name
+        for name, source in SOURCE_COLUMNS.items()
+        if name in table and source in layer and layer[source].isin(_COMPUTED).any()
+    ]
+    if marked:
+        origin.notes.warn(
+            f"{origin.source} looks like the results of a run: its columns of sources mark "
+            f"{', '.join(marked)} as modelled or assumed. These values are now taken as measured, so the "
+            "loading ignores a change of traffic and the interval is too narrow. List them in "
+            f"{origin.key}.columns.ignore, or use [[measures]]."
+        )
