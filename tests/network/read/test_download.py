@@ -115,9 +115,20 @@ def test_a_box_waits_for_its_slot_and_tries_a_busy_server_again(tmp_path, server
     server.answers["/interpreter"].insert(0, (429, ""))
     table, _ = read_network(bbox=[2.16, 41.39, 2.18, 41.41], cache=tmp_path)
     assert list(table["id"]) == [1, 2, 3, 4, 6]
-    assert server.slept[0] == 1
+    assert [seconds for seconds in server.slept if seconds][0::2] == [1, 1]
     assert max(server.slept) >= 30
     assert not any("/search" in asked for asked, _ in server.asked)
+
+
+def test_a_query_waits_while_others_of_its_user_run_but_not_for_ever(tmp_path, server):
+    running = (200, "Connected as: 1\nRate limit: 2\nCurrently running queries (pid):\n7\n8\n")
+    server.answers["/status"] = [running, running, (200, "Rate limit: 2\n1 slots available now.\n")]
+    read_network(bbox=[2.16, 41.39, 2.18, 41.41], cache=tmp_path / "free")
+    assert [asked[:7] for asked, _ in server.asked] == [*["/status"] * 3, "/interp"]
+    assert sum(server.slept) == 10
+    server.answers["/status"] = [running]
+    with pytest.raises(InputError, match="no free slot"):
+        read_network(bbox=[2.16, 41.39, 2.18, 41.41], cache=tmp_path / "busy")
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from helpers import cli, osm_file, run, scenario_file
-from roaddust.network.read.osm import extract
+from roaddust.network.read.osm import box
 from roaddust.network.read.osm_tags import parse_lanes, parse_maxspeed
 from roaddust.scenario.surfaces import parse_surface
 
@@ -91,7 +91,7 @@ def test_a_box_gives_the_same_roads_in_bounded_memory(tmp_path, data, monkeypatc
     path = data / "roads/osm-las-palmas/las-palmas-2023.osm.pbf"
     network = {"path": str(path), "bbox": [-15.44, 28.11, -15.42, 28.13]}
     indexed = run(tmp_path, network=network, traffic={"estimate": False})
-    monkeypatch.setattr(extract, "LARGE_FILE_BYTES", 0)
+    monkeypatch.setattr(box, "LARGE_FILE_BYTES", 0)
     streamed = run(tmp_path, network=network, traffic={"estimate": False})
     assert indexed.segments.total_bounds == pytest.approx(network["bbox"], abs=1e-3)
     assert streamed.summary["pm10_kg"] == pytest.approx(indexed.summary["pm10_kg"], rel=1e-6)

@@ -1,16 +1,16 @@
 """Ask Nominatim for a place's boundary and Overpass for its streets, through OSMnx.
 
-OSMnx spaces the requests, divides large areas and waits for a free slot. Left alone it would also retry
-for ever, accept an answer that was cut short, and keep settings and a patched resolver afterwards.
+OSMnx spaces Nominatim's requests and divides large areas. Left alone it would also wait and retry for ever,
+accept an answer that was cut short, and keep settings and a patched resolver afterwards.
 """
 
 import os
 import re
 import socket
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
-from urllib.parse import urlsplit
 
 import osmnx
 import requests
@@ -24,6 +24,7 @@ NOMINATIM_VARIABLE, OVERPASS_VARIABLE = "ROADDUST_NOMINATIM_URL", "ROADDUST_OVER
 _NOMINATIM_URL, _OVERPASS_URL = "https://nominatim.openstreetmap.org", "https://overpass-api.de/api"
 _AGENT = f"roaddust/{__version__} (road-dust emission inventories)"
 _CONNECT_S, _ANSWER_S, _QUERY_S = 4.0, 8.0, 180
+_POLL_S, _LONGEST_WAIT_S = 5, 600
 _BUSY, _MOST_RETRIES = (429, 504), 2
 _OR_A_FILE = "or give an .osm.pbf extract as network.path."
 
@@ -48,24 +49,48 @@ def fetch_streets(area: shapely.Geometry, classes: set[str], url: str | None) ->
     """Return Overpass's answers: the ways of these classes in and just around an area, with their nodes."""
     url = (url or os.environ.get(OVERPASS_VARIABLE) or _OVERPASS_URL).rstrip("/").removesuffix("/interpreter")
     answers = _Answers("Overpass", retries=_MOST_RETRIES)
-    with _asking(
-        "Overpass",
-        url,
-        answers,
-        overpass_url=url,
-        overpass_settings=f"[out:json][timeout:{_QUERY_S}]",
-        overpass_rate_limit=False,
-        requests_timeout=(_CONNECT_S, _QUERY_S + 20),
-        cache_only_mode=True,  # stop before building a graph, which would lose the ways and take long
-    ):
-        # A quick question first, since a query may rightly take minutes.
+
+    def before_query(request: requests.PreparedRequest) -> requests.PreparedRequest:
+        _wait_for_slot(url)
+        return request
+
+    settings = {
+        "overpass_url": url,
+        "overpass_settings": f"[out:json][timeout:{_QUERY_S}]",
+        "overpass_rate_limit": False,
+        "requests_kwargs": {"auth": before_query},  # the one call that Requests makes before it sends
+        "requests_timeout": (_CONNECT_S, _QUERY_S + 20),
+        "cache_only_mode": True,  # stop before building a graph, which would lose the ways and take long
+    }
+    with _asking("Overpass", url, answers, **settings), suppress(CacheOnlyInterruptError):
+        osmnx.graph_from_polygon(area, custom_filter=f'["highway"~"^({"|".join(sorted(classes))})$"]')
+    return answers.whole
+
+
+def _wait_for_slot(url: str) -> None:
+    """Ask for the status until a slot is free. This also finds a dead server sooner than a query would."""
+    waited_s = 0
+    while True:
         status = requests.get(
             f"{url}/status", headers={"User-Agent": _AGENT}, timeout=(_CONNECT_S, _ANSWER_S)
-        )
-        osmnx.settings.overpass_rate_limit = bool(re.match(r"(.*\n){4}Slot available after", status.text))
-        with suppress(CacheOnlyInterruptError):
-            osmnx.graph_from_polygon(area, custom_filter=f'["highway"~"^({"|".join(sorted(classes))})$"]')
-    return answers.whole
+        ).text
+        # A server without a limit states none, or 0.
+        if not re.search(r"Rate limit: [1-9]", status) or re.search(
+            r"(?m)^[1-9]\d* slots? available", status
+        ):
+            return
+        slots_s = [
+            max(int(seconds), 1) for seconds in re.findall(r"Slot available after: .* in (-?\d+) s", status)
+        ]
+        pause_s = min(slots_s, default=_POLL_S)
+        if (waited_s := waited_s + pause_s) > _LONGEST_WAIT_S:
+            raise InputError(
+                f"Overpass has no free slot for you within {_LONGEST_WAIT_S // 60} minutes.",
+                f"Try again later, {_OR_A_FILE}",
+            )
+        time.sleep(pause_s)
+        if slots_s:
+            return
 
 
 class _Answers:
@@ -76,12 +101,13 @@ class _Answers:
         self.whole: list[dict[str, Any]] = []
 
     def __call__(self, response: requests.Response, **_: Any) -> None:
-        if response.is_redirect or urlsplit(response.url).path.endswith("/status"):
+        if response.is_redirect:
             return
         if response.status_code in _BUSY and self.retries:
             self.retries -= 1
             return
         if not response.ok:
+            response.close()
             raise self._failure(f"refused the request ({response.status_code} {response.reason})")
         try:
             answer = response.json()
@@ -108,8 +134,12 @@ def _asking(service: str, url: str, answers: _Answers, **settings: Any) -> Itera
         "http_user_agent": _AGENT,
         "http_referer": _AGENT,
         "requests_timeout": (_CONNECT_S, _ANSWER_S),
-        "requests_kwargs": {**osmnx.settings.requests_kwargs, "hooks": {"response": answers}},
         **settings,
+        "requests_kwargs": {
+            **settings.get("requests_kwargs", {}),
+            **osmnx.settings.requests_kwargs,
+            "hooks": {"response": answers},
+        },
     }
     before, resolver = {name: getattr(osmnx.settings, name) for name in settings}, socket.getaddrinfo
     vars(osmnx.settings).update(settings)

@@ -8,7 +8,7 @@ visit the objects.
 import re
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -24,15 +24,12 @@ from roaddust.core.arrays import FloatArray, IntArray
 from roaddust.errors import InputError
 from roaddust.layers.content import Content, read_blocks
 from roaddust.layers.nested import refuse_entities
+from roaddust.network.read.osm.box import Box, index_in, keep_within, located_lines
 from roaddust.network.read.osm.elements import Element, gather_highways
 from roaddust.network.read.osm.ways import Highways
 from roaddust.network.read.osm_tags import NODE_TAGS, WAY_TAGS
 
-Box = tuple[float, float, float, float]
-# Past this size a file with a box is read without an index of all its nodes, in bounded memory.
-LARGE_FILE_BYTES = 20_000_000
-_MARGIN_DEG = 0.02  # around a box, so that roads reach its edge and junctions just outside it count
-_BYTES_AT_ONCE = 1 << 22
+_LONGEST_TAG_BYTES = 1 << 20
 _WAY_ID = re.compile(rb"<way\s(?:[^>]*?\s)??id=.(-?\d+)")
 _NOT_PLAIN = (b"action=", b'visible="f', b"visible='f", b"<remark", b"<nd/>")
 
@@ -50,7 +47,7 @@ def is_plain_xml(path: Path, content: Content) -> bool:
     rest = b""
     for block in read_blocks(path):
         text, _, cut = (rest + block).rpartition(b">")
-        rest = cut[-_BYTES_AT_ONCE:]
+        rest = cut[-_LONGEST_TAG_BYTES:]
         after_first_way = text if ways else text.partition(b"<way")[2]
         if any(sign in text for sign in _NOT_PLAIN) or b" lat=" in after_first_way:
             return False
@@ -58,15 +55,8 @@ def is_plain_xml(path: Path, content: Content) -> bool:
     return 0 < len(ways) == len(set(ways))
 
 
-def box_to_read(path: Path, bbox: Box | None) -> Box | None:
-    if not bbox or path.stat().st_size <= LARGE_FILE_BYTES:
-        return None
-    west, south, east, north = np.add(bbox, np.multiply(_MARGIN_DEG, (-1, -1, 1, 1)))
-    return max(west, -180), max(south, -90), min(east, 180), min(north, 90)
-
-
 def read_highways(path: Path, content: Content, within: Box | None = None) -> Highways:
-    """Read a file. With `within`, only the nodes in that box are ever held, however large the file."""
+    """Read a file. With `within`, only the nodes in that box are held in memory, however large the file."""
     form = content.form if content.form in ("pbf", "o5m") else "osm"
     file = osmium.io.File(str(path), f"{form}.{content.packing}".rstrip("."))
     try:
@@ -100,20 +90,14 @@ def _objects(file: Any) -> Iterator[Element]:
 
 def _read(file: Any, within: Box | None, *, is_located: bool) -> Highways:
     index = osmium.index.create_map("flex_mem")
-    locator = osmium.NodeLocationsForWays(index)
-    locator.ignore_errors()
-    if is_located:
-        nodes, ways = _as_text(file, NODE | WAY)
-    elif within:
-        # osmium has no filter by place, so this visits every node, and asks as little of it as can be.
-        inside = osmium.osm.Box(*within).contains
-        for node in osmium.FileProcessor(file, NODE):
-            if inside(location := node.location) and node.id > 0:
-                index.set(node.id, location)
-        nodes, _ = _as_text(file, NODE)
-        _, ways = _as_text(file, WAY, locator, only_located=True)
-    else:
-        nodes, ways = _as_text(file, NODE | WAY, locator)
+    with tempfile.TemporaryDirectory(prefix="roaddust-", ignore_cleanup_errors=True) as name:
+        folder = Path(name)
+        if within and not is_located:
+            text = _text_within(file, within, folder)
+        else:
+            text = _write_opl(file, NODE | WAY, folder, None if is_located else index).read_bytes()
+    lines = pc.split_pattern(pa.array([text], pa.large_binary()), b"\n").flatten().cast(pa.large_string())
+    nodes, ways = (lines.filter(pc.starts_with(lines, kind)) for kind in "nw")
     way_id, tags, vertices = _fields(ways, 3)
     way, ref, lon, lat = _vertices(vertices)
     if np.isnan(lon).any() and not within:
@@ -128,27 +112,23 @@ def _read(file: Any, within: Box | None, *, is_located: bool) -> Highways:
     )
 
 
-@contextmanager
-def _opl_of(file: Any, entities: Any, *handlers: Any) -> Iterator[Path]:
-    with tempfile.TemporaryDirectory() as folder:
-        opl = Path(folder, "highways.opl")
-        target = osmium.io.File(str(opl), "opl,add_metadata=false,locations_on_ways=true")
-        with osmium.SimpleWriter(target) as writer, osmium.io.Reader(file, entities) as reader:
-            osmium.apply(reader, *handlers, KeyFilter("highway"), writer)
-        yield opl
+def _write_opl(file: Any, entities: Any, folder: Path, index: Any) -> Path:
+    """Write the highway objects. The index takes the places of all nodes, and gives the ways theirs."""
+    locators = [] if index is None else [osmium.NodeLocationsForWays(index)]
+    for locator in locators:
+        locator.ignore_errors()
+    opl = folder / "highways.opl"
+    target = osmium.io.File(str(opl), "opl,add_metadata=false,locations_on_ways=true")
+    with osmium.SimpleWriter(target, overwrite=True) as writer, osmium.io.Reader(file, entities) as reader:
+        osmium.apply(reader, *locators, KeyFilter("highway"), writer)
+    return opl
 
 
-def _as_text(file: Any, entities: Any, *handlers: Any, only_located: bool = False) -> tuple[Any, Any]:
-    """Return the OPL lines of the highway nodes, and those of the highway ways."""
-    blocks = [pa.array([], pa.large_string())]
-    with _opl_of(file, entities, *handlers) as opl, opl.open(encoding="utf-8", newline="\n") as text:
-        while block := text.readlines(_BYTES_AT_ONCE):
-            lines = pc.ascii_rtrim(pa.array(block, pa.large_string()), "\r\n")
-            blocks.append(
-                lines.filter(pc.match_substring_regex(lines, r" N.*\dy")) if only_located else lines
-            )
-    lines = pa.concat_arrays(blocks)
-    return lines.filter(pc.starts_with(lines, "n")), lines.filter(pc.starts_with(lines, "w"))
+def _text_within(file: Any, within: Box, folder: Path) -> bytes:
+    every, kept = folder / "every", folder / "kept"
+    nodes = _write_opl(file, NODE, folder, index_in(every)).read_bytes()
+    keep_within(every, within, kept)
+    return nodes + b"".join(located_lines(_write_opl(file, WAY, folder, index_in(kept))))
 
 
 def _fields(lines: Any, count: int) -> list[Any]:

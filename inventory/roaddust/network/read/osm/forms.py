@@ -12,6 +12,7 @@ from roaddust.layers.request import Request
 from roaddust.network.read.lines import single_lines
 from roaddust.network.read.links import Links
 from roaddust.network.read.osm import elements, extract
+from roaddust.network.read.osm.box import Box, box_to_read
 from roaddust.network.read.osm.geofabrik import read_geofabrik
 from roaddust.network.read.osm.graphs import read_edges, read_graphml
 from roaddust.network.read.osm.overture import read_overture
@@ -64,7 +65,7 @@ def read_osm(
     path: Path,
     notes: Notes,
     *,
-    bbox: extract.Box | None = None,
+    bbox: Box | None = None,
     service_roads: bool = False,
     paths: bool = False,
     crs: str | int | None = None,
@@ -86,7 +87,7 @@ def read_osm(
         return roads_of_file(elements.gather_highways(elements.json_elements(path), path), classes, notes)
     if content.form == "xml" and not extract.is_plain_xml(path, content):
         return roads_of_file(elements.gather_highways(elements.xml_objects(path), path), classes, notes)
-    within = extract.box_to_read(path, bbox)
+    within = box_to_read(path, bbox)
     return roads_of_file(extract.read_highways(path, content, within), classes, notes, whole=not within)
 
 

@@ -58,6 +58,10 @@ def roads_of_file(highways: Highways, classes: set[str], notes: Notes, *, whole:
     ways = highways.ways.iloc[way].reset_index(drop=True)
     table, unreadable = _interpret(ways, notes)
     nodes = highways.nodes.dropna(subset="lon")
+    if not whole and len(lines):
+        nodes = nodes[
+            shapely.intersects_xy(shapely.box(*shapely.total_bounds(lines)), nodes["lon"], nodes["lat"])
+        ]
     return Roads(
         face_traffic(gpd.GeoDataFrame(table, geometry=lines, crs=WGS84)),
         source="osm",
