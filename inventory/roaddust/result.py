@@ -145,12 +145,19 @@ class StoredResult(_Views):
 
     def to_xarray(self) -> "xr.Dataset":
         """Open emissions.nc, or else emissions.zarr. Close it before a run writes to the folder again."""
-        return stored.open_grids(self.folder)
+        return stored.open_grids(self._unchanged_folder())
 
     def _totals_by_word(self, by: str) -> pd.DataFrame:
         if by != "month":
             return super()._totals_by_word(by)
-        return totals.with_ratios(stored.months_on_grid(self.folder, self.summary))
+        return totals.with_ratios(stored.months_on_grid(self._unchanged_folder(), self.summary))
+
+    def _unchanged_folder(self) -> Path:
+        if stored.read_summary(self.folder) != self.summary:
+            raise InputError(
+                f"Another run has been written to {self.folder} since it was opened.", "Open it again."
+            )
+        return self.folder
 
 
 def open_result(folder: str | os.PathLike[str]) -> StoredResult:

@@ -47,3 +47,16 @@ def test_areas_that_the_box_cuts_are_named():
     }
     with pytest.warns(UserWarning, match=r"part or all of 1 area \(East\)"):
         result.totals(by=areas)
+
+
+def test_an_opened_folder_does_not_hand_out_a_later_runs_grids(tmp_path):
+    gridded = DAY | {"output": {"formats": ["netcdf"]}}
+    roaddust.run(gridded, roads=roads(CROSS)).write(tmp_path)
+    opened = roaddust.open_result(tmp_path)
+    later = roaddust.run(gridded, roads=roads(CROSS, aadt=100, name=["Pla\ufffda", "B", "C", "D"]))
+    later.write(tmp_path)
+    assert any("lost letters in the names of 1 line" in text for text in later.summary["warnings"])
+    with pytest.raises(roaddust.InputError, match="Another run has been written"):
+        opened.to_xarray()
+    with pytest.raises(roaddust.InputError, match="takes a file"):
+        later.scenario.updated({"output": {"areas": later.segments}})

@@ -23,6 +23,10 @@ class StatedText(str):
 
 def resolve_path(value: Any) -> Any:
     """Make a scenario's path absolute, whichever way its slashes lean."""
+    if hasattr(value, "to_file") or hasattr(value, "wkt"):
+        raise ValueError(
+            "this key takes a file. Save the shapes with GeoDataFrame.to_file, and give its name"
+        )
     if not isinstance(value, str | Path):
         return value
     if not str(value).strip() or "\0" in str(value):

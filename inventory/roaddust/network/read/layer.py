@@ -131,6 +131,12 @@ def _tell_what_lacks(
         origin.notes.remark(
             f"{origin.source} gives no street names, so each stretch is ranked alone (network.columns.name)."
         )
+    elif broken := int(table["name"].str.contains("\ufffd", regex=False).sum()):
+        origin.notes.warn(
+            f"{origin.source} has lost letters in the names of {count(broken, 'line')}, and the results "
+            "show them so. A new download, or a copy in UTF-8, may have them.",
+            moves=0.0,
+        )
     if links.length_m is not None and (stated := links.length_m[layer.index].sum()) > 0:
         drawn = shapely.length(in_metres(layer.geometry.to_numpy(), layer.crs)).sum()
         if 0.5 < drawn / stated < 0.99:  # further off, its lengths are in another unit

@@ -1,7 +1,6 @@
 """The [output] table."""
 
 import re
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator, model_validator
@@ -45,7 +44,7 @@ class AreaSettings(FeatureSource):
     @model_validator(mode="before")
     @classmethod
     def _from_path(cls, data: Any) -> Any:
-        return {"path": data} if isinstance(data, str | Path) else data
+        return data if isinstance(data, dict | cls) else {"path": data}
 
 
 class Background(Section):
