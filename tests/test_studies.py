@@ -161,12 +161,61 @@ def test_stored_results_are_run_again_if_they_can_be_and_else_compared_by_their_
     half_kg = pytest.approx(results[0].segments["pm10_kg"][0] / 2, rel=1e-3)
     (again,) = roaddust.compare(roaddust.open_result(tmp_path / "a"), tmp_path / "b").summary["scenarios"]
     assert (again["saved_kg"], again["saved_low_kg"] < again["saved_kg"]) == (half_kg, True)
+    # As if an earlier release had given other figures from the same files.
+    stored = tmp_path / "a/summary.json"
+    text = stored.read_text()
+    stored.write_text(json.dumps(json.loads(text) | {"pm10_kg": 9.0, "version": "0.0.1"}))
+    drifted = roaddust.compare(tmp_path / "a", results[1]).summary
+    assert (drifted["scenarios"][0]["saved_kg"], "holds 9.00 kg" in drifted["warnings"][-1]) == (
+        half_kg,
+        True,
+    )
     (tmp_path / "roads.gpkg").unlink()
+    with pytest.raises(InputError, match="not both can be run again"):
+        roaddust.compare(tmp_path / "a", results[1])
+    stored.write_text(text)
     done = cli("compare", tmp_path / "a", tmp_path / "b", "--out", tmp_path / "out")
-    assert (done.status, "no interval" in done.out) == (0, True)
+    assert (done.status, "no interval" in done.out, "no measure touches" in done.out) == (0, True, False)
     assert pd.read_csv(tmp_path / "out/streets.csv")[["name", "saved_kg"]].to_numpy().tolist() == [
         ["A", half_kg]
     ]
+
+
+def test_a_plan_made_from_a_frame_runs_when_given_the_frame_again(tmp_path):
+    frame = roads([[(0, 0), (700, 0)], [(0, 90), (300, 90)]])
+    result = roaddust.run(roads=frame)
+    plan = roaddust.plan(result, budget_km=0.4)
+    plan.write(tmp_path)
+    assert "roads=frame" in (tmp_path / "plan.toml").read_text()
+    again = roaddust.run(tmp_path / "plan.toml", roads=frame).summary
+    assert result.summary["pm10_kg"] - again["pm10_kg"] == pytest.approx(plan.summary["saved_kg"])
+    with pytest.raises(InputError, match="another order"):
+        roaddust.compare(result, roaddust.run(roads=frame[::-1]))
+
+
+def test_a_file_edited_after_a_run_is_not_taken_for_a_saving(base, tmp_path):
+    less = {"measures": [{"kind": "traffic", "factor": 0.8}]}
+    plain = roaddust.run(base)
+    treated = roaddust.run(plain.scenario.updated(less))
+    layer = gpd.read_file(tmp_path / "roads.gpkg")
+    scenario_file(tmp_path, layer.assign(aadt=2 * layer["aadt"]))
+    (saved,) = roaddust.compare(plain, treated.scenario).totals["saved_percent"]
+    assert saved == pytest.approx(100 * (1 - 0.8**0.82342))
+    assert roaddust.plan(plain, budget_km=1).summary["base_kg"] == pytest.approx(plain.summary["pm10_kg"])
+    for study in (
+        roaddust.compare(treated, treated.scenario.updated(less)),
+        roaddust.plan(treated, budget_km=1),
+    ):
+        assert "roads.gpkg changed after" in study._repr_html_()
+        assert "warnings" in repr(study)
+
+
+def test_a_change_in_the_dust_of_unpaved_roads_is_told_beside_the_saving(tmp_path):
+    layer = roads([[(0, 0), (700, 0)], [(0, 90), (300, 90)]], surface=["asphalt", "gravel"])
+    base = roaddust.load_scenario(scenario_file(tmp_path, layer, model={"unpaved": {"moisture_percent": 1}}))
+    found = roaddust.compare(base, base.updated({"measures": [{"kind": "traffic", "factor": 0, "ids": 2}]}))
+    assert found.totals["saved_kg"].tolist() == [0]
+    assert "kg to 0 kg. It is a source of its own" in " ".join(found.warnings)
 
 
 def test_a_budget_that_buys_nothing_says_so(base):

@@ -148,3 +148,12 @@ def test_a_ring_road_on_the_edge_is_inside_and_roads_across_it_are_cut_there(tmp
     closed_m = (segments["length_m"] * (segments["aadt"] == 0)).groupby(segments["id"]).sum()
     assert closed_m.drop(3).tolist() == pytest.approx([3200, 300 + drawn_off_m, 0], abs=0.02)
     assert closed_m[3] == pytest.approx(200, abs=1.5)
+
+
+def test_a_mask_is_refused_as_ids_and_a_frames_index_is_warned_of(tmp_path):
+    layer = roads(LINES)
+    scenario = roaddust.load_scenario(scenario_file(tmp_path, layer))
+    with pytest.raises(InputError, match="true and false"):
+        scenario.updated({"measures": [CLOSED | {"ids": layer.length > 600}]})
+    result = roaddust.run(scenario.updated({"measures": [CLOSED | {"ids": layer.index[1:]}]}))
+    assert "counts rows from 0" in " ".join(result.summary["warnings"])

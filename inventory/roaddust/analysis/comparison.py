@@ -56,6 +56,12 @@ def check_comparable(base: Inputs, other: Inputs, *, names: str) -> None:
             f"{wording.count(len(table), 'segment')} in {table['length_m'].sum() / 1000:,.2f} km"
             for table in tables
         )
+        if np.isclose(tables[0]["length_m"].sum(), tables[1]["length_m"].sum(), rtol=1e-9):
+            raise InputError(
+                f"{names} cannot be compared street by street: they have the same length of road, but their "
+                "rows come in another order, or their street names differ.",
+                "Sort the rows of both alike, or run each and compare the totals.",
+            )
         raise InputError(
             f"{names} cannot be compared street by street: their lines or street names differ ({sizes}).",
             "Use one network and describe the change with [[measures]], or run each and compare the totals.",

@@ -55,6 +55,8 @@ def _scenario_text(base: Scenario, planned: Scenario, names: pd.Series, summary:
         )
         measures = planned.measures
     comment = f"# Written by roaddust plan: {describe_saving(summary)}, {wording.period(summary)}.\n"
+    if any(name in summary["inputs"] for name in ("<roads>", "<counts>", "<weather>")):
+        comment += "# It was made from frames. Give them again, as in roaddust.run(this_file, roads=frame).\n"
     tables = (_measure_text(measure, names, own_step=not base.own_file) for measure in measures)
     return "\n".join([comment + tomli_w.dumps({"name": planned.name, **head}), *tables])
 

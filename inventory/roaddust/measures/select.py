@@ -71,6 +71,11 @@ def _select_one(inputs: Inputs, measure: Measure, chosen: BoolArray, label: str,
             f"{label} lists street_ids of another network: the roads have changed since they were listed.",
             "Run `roaddust plan` again, or select by ids, where or area.",
         )
+    if measure.ids_are_an_index:
+        notes.warn(
+            f"{label} takes a frame's index as ids. An index counts rows from 0, and ids are the `id` "
+            'column, or else count from 1. Give result.segments["id"][mask].'
+        )
     lists = {"id": measure.ids, "street": measure.street_ids}
     for name, condition in (*measure.where.items(), *lists.items()):
         if condition is None:

@@ -3,7 +3,15 @@
 from hashlib import sha256
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, NonNegativeInt, PositiveInt, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    NonNegativeInt,
+    PositiveInt,
+    PrivateAttr,
+    model_validator,
+)
 
 from roaddust.scenario.base import AnyCase, Latitude, Longitude, OneOrMore, Section, as_list
 from roaddust.scenario.document.merge import plain
@@ -77,7 +85,14 @@ def _check_given(values: tuple[Any, ...]) -> tuple[Any, ...]:
     return values
 
 
+def _to_ids(value: Any) -> Any:
+    if any(isinstance(item, bool) for item in as_list(value)):
+        raise ValueError('these are true and false. Give the ids themselves, as in roads["id"][mask]')
+    return as_list(value)
+
+
 Area = Annotated[Places | Shapes | None, BeforeValidator(_to_area)]
+Listed = BeforeValidator(_to_ids)
 NotEmpty = AfterValidator(_check_given)
 Conditions = dict[str, Annotated[Between | tuple[Value, ...], BeforeValidator(_to_condition)]]
 
@@ -87,14 +102,29 @@ class Selection(Section):
 
     where: Conditions = Field(default_factory=dict)
     exclude: Conditions = Field(default_factory=dict)
-    ids: Annotated[tuple[int | float | str, ...], OneOrMore, NotEmpty] | None = None
-    street_ids: Annotated[tuple[NonNegativeInt, ...], OneOrMore, NotEmpty] | None = None
+    ids: Annotated[tuple[int | float | str, ...], Listed, NotEmpty] | None = None
+    street_ids: Annotated[tuple[NonNegativeInt, ...], Listed, NotEmpty] | None = None
     network_fingerprint: str | None = None  # of the network in which `street_ids` were numbered
     area: Area = None
     point: tuple[Longitude, Latitude] | None = None
     radius_m: float | None = Field(default=None, ge=0, le=50_000)
     top: PositiveInt | None = None
     top_by: Criterion = "mass"
+
+    _ids_are_an_index: bool = PrivateAttr(default=False)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _note_index(cls, data: Any, validate: Any) -> Any:
+        selection, ids = validate(data), data.get("ids") if isinstance(data, dict) else None
+        if getattr(ids, "names", None) == [None] and ids is not None and ids.dtype.kind == "i":
+            selection._ids_are_an_index = True
+        return selection
+
+    @property
+    def ids_are_an_index(self) -> bool:
+        """Whether `ids` came as a frame's unnamed index, which numbers its rows from 0."""
+        return self._ids_are_an_index
 
     @model_validator(mode="after")
     def _check_selection(self) -> Self:

@@ -2,95 +2,27 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from roaddust.analysis.alternatives import other_totals
-from roaddust.analysis.comparison import Saving, check_comparable, find_saving, note_assumptions
+from roaddust.analysis.comparison import Saving
 from roaddust.analysis.idle_keys import report_idle_plan_keys
 from roaddust.analysis.offers import find_offers, offered_measures
 from roaddust.analysis.planning import Programme, draw_up
-from roaddust.analysis.summary import summarise
-from roaddust.core import wording
-from roaddust.core.paths import hash_files
 from roaddust.core.progress import stage
 from roaddust.errors import InputError
-from roaddust.export.comparison import write_comparison
-from roaddust.export.plan import Proposal, write_plan
+from roaddust.export.plan import Proposal
 from roaddust.frames.staging import named_frames, naming_frames
 from roaddust.pipeline import run
 from roaddust.result import Result, StoredResult, open_result
 from roaddust.scenario import Scenario, ScenarioSource, load_scenario, with_plan
-from roaddust.studies.runs import Run, Runner
-from roaddust.studies.stored import reproduced, saving_from_tables
+from roaddust.studies.outcomes import Comparison, Plan, study_folder
+from roaddust.studies.runs import ABOUT_BASE, Run, Runner, about_base, against, note_changed_files
+from roaddust.studies.stored import describe_drift, run_again, saving_from_tables
 
 Study = ScenarioSource | Result | StoredResult
 
-_ABOUT_BASE = (
-    *("format_version", "version", "name", "model", "pm10_kg", "pm10_kg_by_coefficients", "length_km"),
-    *("start", "end", "hours", "weather", "wet_hours", "precipitation_mm", "warnings", "credits", "inputs"),
-)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
-    """Scenarios against a base: `totals` and `streets` (DataFrames), `savings` by name, and `summary`."""
-
-    savings: dict[str, Saving]
-    summary: dict[str, Any]
-
-    @property
-    def totals(self) -> pd.DataFrame:
-        """One row for each scenario."""
-        table = pd.DataFrame(self.summary["scenarios"]).rename(columns={"name": "scenario"})
-        return table[["scenario", *table.select_dtypes("number")]]
-
-    @property
-    def streets(self) -> pd.DataFrame:
-        """One row for each scenario and street that it changes."""
-        tables = {name: saving.streets for name, saving in self.savings.items()}
-        return pd.concat(tables, names=["scenario", "street_id"]).reset_index()
-
-    def write(self, folder: str | os.PathLike[str] | None = None) -> list[Path]:
-        """Write the tables and maps, whole or not at all, by default to outputs/<base>-comparison."""
-        folder = Path(folder or study_folder(self.summary["name"], "comparison"))
-        return write_comparison(self.savings, self.totals, self.streets, self.summary, folder)
-
-    def __repr__(self) -> str:
-        saved = ", ".join(f"{row['name']!r} {row['saved_kg']:.4g} kg" for row in self.summary["scenarios"])
-        return f"<Comparison with {self.summary['name']!r}, saved: {saved}>"
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Plan:
-    """The best use of a budget: `streets` (a DataFrame), `summary`, and a `scenario` for `roaddust.run`."""
-
-    base: Scenario
-    scenario: Scenario
-    streets: pd.DataFrame
-    saving: Saving
-    summary: dict[str, Any]
-    within_ranges: Proposal | None = None  # the best without extrapolation, where that is another plan
-
-    def write(self, folder: str | os.PathLike[str] | None = None) -> list[Path]:
-        """Write plan.toml, the table and the map, whole or not at all, by default to outputs/<base>-plan."""
-        folder = Path(folder or study_folder(self.base.name, "plan"))
-        plans = {"plan": Proposal(self.scenario, self.streets, self.summary)}
-        if self.within_ranges:
-            plans["plan_within_ranges"] = self.within_ranges
-        return write_plan(self.base, plans, self.saving, folder)
-
-    def __repr__(self) -> str:
-        saved_kg, streets = self.summary["saved_kg"], wording.count(len(self.streets), "street")
-        return f"<Plan for {self.base.name!r}: {saved_kg:.4g} kg saved on {streets}>"
-
-
-def study_folder(base_name: str, study: str) -> Path:
-    """Where a study's results go unless told otherwise."""
-    return Scenario.model_construct(name=f"{base_name}-{study}").default_folder
+__all__ = ["Comparison", "Plan", "compare", "plan", "study_folder"]
 
 
 @naming_frames()
@@ -102,16 +34,21 @@ def compare(base: Study, *others: Study | Sequence[Study]) -> Comparison:
     if not listed:
         raise InputError("There is nothing to compare the base with.", "Give at least one other scenario.")
     loaded = [_loaded(item) for item in (base, *listed)]
-    runnable = [item for item in loaded if not isinstance(item, StoredResult)]
-    if len(runnable) == len(loaded):
-        runner = Runner()
-        first = runner.run(runnable[0])
-        summary = _about_base(first)
-        found = [_against(first, _run_other(runner, item), summary) for item in runnable[1:]]
+    again = {item: run_again(item) for item in loaded if isinstance(item, StoredResult)}
+    drifts = [text for item, result in again.items() if (text := describe_drift(item, result))]
+    runnable = [again[item] if isinstance(item, StoredResult) else item for item in loaded]
+    if all(item is not None for item in runnable):
+        summary, found = _compare_runs([item for item in runnable if item is not None])
+        summary["warnings"] = [
+            *summary["warnings"],
+            *(f"{text} The new figure is compared." for text in drifts),
+        ]
+    elif drifts and len(again) < len(loaded):
+        raise InputError(f"Stored and new results cannot be compared: {drifts[0]}", "Run them all again.")
     else:
         stored, *results = (run(item) if isinstance(item, Scenario) else item for item in loaded)
         said: Mapping[str, Any] = stored.summary
-        summary = {key: said[key] for key in _ABOUT_BASE}
+        summary = {key: said[key] for key in ABOUT_BASE}
         found = [saving_from_tables(stored, result) for result in results]
     savings: dict[str, Saving] = {}
     for saving in found:
@@ -120,13 +57,18 @@ def compare(base: Study, *others: Study | Sequence[Study]) -> Comparison:
     return Comparison(savings, named_frames({**summary, "scenarios": [saving.totals for saving in found]}))
 
 
+def _compare_runs(studies: list[Scenario | Result]) -> tuple[dict[str, Any], list[Saving]]:
+    runner = Runner()
+    base = runner.run(studies[0])
+    summary = about_base(base)
+    return summary, [against(base, _run_other(runner, other), summary) for other in studies[1:]]
+
+
 def _loaded(study: Study) -> Scenario | Result | StoredResult:
     """Read a scenario, or open a run's folder."""
     if isinstance(study, str | os.PathLike) and Path(study, "summary.json").is_file():
-        study = open_result(study)
-    if isinstance(study, StoredResult):
-        return reproduced(study)
-    return study if isinstance(study, Result) else load_scenario(study)
+        return open_result(study)
+    return study if isinstance(study, Result | StoredResult) else load_scenario(study)
 
 
 @naming_frames()
@@ -138,16 +80,20 @@ def plan(scenario: Study, **settings: Any) -> Plan:
     )
     offered_measures(base.plan, base.ranking.measures)  # refuses a faulty [plan] before any file is read
     runner = Runner()
+    if isinstance(scenario, Result):
+        runner.run(scenario)  # so that the plan is for the roads as that run read them
     first = runner.run(base)
+    if isinstance(scenario, Result | StoredResult):
+        note_changed_files(scenario.summary["inputs"], first, "the result was made")
     report_idle_plan_keys(base, first.notes)
     with stage("Trying the measures"):
         offers = find_offers(first.inventory, base.plan, first.notes)
     with stage("Choosing"):
         best, within = draw_up(offers, base.plan, first.notes)
-    summary = _about_base(first)
+    summary = about_base(first)
     planned = _planned(base, best, "planned")
     # The figures promised are those of the scenario itself, run as `roaddust run` would run it.
-    saving = _against(first, _run_other(runner, planned), summary)
+    saving = against(first, _run_other(runner, planned), summary)
     more = ["saved_percent", "saved_low_kg", "saved_high_kg", "outside_range_kg", "lon", "lat"]
     within_kg = float(within.streets["saved_kg"].sum())
     within_figures = {
@@ -180,42 +126,12 @@ def _planned(base: Scenario, programme: Programme, suffix: str) -> Scenario:
     return base.updated({"name": f"{base.name}-{suffix}", "measures": programme.measures})
 
 
-def _about_base(base: Run) -> dict[str, Any]:
-    summary: Mapping[str, Any] = summarise(
-        base.inventory, base.scenario, other_totals(base.inventory), base.notes
-    )
-    return {key: summary[key] for key in _ABOUT_BASE} | {"inputs": {**summary["inputs"], **base.hashes}}
-
-
 def _run_other(runner: Runner, other: Scenario | Result) -> Run:
     try:
         return runner.run(other)
     except InputError as error:
         name = other.name if isinstance(other, Scenario) else other.scenario.name
         raise InputError(f"In '{name}': {error.cause}", error.mend) from error
-
-
-def _against(base: Run, other: Run, summary: dict[str, Any]) -> Saving:
-    """Compare a run with the base. It keeps the notes that the base lacks; its files join `summary`."""
-    name, notes = other.scenario.name, other.notes
-    check_comparable(
-        base.inventory.inputs, other.inventory.inputs, names=f"'{base.scenario.name}' and '{name}'"
-    )
-    note_assumptions(base.scenario, other.scenario, notes)
-    with stage(f"Comparing {name}"):
-        saving = find_saving(base.inventory, other.inventory, base.scenario.uncertainty)
-    saving = replace(saving, totals={"name": name, **saving.totals})
-    saving.totals["warnings"] = [text for text in notes.warnings if text not in base.notes.warnings]
-    saving.totals["remarks"] = [text for text in notes.remarks if text not in base.notes.remarks]
-    saving.totals["saved_kg_by_coefficients"] = {
-        coefficients: summary["pm10_kg_by_coefficients"][coefficients] - kg
-        for coefficients, kg in other_totals(other.inventory)["pm10_kg_by_coefficients"].items()
-    }
-    summary["inputs"] |= (
-        hash_files(path for path in notes.inputs if path not in base.notes.inputs) | other.hashes
-    )
-    summary["credits"] = list(dict.fromkeys([*summary["credits"], *notes.credits]))
-    return saving
 
 
 def _unused(name: str, taken: dict[str, Saving]) -> str:

@@ -21,19 +21,28 @@ _UNKNOWN = (
 )
 
 
-def reproduced(stored: StoredResult) -> Result | StoredResult:
-    """Run a stored result again if its files are as they were, and return that if it gives the same."""
+def run_again(stored: StoredResult) -> Result | None:
+    """Run a stored result with this release, if its input files are as they were."""
     then = {
-        name: digest for name, digest in stored.summary["inputs"].items() if not name.startswith("<measures")
+        name: hashed for name, hashed in stored.summary["inputs"].items() if not name.startswith("<measures")
     }
     if hash_files(map(Path, then)) != then:
-        return stored
+        return None
     try:
-        result = run(stored.scenario)
+        return run(stored.scenario)
     except InputError:
-        return stored
-    same = np.isclose(result.summary["pm10_kg"], stored.summary["pm10_kg"], rtol=1e-9, atol=0)
-    return result if same else stored
+        return None
+
+
+def describe_drift(stored: StoredResult, again: Result | None) -> str | None:
+    """Say so if this release gives another total than the one that was stored."""
+    then_kg = stored.summary["pm10_kg"]
+    if again is None or np.isclose(again.summary["pm10_kg"], then_kg, rtol=SAME, atol=0):
+        return None
+    now = wording.mass(again.summary["pm10_kg"])
+    return (
+        f"{stored.folder} holds {wording.mass(then_kg)} of PM10, and this release gives {now} from its files."
+    )
 
 
 def saving_from_tables(base: Result | StoredResult, other: Result | StoredResult) -> Saving:
@@ -62,7 +71,9 @@ def saving_from_tables(base: Result | StoredResult, other: Result | StoredResult
         "changed_streets": len(streets),
         "top_streets": largest[["name", "base_kg", "saved_kg", "changed_km"]].to_dict("records"),
         "measures": other.summary.get("measures", []),
-        "warnings": _warnings(base, other),
+        "warnings": _warnings(
+            base, other, float(saved_kg[(before["treated"] + after["treated"]) == 0].sum())
+        ),
     }
     return Saving(totals, streets, segments)
 
@@ -72,13 +83,21 @@ def _lines(result: Result | StoredResult) -> pd.MultiIndex:
 
 
 def _by_line(result: Result | StoredResult) -> pd.DataFrame:
-    return result.segments[["length_m", "pm10_kg"]].set_axis(_lines(result)).groupby(level=[0, 1]).sum()
+    segments = result.segments
+    treated = segments["measures"].astype("string").fillna("") != "" if "measures" in segments else False
+    table = segments[["length_m", "pm10_kg"]].assign(treated=treated).astype(float)
+    return table.set_axis(_lines(result)).groupby(level=[0, 1]).sum()
 
 
 def _check_alike(
     base: Result | StoredResult, other: Result | StoredResult, before: pd.DataFrame, after: pd.DataFrame
 ) -> None:
     names = f"'{base.summary['name']}' and '{other.summary['name']}'"
+    if (old := base.summary["version"]) != (new := other.summary["version"]):
+        raise InputError(
+            f"{names} cannot be compared: releases {old} and {new} made them, and not both can be run again.",
+            "Run both with one release, so that the difference is the work of the measures.",
+        )
     if (one := wording.period(base.summary)) != (two := wording.period(other.summary)):
         raise InputError(
             f"{names} cannot be compared: one covers {one}, the other {two}.", "Run both for one period."
@@ -87,7 +106,7 @@ def _check_alike(
         before.index.equals(after.index) and np.allclose(before["length_m"], after["length_m"], atol=0.01)
     ):
         raise InputError(
-            f"{names} cannot be compared street by street: their lines or street names differ.",
+            f"{names} cannot be compared street by street: their lines, names or order of rows differ.",
             "Run both on one network and with one release, or compare the totals of their summaries.",
         )
 
@@ -104,13 +123,14 @@ def _by_street(segments: pd.DataFrame) -> pd.DataFrame:
     return streets.sort_values("saved_kg", ascending=False, kind="stable")
 
 
-def _warnings(base: Result | StoredResult, other: Result | StoredResult) -> list[str]:
+def _warnings(base: Result | StoredResult, other: Result | StoredResult, untreated_kg: float) -> list[str]:
     said = [
         "The saving is taken from stored tables, which give no interval and no part outside the measured "
-        "ranges. For those, the input files must be as they were, and this release must give the same result."
+        "ranges. For those, the input files must be as they were."
     ]
-    if differing := [
-        key for key in ("version", "model", "weather") if base.summary[key] != other.summary[key]
-    ]:
-        said.append(f"It differs from the base in its {' and '.join(differing)}, not only in measures.")
+    if untreated_kg:
+        said.append(
+            f"Roads that no measure touches differ by {wording.mass(abs(untreated_kg))}: the inputs "
+            "or settings differ, so the difference is not the work of measures alone."
+        )
     return said + [text for text in other.summary["warnings"] if text not in base.summary["warnings"]]

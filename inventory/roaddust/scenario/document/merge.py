@@ -14,6 +14,7 @@ _ALTERNATIVES = {
     "network": [({"path"}, {"place"})],
     "weather": [({"path"}, {"source"})],
     "grid": [({"cell_m"}, {"cell_deg"}), ({"path", "name"}, {"cell_m", "cell_deg", "crs", "bounds"})],
+    "area": [({"path"}, {"geometry"})],
     "plan": [({"budget"}, {"budget_km"})],
 }
 # Tables whose entries are replaced whole: the old column's scale must not pass to the new one.
