@@ -2,7 +2,10 @@
 
 import numpy as np
 
-from helpers import STANDARD, roads
+from helpers import STANDARD, roads, scenario_file
+from roaddust import load_scenario
+from roaddust.notes import Notes
+from roaddust.pipeline import build_network
 
 
 def bare(lines, **columns):
@@ -33,3 +36,8 @@ def count_table(folder, layer, rows, aadt):
 def mean_aadt(segments, query="length_m > 0"):
     chosen = segments.query(query)
     return np.average(chosen["aadt"], weights=chosen["length_m"])
+
+
+def network_of(folder, layer=None, **tables):
+    """A run as far as the traffic, which is several times quicker than all of it."""
+    return build_network(load_scenario(scenario_file(folder, layer, **tables)), Notes())

@@ -6,7 +6,7 @@ import pytest
 import shapely.ops
 
 from helpers import LOCAL, osm_file, run
-from traffic_helpers import bare, mean_aadt, town
+from traffic_helpers import bare, mean_aadt, network_of, town
 
 
 def test_a_town_gets_plausible_traffic_that_is_marked_and_credited(tmp_path):
@@ -28,7 +28,7 @@ def test_lanes_direction_and_limit_act(tmp_path):
         oneway=["no", "no", "yes", "no", "no"],
         speed_limit_kmh=[50, 50, 50, 30, 50],
     )
-    plain, wide, one_way, slow, same = run(tmp_path, layer).segments["aadt"]
+    plain, wide, one_way, slow, same = network_of(tmp_path, layer).segments["aadt"]
     assert (same, wide > 1.2 * plain, one_way < plain, slow < plain) == (
         pytest.approx(plain),
         True,
@@ -40,7 +40,7 @@ def test_lanes_direction_and_limit_act(tmp_path):
 def test_the_country_has_less_traffic_than_a_town_unless_its_side_streets_are_just_left_out(tmp_path):
     country = town(block_m=800)
     levels = [
-        mean_aadt(run(tmp_path, layer).segments, "road_class == 'secondary'")
+        mean_aadt(network_of(tmp_path, layer).segments, "road_class == 'secondary'")
         for layer in (town(), country, country.query("road_class == 'secondary'"))
     ]
     assert levels[1] < 0.5 * levels[0]
@@ -54,14 +54,14 @@ def test_the_estimate_ignores_the_crs_the_order_of_rows_and_cuts_within_a_block(
         shapely.ops.substring(line, *part, True) for line in layer.geometry for part in ((0, 0.3), (0.3, 1))
     ]
     cut = layer.loc[layer.index.repeat(2)].set_geometry(halves, crs=LOCAL)
-    expected = run(tmp_path, layer).segments["aadt"].to_numpy()
+    expected = network_of(tmp_path, layer).segments["aadt"].to_numpy()
     for other in (
         layer.to_crs(4326),
         layer.sample(frac=1, random_state=1),
         layer.reverse().to_frame("geometry").join(layer.drop(columns="geometry")),
         cut,
     ):
-        found = run(tmp_path, other).segments.groupby("id")["aadt"].mean()
+        found = network_of(tmp_path, other).segments.groupby("id")["aadt"].mean()
         assert found.to_numpy() == pytest.approx(expected, rel=1e-3)
 
 
@@ -85,7 +85,7 @@ def test_closed_roads_and_dirt_lanes_have_token_traffic(tmp_path):
     nodes = {0: (0, 0), 1: (400, 0), 2: (0, 400)}
     ways = [([0, 1], {"highway": "primary", "motor_vehicle": "no"}), ([0, 2], {"highway": "residential"})]
     ways.append(([1, 2], {"highway": "unclassified", "surface": "dirt"}))
-    segments = run(tmp_path, network=osm_file(tmp_path, nodes, ways)).segments
+    segments = network_of(tmp_path, network=osm_file(tmp_path, nodes, ways)).segments
     assert segments["aadt"][0] == segments["aadt"][2] == 150 < segments["aadt"][1]
 
 
@@ -107,14 +107,14 @@ def test_unknown_lanes_follow_the_traffic(tmp_path):
         oneway=np.repeat(["no", "yes", "no"], [3, 3, 1]),
         lanes=[*[None] * 6, 2.0],
     )
-    segments = run(tmp_path, layer).segments
+    segments = network_of(tmp_path, layer).segments
     assert segments["lanes"].tolist() == lanes
     assert segments["lanes_source"][[0, 1, 6]].tolist() == ["default", "traffic", "column"]
 
 
 def test_cambridgeshire_meets_its_official_total(tmp_path, data):
     network = {"path": str(data / "traffic/pairs/cambridgeshire/network.parquet"), "keep": ["in_county"]}
-    segments = run(tmp_path, network=network, uncertainty={"draws": 100}, grid={"cell_m": 5000}).segments
+    segments = network_of(tmp_path, network=network).segments
     minor = segments[
         segments["in_county"].astype(bool) & ~segments["road_class"].str.match("motorway|trunk|primary")
     ]

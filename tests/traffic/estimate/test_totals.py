@@ -6,12 +6,12 @@ import shapely
 
 from helpers import LOCAL, run
 from roaddust.errors import InputError
-from traffic_helpers import count_table, town
+from traffic_helpers import count_table, network_of, town
 
 
-def scaled(folder, layer=None, network=None, **traffic):
+def scaled(folder, layer=None, network=None, *, stage=run, **traffic):
     layer = town(8) if layer is None else layer
-    return run(
+    return stage(
         folder, layer, counts=count_table(folder, layer, [6], 9000), traffic=traffic, network=network or {}
     )
 
@@ -39,9 +39,17 @@ def test_one_total_is_met_by_the_uncounted_roads_and_most_by_the_least_known(tmp
 def test_totals_by_group_and_class(tmp_path):
     layer = town(8)
     layer.loc[layer["name"] == "Street 4", "road_class"] = "primary"
-    found = vkt(scaled(tmp_path, layer, total_vkt_per_day={"Major": 20_000, "minor": 60_000}).segments)
+    found = vkt(
+        scaled(
+            tmp_path, layer, stage=network_of, total_vkt_per_day={"Major": 20_000, "minor": 60_000}
+        ).segments
+    )
     assert (found["primary"], found["secondary"] + found["residential"]) == pytest.approx((20_000, 60_000))
-    found = vkt(scaled(tmp_path, layer, total_vkt_per_day={"residential": 9000, "minor": 50_000}).segments)
+    found = vkt(
+        scaled(
+            tmp_path, layer, stage=network_of, total_vkt_per_day={"residential": 9000, "minor": 50_000}
+        ).segments
+    )
     assert (found["residential"], found["secondary"]) == pytest.approx((9000, 50_000))
 
 
@@ -61,7 +69,10 @@ def test_stated_classes_do_not_move(tmp_path):
 def test_a_total_holds_inside_its_area(tmp_path, keys):
     area = shapely.box(-50, -50, 450, 900)
     gpd.GeoSeries([area], crs=LOCAL).to_crs(4326).to_file(tmp_path / "area.gpkg")
-    before, after = scaled(tmp_path).segments, scaled(tmp_path, **keys).segments
+    before, after = (
+        scaled(tmp_path, stage=network_of).segments,
+        scaled(tmp_path, stage=network_of, **keys).segments,
+    )
     inside_km = after.intersection(area).length / 1000
     assert after["aadt"] @ inside_km == pytest.approx(40_000, rel=1e-4)
     assert after["aadt"][inside_km == 0].tolist() == before["aadt"][inside_km == 0].tolist()

@@ -118,7 +118,7 @@ def _prominence(
         "rank": 0.5 + trust * (rank - 0.5),
         "remote": trust * lonely * np.clip((0.97 - rank) / 0.1, 0, 1),
         # The loose end of a long street is more often the edge of the map.
-        "dead_end": loose * np.clip(2 - reach, 0, 1),
+        "dead_end": loose * np.clip(2 - reach, 0, 1) * -np.expm1(-length_m.sum() / _SMALL_M),
     }
 
 
