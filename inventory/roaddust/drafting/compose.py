@@ -16,9 +16,9 @@ from roaddust.drafting.draft import Draft
 from roaddust.drafting.expected import Expected
 from roaddust.drafting.files import list_sources
 from roaddust.drafting.network import attach_blocks, is_scattered, network_blocks
-from roaddust.drafting.roles import Role, has_own_traffic, place, role_of
+from roaddust.drafting.roles import Role, has_own_traffic, place_by, role_of
 from roaddust.drafting.source import Source
-from roaddust.drafting.toml_text import Block, Entry, likely, sure
+from roaddust.drafting.toml_text import NEEDED, Block, Entry, likely, sure
 from roaddust.drafting.weather import hour_blocks
 from roaddust.errors import InputError, some, suggest
 from roaddust.layers.encodings import place_of
@@ -89,6 +89,9 @@ def _choose_network(sources: list[Source], folder: Path) -> Source:
     layers = [source for source in sources if source.kind == "lines"]
     layer = max(layers, key=lambda source: (not is_scattered(source), len(source.frame)), default=None)
     streets = next((source for source in sources if source.kind == "streets"), None)
+    if layer and streets and any(entry.mark == NEEDED for entry in layer.entries):
+        placed = place_by(layer, Expected.of(network_blocks(streets, sources), folder))
+        layer.frame, layer.entries = placed.frame, placed.entries
     if layer and streets:
         return layer if _has_most_streets(layer, streets, sources, folder) else streets
     if chosen := layer or streets:
@@ -123,7 +126,7 @@ def _has_most_streets(layer: Source, streets: Source, sources: list[Source], fol
 
 def _roles(sources: list[Source], network: Source | None, expected: Expected | None) -> dict[Path, Role]:
     """Tables come first, since they decide which layers are only their sites."""
-    sources = [place(source, expected) for source in sources]
+    sources = [place_by(source, expected) for source in sources]
     roles: dict[Path, Role] = {}
     for source in sorted(sources, key=lambda source: source.kind != "table"):
         served = [path.name for path, role in roles.items() if role.sites == source.path]

@@ -32,7 +32,7 @@ class _Trial(NamedTuple):
     x: str
     y: str
     crs: str
-    distance_m: float  # the median of the points within the roads' extent
+    distance_m: float  # the median, from the roads
     on_roads: int
     xy: FloatArray
 
@@ -145,7 +145,10 @@ def _try(x: str, y: str, columns: dict[str, FloatArray], crs: str, lines: Lines)
     points = shapely.points(inside[:: len(inside) // _SAMPLE + 1])
     distance_m = lines.metric_tree.query_nearest(points, return_distance=True, all_matches=False)[1]
     on_roads = round(np.mean(distance_m <= 2 * _ON_ROAD_M) * len(inside))
-    return _Trial(x, y, crs, float(np.median(distance_m)), on_roads, placed)
+    # The roads need not fill their extent, so only the points among them tell anything.
+    among = distance_m[distance_m <= 5 * _ON_ROAD_M]
+    among = among if len(among) >= max(20, len(distance_m) / 20) else distance_m
+    return _Trial(x, y, crs, float(np.median(among)), on_roads, placed)
 
 
 def _same_place(one: _Trial, other: _Trial) -> bool:

@@ -41,7 +41,7 @@ class Role(NamedTuple):
     sites: Path | None = None  # the file that places its rows
 
 
-def place(source: Source, expected: Expected | None) -> Source:
+def place_by(source: Source, expected: Expected | None) -> Source:
     """Find the positions of a file that does not state them, if some reading puts it on the roads."""
     lacks_crs = any(entry.key == "crs" and entry.mark == NEEDED for entry in source.entries)
     if not expected:
@@ -60,6 +60,8 @@ def place(source: Source, expected: Expected | None) -> Source:
         return source
     entries = [*(entry for entry in source.entries if entry.key != "crs"), *found]
     keys = {entry.key: entry.choices[0].value if entry.mark == NEEDED else entry.value for entry in entries}
+    if isinstance(frame, gpd.GeoDataFrame):
+        return replace(source, frame=frame.set_crs(keys["crs"], allow_override=True), entries=entries)
     with suppress(InputError):
         frame = read_features(source.path, notes=Notes(), key="counts", **keys)
         return Source(source.path, "points" if source.kind == "table" else source.kind, frame, entries)
@@ -135,13 +137,13 @@ def _of_table(
         on = (sure if is_sure else likely)("on", {theirs: ours}, "the network's column, and this table's")
         if (attached := attach_blocks(source, [*head, on])) and (traffic < 1 or _gives_flow(attached)):
             return _attached(attached)
-    profile = _as_profile(source.path)
-    if joins and traffic >= 0 and (joins[0][1][0][2] or not profile):
+    profile = None if joins and joins[0][1][0][2] and traffic >= 0 else _as_profile(source.path)
+    if joins and traffic >= 0 and not profile:
         sites = _sites_entry(source, *joins[0])
         return _counts(source, [*head, sites], expected)._replace(sites=joins[0][0].path)
     if profile:
         return Role("traffic profile", [], profile)
-    if traffic < 0:
+    if traffic < 0 or (traffic < 2 and len(source.frame) == 1):
         return Role(f"not used: {source.problem}", [])
     question = (
         f"{source.problem} Where are these counts? "

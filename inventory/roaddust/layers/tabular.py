@@ -182,11 +182,14 @@ def _position_columns(frame: pd.DataFrame, request: Request) -> tuple[str, str]:
 
 
 def _coordinates(frame: pd.DataFrame, column: str, request: Request) -> FloatArray:
+    # Degrees have no thousands.
+    marks = [mark for mark in ".," if frame[column].astype(str).str.contains(mark, regex=False).any()]
+    in_degrees = len(marks) == 1 and any(word in (*_LON, *_LAT) for word in split_words(column))
     return parse_numbers(
         frame[column],
         source=request.name,
         notes=request.notes,
-        decimal=request.decimal,
+        decimal=marks[0] if in_degrees else request.decimal,
         likely_decimal=frame.attrs.get(LIKELY_DECIMAL),
     )
 

@@ -84,6 +84,7 @@ class CountsSettings(FeatureSource):
     end: Sought = None
     day_first: bool | None = None
     interval: str | None = None
+    days_counted: str | Literal[False] | None = None  # the column of days that each count is the sum of
     expand: bool | None = None  # counts of a part of the day; unless it is very short, they are
     days: Annotated[Literal["all", "working", "dated"] | None, AnyCase] = None
     repeats: Annotated[Literal["sum", "mean"] | None, AnyCase] = None  # the mean, with a warning

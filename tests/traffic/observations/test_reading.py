@@ -92,9 +92,10 @@ LAYOUTS = {
     ),
     "the sum of a week": (wide(volume=7), VOLUME | {"interval": "7d"}),
     "the sum from start to end": (
-        wide(start="2023-05-15", end="2023-05-18", n=3),
+        wide(start="2023-05-15", end="2023-05-17", n=3),
         {"aadt": {"column": "n", "unit": "veh"}},
     ),
+    "a column of days": (wide(n=[4000, 18000, 48000], d=[1, 2, 3]), {"aadt": "n", "days_counted": "d"}),
     "a peak hour": (wide(peak=0.1), {"aadt": {"column": "peak", "hours": 10}}),
     "unexplained parts": (long("x1 aadt", ("p", 0.6), ("q", 0.4)), {"repeats": "sum"}),
 }
@@ -188,6 +189,12 @@ def test_the_latest_year_is_taken_across_files(tmp_path):
 
 def test_rows_far_apart_with_one_id_are_not_one_site(tmp_path):
     assert on_roads(read(tmp_path, wide(Id=[0] * 3, year=[2021, 2022, 2023], aadt=1))[0]) == AADT
+
+
+def test_counts_of_the_pandemic_and_of_a_peak_hour_are_reported(tmp_path):
+    _, notes = read(tmp_path, long("year peak", (2019, 0.1), (2020, 0.08)), aadt="peak")
+    assert warned(notes, "100% of the counts are of 2020")
+    assert warned(notes, "named as a part of the day")
 
 
 def test_new_years_day_does_not_replace_the_year_before(tmp_path):

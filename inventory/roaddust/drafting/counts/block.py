@@ -7,6 +7,7 @@ import pandas as pd
 
 from roaddust.core import wording
 from roaddust.drafting.counts.candidates import find_candidates
+from roaddust.drafting.counts.cells import numbers_in
 from roaddust.drafting.counts.column import NO_TRAFFIC, ask_column, column_entry, numbers_in_text
 from roaddust.drafting.counts.direction import direction_entry
 from roaddust.drafting.counts.evidence import ANNUAL, UNNAMED, WORKING_DAY, Candidate
@@ -88,7 +89,8 @@ def _entries(
         entries += heavy_entries(best, found)
     if best.tier == WORKING_DAY and says(best.name, "working_day") and column.mark != NEEDED:
         entries.append(sure("days", "working", "brought to the mean of all days by the profile"))
-    entries += [sure(key, _one_or_all(names)) for key, names in layout_columns(reading.settings).items()]
+    layout = {key: sure(key, _one_or_all(names)) for key, names in layout_columns(reading.settings).items()}
+    entries += (layout | _unknown_classes(reading) | _days_counted(frame, best, reading)).values()
     return entries + _part_of_day(reading) + _repeats(frame, best, reading, direction) + _mode(best, reading)
 
 
@@ -110,6 +112,30 @@ def _off_the_roads(frame: gpd.GeoDataFrame, expected: Expected) -> list[Entry]:
         f"{centre[0]:.4f}, {centre[1]:.4f}. How far off may a site be? If the place is wrong, correct `crs`."
     )
     return [needed("max_distance_m", question, [Choice(100), Choice(None, "it is of another place")])]
+
+
+def _unknown_classes(reading: Reading) -> dict[str, Entry]:
+    """A class of an unknown name is added to the cars, though it may be a kind of cycle or a subtotal."""
+    rows = reading.rows.drop_duplicates(["site", "vehicle_class"])
+    labels = rows["vehicle_class"][rows["site"].duplicated(keep=False)].unique()
+    unknown = [text for text in labels if not says(text, "light", "heavy", "total", "not_motor", "motor")]
+    if not unknown:
+        return {}
+    reason = f"{some(unknown)} are added as motor vehicles; `where` leaves a class out"
+    return {"vehicle_class": likely("vehicle_class", reading.settings.vehicle_class, reason)}
+
+
+def _days_counted(frame: gpd.GeoDataFrame, best: Candidate, reading: Reading) -> dict[str, Entry]:
+    if best.tier >= WORKING_DAY or reading.has_intervals:
+        return {}
+    for name in (name for name in frame if says(name, "duration")):
+        if (found := numbers_in(frame[name])) and not set(found.values[found.values > 0]) <= {1, 24}:
+            choices = [Choice(name, f"it is the sum of that many days: {samples(frame[name])}")] * says(
+                name, "days"
+            )
+            question = f"Is '{best.name}' one day's traffic, or that of the whole of '{name}'?"
+            return {"days_counted": needed("days_counted", question, [*choices, Choice(False, "one day's")])}
+    return {}
 
 
 def _part_of_day(reading: Reading) -> list[Entry]:

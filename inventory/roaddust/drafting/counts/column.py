@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from roaddust.drafting.counts.evidence import ANNUAL, FLOW, UNNAMED, WORKING_DAY, Candidate
+from roaddust.drafting.counts.evidence import ANNUAL, FLAWS, FLOW, UNNAMED, WORKING_DAY, Candidate
 from roaddust.drafting.counts.reading import Reading
 from roaddust.drafting.toml_text import Choice, Entry, likely, needed, samples, sure
 from roaddust.errors import some
 from roaddust.layers import as_text
 from roaddust.traffic.calendar import Clock
-from roaddust.traffic.observations.times import read_moments
+from roaddust.traffic.observations.times import read_moments, with_last_day
 from roaddust.traffic.observations.words import says
 
 PEAK_HOURS = 10  # a day's traffic over its peak hour's: an assumption
@@ -26,7 +26,11 @@ def column_entry(frame: pd.DataFrame, found: list[Candidate], reading: Reading) 
         return ask_column(
             found, f"No column is clearly a day's motor traffic. {numbers_in_text(frame)}".strip()
         )
-    if best.tier == UNNAMED and not _fits_the_roads(reading, differing):
+    if (
+        best.tier == UNNAMED
+        and not _fits_the_roads(reading, differing)
+        and not (best.sums[2:] and reading.has_intervals)
+    ):
         return ask_column(found, "No column is named as traffic.")
     is_whole = best.sums or best.both_ways or says(best.name, "total")
     if differing and not (is_whole and all(one.ratio_to(best) < 1 for one in differing)):
@@ -35,7 +39,12 @@ def column_entry(frame: pd.DataFrame, found: list[Candidate], reading: Reading) 
         return asked
     doubts = [best.doubt] * bool(best.doubt)
     if best.tier == UNNAMED:
-        doubts.append("not named as traffic, but it follows what these roads would carry")
+        why = (
+            f"is the sum of {some(best.sums, most=3)}"
+            if best.sums
+            else "follows what these roads would carry"
+        )
+        doubts.append(f"not named as traffic, but it {why}")
     elif best.tier == FLOW and not reading.has_intervals:
         doubts.append(f"vehicles a day, by its size (median {np.median(reading.aadt):,.0f})")
     if reading.level.cause in ("hourly", "several days"):
@@ -46,7 +55,14 @@ def column_entry(frame: pd.DataFrame, found: list[Candidate], reading: Reading) 
 
 
 def ask_column(found: list[Candidate], why: str) -> Entry:
-    choices = [Choice(one.value(), "; ".join(filter(None, (_sizes(one), one.flaw)))) for one in found[:12]]
+    offered = [one for one in found if one.tier or one.flaw not in (FLAWS["not_a_flow"], "a code")]
+    choices = [
+        Choice(
+            one.value(hours=PEAK_HOURS * says(one.name, "peak")),
+            "; ".join(filter(None, (_sizes(one), one.flaw))),
+        )
+        for one in offered[:12]
+    ]
     return needed("aadt", f"Which column holds the motor vehicles? {why}", [*choices, NO_TRAFFIC])
 
 
@@ -155,5 +171,5 @@ def _days_counted(frame: pd.DataFrame, reading: Reading) -> float:
     start, end = (
         read_moments(frame, names, settings, Clock("UTC"))[0] for names in (settings.date, (settings.end,))
     )
-    days = pd.Series((end - start) / pd.Timedelta(days=1)).median()
+    days = pd.Series(with_last_day(((end - start) / pd.Timedelta(hours=1)).to_numpy())).median() / 24
     return days if 1.5 < days < 60 else 0

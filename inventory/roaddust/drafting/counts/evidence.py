@@ -69,6 +69,8 @@ def flaw_of(name: str, values: FloatArray) -> str:
         return FLAWS["forecast"]
     if np.nanmax(values) <= 12 and len(np.unique(values[values > 0])) < min(4, int(np.sum(values > 0))):
         return "a code"
+    if re.search(r"(?<!\d)0?[5-9](:?00)?h?[_ -]+(1[6-9]|2[0-3])(:?00)?(?!\d)", name):
+        return FLAWS["part_of_day"]
     roles = (role for role in FLAWS if says(name, role))
     # In "vehicles per year" the word is the flaw; in "aadt_count_year_2022" the values show that it is not.
     return next((FLAWS[role] for role in roles if role != "not_a_flow" or not _is_dated_mean(name)), "")

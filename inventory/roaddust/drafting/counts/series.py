@@ -9,6 +9,7 @@ import numpy as np
 
 from roaddust.drafting.counts.cells import Numbers
 from roaddust.drafting.counts.evidence import (
+    FLOW,
     WORKING_DAY,
     Candidate,
     flaw_of,
@@ -17,11 +18,14 @@ from roaddust.drafting.counts.evidence import (
 from roaddust.tables.dates import month_number
 from roaddust.tables.names import split_words
 from roaddust.traffic.observations.words import count_words, says, year_in
-from roaddust.traffic.profiles.labels import read_hours
+from roaddust.traffic.profiles.labels import read_hours, read_weekdays
 
 
 def find_series(numbers: dict[str, Numbers]) -> Iterator[Candidate]:
     """Find columns that differ only in a number or a month: the hours of a day, months, or years."""
+    week = {name: days for name in numbers if (days := _weekday_in(name))}
+    if sorted(week.values()) == [[day] for day in range(7)]:
+        yield Candidate({name: numbers[name] for name in week}, "mean", FLOW)
     families = defaultdict(list)
     for name in numbers:
         shape = " ".join(
@@ -52,6 +56,10 @@ def find_series(numbers: dict[str, Numbers]) -> Iterator[Candidate]:
                 if years[name] in (0, max(years.values())) or len(names) == 12
             }
             yield Candidate(latest, "mean", tier, flaw, doubt="the mean of twelve columns, taken as months")
+
+
+def _weekday_in(name: str) -> list[int]:
+    return next(iter(read_weekdays(word for word in split_words(name) if len(word) > 2).values()), [])
 
 
 def _is_place_in_series(word: str) -> bool:

@@ -4,8 +4,7 @@ import numpy as np
 
 from roaddust.core.arrays import FloatArray
 from roaddust.drafting.counts.cells import Numbers
-from roaddust.drafting.counts.evidence import FLOW, UNNAMED, Candidate
-from roaddust.errors import some
+from roaddust.drafting.counts.evidence import Candidate
 from roaddust.traffic.observations.words import is_not_motor, says
 
 _ROWS = 2_000
@@ -33,8 +32,6 @@ def check_sums(found: list[Candidate], numbers: dict[str, Numbers]) -> list[Cand
                 one.tier = max(one.tier, other.tier)
                 other.flaw = other.flaw or f"the same as '{one.name}'" * (not one.flaw)
         one.sums = one.sums or _run_of_parts(names.index(one.name), table, names)
-        if one.tier == UNNAMED and len(one.sums) > 2:
-            one.tier, one.doubt = FLOW, f"the sum of {some(one.sums, most=3)}"
         motor = {name: numbers[name] for name in one.sums if not is_not_motor(name)}
         if motor and len(motor) < len(one.sums):
             added.append(
@@ -57,6 +54,8 @@ def _run_of_parts(own: int, table: FloatArray, names: list[str]) -> list[str]:
     sums = running.sum(axis=1)
     runs = np.argwhere(np.triu(np.abs(sums[None] - sums[:, None] - total.sum()) <= 0.03 * total.sum(), 2))
     for start, stop in sorted(runs, key=lambda run: abs(sums[run[1]] - sums[run[0]] - total.sum()))[:20]:
-        if _agrees(total, running[stop] - running[start]):
+        # A column that is nearly another, plus some small codes, is no sum.
+        has_parts = table[smaller[start:stop]].sum(axis=1).max() < 0.985 * total.sum()
+        if has_parts and _agrees(total, running[stop] - running[start]):
             return [names[n] for n in smaller[start:stop]]
     return []

@@ -8,6 +8,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from roaddust.core import wording
 from roaddust.core.arrays import FloatArray
 from roaddust.core.crs import WGS84
 from roaddust.core.lines import Lines, turn_deg
@@ -60,6 +61,11 @@ def read_count_files(
         files = [_read_file(settings, road_names, lines, clock, week, notes) for settings in sources]
     counts = pd.concat([table.assign(table=n) for n, (table, _) in enumerate(files)], ignore_index=True)
     counts.loc[is_older(counts), "reason"] = reasons.OLDER
+    if (lockdown := counts["year"][counts["reason"] == ""].isin((2020, 2021)).mean()) > 0.5:
+        notes.warn(
+            f"{wording.percent(lockdown)} of the counts are of 2020 or 2021, when lockdowns cut traffic. "
+            'Unless that is the period, choose other years under [[counts]], as in where = "year < 2020".'
+        )
     return counts, [columns for _, columns in files]
 
 

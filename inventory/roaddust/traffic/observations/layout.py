@@ -95,6 +95,9 @@ def _holds_dates(sample: Sample, name: str) -> bool:
 
 def _date(sample: Sample, free: list[str], found: dict[str, Any]) -> tuple[str, ...] | None:
     dated = [name for name in free if not says(name, "not_a_survey") and _holds_dates(sample, name)]
+    # Beside a year, a lone date may be that of the record.
+    if found["year"] and not sample.varying & set(dated) and not any(says(name, "end") for name in dated):
+        dated = []
     if dated:
         # Of a date and a timestamp, the timestamp has more to tell.
         rank = {

@@ -108,7 +108,8 @@ def _in_their_unit(
     """Make vehicles of rates, and a day's mean of the counts of several days."""
     spec, is_rate, span_h = settings.aadt, is_rate[rows["place"]], rows["span_h"]
     is_daily = spec.unit == "veh/day" or (
-        not (spec.unit or settings.interval) and all(map(words.is_daily, spec.columns))
+        not (spec.unit or settings.interval or settings.days_counted)
+        and all(map(words.is_daily, spec.columns))
     )
     if spec.hours or (is_daily and not is_rate.any()):
         # The date beside a daily mean is that of its survey's start, and not the day that was counted.
@@ -125,8 +126,19 @@ def _in_their_unit(
             "of all 24. If it is a peak hour, give the ratio of the day to it under counts.aadt, "
             "as in hours = 10."
         )
+    elif (
+        span_h.isna().any()
+        and spec.scale == 1
+        and not spec.unit
+        and all(words.says(name, "part_of_day") for name in spec.columns)
+    ):
+        notes.warn(
+            f"{settings.path.name}, column '{some(spec.columns)}' is named as a part of the day, "
+            "but is read as "
+            'all of it. Under counts.aadt, set hours = 10 for a peak hour, or unit = "veh/day".'
+        )
     span_h = span_h.fillna(24.0)
-    days = span_h / 24 if spec.unit == "veh" or settings.interval else 1.0
+    days = span_h / 24 if spec.unit == "veh" or settings.interval or settings.days_counted else 1.0
     vehicles = rows["vehicles"] * np.where(is_rate, span_h.clip(upper=24), 1 / np.maximum(days, 1))
     return rows.assign(
         vehicles=vehicles,

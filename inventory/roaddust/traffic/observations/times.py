@@ -8,7 +8,8 @@ import pandas as pd
 
 from roaddust.core.arrays import FloatArray, IntArray
 from roaddust.errors import InputError
-from roaddust.layers import as_text
+from roaddust.layers import as_text, column_numbers
+from roaddust.notes import Notes
 from roaddust.scenario.counts import CountsSettings, duration_hours
 from roaddust.tables import parse_times
 from roaddust.tables.dates import is_date, is_yymmdd, read_spans
@@ -93,6 +94,12 @@ def read_moments(
     return pd.DatetimeIndex(moments[codes]), order == settings.day_first
 
 
+def with_last_day(hours: FloatArray) -> FloatArray:
+    """Monday to Sunday is seven days; but rows that each end on the next day are one day each."""
+    known = hours[~np.isnan(hours)]
+    return hours + 24 * bool(len(known) and not (known % 24).any() and (known != 24).any())
+
+
 def _survey_years(moment: pd.Series, site: IntArray) -> pd.Series:
     """Count years back from a site's last day, so that a few days of January do not replace a whole year."""
     last = moment.groupby(site).transform("max").dt.normalize()
@@ -131,6 +138,8 @@ def _spans(
     """Take each row's length from the scenario, from its own end, or else from the step between rows."""
     if settings.interval:
         return np.full(len(frame), duration_hours(settings.interval))
+    if settings.days_counted:
+        return 24 * column_numbers(frame, settings.days_counted, source=settings.path.name, notes=Notes())
     start = when["start_h"].to_numpy()
     stamp = when["day"].to_numpy() * 24 + np.nan_to_num(start)
     if settings.end and not frame[settings.end].dropna().head(20).map(is_date).any():
@@ -138,7 +147,8 @@ def _spans(
     if settings.end and settings.date:
         end = read_moments(frame, (settings.end,), settings, clock)[0]
         minutes = np.round((((end - pd.Timestamp(0)) / pd.Timedelta(hours=1)).to_numpy() - stamp) * 60)
-        return np.where(minutes > 0, minutes + (minutes % 5 == 4), np.nan) / 60
+        hours = with_last_day((minutes + (minutes % 5 == 4)) / 60)
+        return np.where(hours > 0, hours, np.nan)
     if when["span_h"].notna().any():
         return when["span_h"].to_numpy()
     return _steps(when, stamp, site)
