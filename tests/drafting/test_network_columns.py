@@ -134,7 +134,11 @@ def test_codes_and_lengths_are_not_asked_about(tmp_path):
     layer = bare(
         [[(0, 50 * n), (length, 50 * n)] for n, length in enumerate(lengths)],
         metres=lengths,
-        block=random.integers(1, 99_000, 200),
+        district_left=(districts := random.integers(1, 10, 200)),
+        block_left=(blocks := random.integers(1, 99_000, 200)),
+        district_right=districts,
+        block_right=blocks + 20,
+        total_area=random.integers(50, 99, 200),
         limit_vph=random.choice([600, 900, 3600], 200),
     )
     assert "aadt" not in roads_of(drafted(tmp_path, layer)).table

@@ -36,7 +36,9 @@ def settle_crs(frame: gpd.GeoDataFrame, request: Request) -> gpd.GeoDataFrame:
         own = None
     mend = f'Set {request.key}.crs to the true one, as in crs = "EPSG:25831".'
     if request.crs:
-        crs = parse_crs(request.crs, key=f"{request.key}.crs")
+        crs = (
+            request.crs if isinstance(request.crs, CRS) else parse_crs(request.crs, key=f"{request.key}.crs")
+        )
         if own and not own.equals(crs, ignore_axis_order=True):
             request.notes.remark(f"{request.name} is read in {crs.name}, as told, and not in {own.name}.")
     elif own:

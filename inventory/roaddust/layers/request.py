@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from pyproj import CRS
+
 from roaddust.notes import Notes
 
 Kind = Literal["line", "point", "polygon"]
@@ -21,7 +23,7 @@ class Request:
     y: str | None = None
     wkt: str | None = None
     kind: Kind | None = None
-    crs: str | int | None = None
+    crs: str | int | CRS | None = None
     swap_xy: bool | None = None
 
     @property

@@ -47,7 +47,7 @@ def guess_columns(
     guessers: dict[str, Callable[[pd.DataFrame], Entry | None]] = {
         "road_class": lambda free: guess_class(free, links.columns.get("road_class")),
         "surface": guess_surface,
-        **{key: lambda free, key=key: _number(free, key) for key in _RANGES},  # type: ignore[misc]
+        **{key: lambda free, key=key: _number(free, key) for key in _RANGES},
         "speed_limit_kmh": lambda free: _speed(free, "speed_limit_kmh"),
         "speed_kmh": lambda free: _speed(
             free, "speed_kmh", _numbers(rest, "speed_limit_kmh", entries, links)

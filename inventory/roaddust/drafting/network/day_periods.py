@@ -91,7 +91,7 @@ def _adds_up(day: Day, taken: list[str], frame: pd.DataFrame, links: Links) -> b
 
 def _words(name: str) -> tuple[str, ...]:
     """Split AMVOL and VOLAM too."""
-    words = []
+    words: list[str] = []
     for word in split_words(name):
         start, end = (word[:2], word[2:]), (word[:-2], word[-2:])
         stems = ("vol", "flow", "volume")

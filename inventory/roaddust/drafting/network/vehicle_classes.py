@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from roaddust.drafting.counts.candidates import Candidate
 from roaddust.drafting.counts.cells import numbers_in
+from roaddust.drafting.counts.evidence import Candidate
 from roaddust.drafting.vocabulary import says
 from roaddust.tables.names import split_words
 from roaddust.traffic.observations import words

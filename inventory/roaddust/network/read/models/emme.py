@@ -50,8 +50,8 @@ def read_base_network(request: Request) -> Links:
             f"{request.name} lacks nodes, links or their fields.", "Export the base network again."
         )
     request.notes.used(request.path)
-    fields = [dict(zip(_FIELDS, link, strict=False)) for link in rows["links"]]
-    frame = pd.DataFrame(fields, index=range(1, len(fields) + 1))
+    records = [dict(zip(_FIELDS, link, strict=False)) for link in rows["links"]]
+    frame = pd.DataFrame(records, index=range(1, len(records) + 1))
     ends, places = link_ends(frame), points_of(*([node[n] for node in rows["nodes"]] for n in range(3)))
     frame = frame.assign(CONNECTOR=touches(ends, pd.Index(zones)))
     links = read_emme(with_lines(frame, straight_lines(ends, places, request), None, request), request)

@@ -1,6 +1,7 @@
 """Draw links from a table of their nodes."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -92,7 +93,7 @@ def read_nodes(
 def straight_lines(ends: pd.DataFrame, places: gpd.GeoSeries, request: Request) -> Geometries:
     """Join each link's nodes. A link whose node is not known gets no line."""
     rows = np.column_stack([places.index.get_indexer(ends[end]) for end in ("start", "end")])
-    known = (rows >= 0).all(axis=1)
+    known = rows.min(axis=1, initial=0) >= 0
     xy = np.column_stack([shapely.get_x(places.to_numpy()), shapely.get_y(places.to_numpy())])
     known[known] = np.isfinite(xy[rows[known]]).all(axis=(1, 2))
     if not len(known) or known.mean() < _MOST:
@@ -106,7 +107,7 @@ def straight_lines(ends: pd.DataFrame, places: gpd.GeoSeries, request: Request) 
     return lines
 
 
-def points_of(ids: list[str | None], x: list[str | None], y: list[str | None]) -> gpd.GeoSeries:
+def points_of(ids: Sequence[str | None], x: Sequence[str | None], y: Sequence[str | None]) -> gpd.GeoSeries:
     """Make nodes of a model's own file, which writes numbers in one way only."""
     xy = [pd.to_numeric(pd.Series(texts, dtype=object), errors="coerce").astype(float) for texts in (x, y)]
     points = gpd.GeoSeries(

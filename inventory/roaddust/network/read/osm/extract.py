@@ -75,8 +75,12 @@ def read_highways(path: Path, content: Content, within: Box | None = None) -> Hi
         ) from error
 
 
+def _each(file: Any, entities: Any) -> Any:
+    return osmium.FileProcessor(file, entities)
+
+
 def _objects(file: Any) -> Iterator[Element]:
-    for item in osmium.FileProcessor(file, NODE | WAY):
+    for item in _each(file, NODE | WAY):
         about = {"id": item.id, "version": item.version, "visible": item.visible, "tags": dict(item.tags)}
         if item.is_way():
             yield about | {"type": "way", "nodes": [node.ref for node in item.nodes]}
@@ -171,7 +175,9 @@ def _tag_table(lists: Any, keys: Sequence[str]) -> pd.DataFrame:
 
 
 def _unescape(text: str) -> str:
-    return re.sub(r"%([0-9a-f]+)%", lambda code: chr(int(code[1], 16)), text) if "%" in text else text
+    parts = text.split("%")
+    parts[1::2] = [chr(int(code, 16)) for code in parts[1::2]]
+    return "".join(parts)
 
 
 def _locate_the_rest(file: Any, index: Any, ref: IntArray, lon: FloatArray, lat: FloatArray) -> None:
@@ -183,7 +189,7 @@ def _locate_the_rest(file: Any, index: Any, ref: IntArray, lon: FloatArray, lat:
     if min(wanted) < 0 or len(missing) == len(ref):
         places = {
             node.id: (node.lon, node.lat)
-            for node in osmium.FileProcessor(file, NODE)
+            for node in _each(file, NODE)
             if node.id in wanted and node.location.valid()
         }
     for number in wanted - places.keys():

@@ -32,7 +32,7 @@ def read_graphml(request: Request) -> Ways:
     about, nodes, edges = _parse(request.path)
     if not {"id", "x", "y"} <= set(nodes) or "highway" not in edges:
         raise InputError(f"{name} has no streets: nodes need x and y, and edges a highway tag.", _MEND)
-    crs = parse_crs(request.crs or about.get("crs") or 4326, key=f"{name}: crs")
+    crs = parse_crs(str(request.crs or about.get("crs") or 4326), key=f"{name}: crs")
     try:
         nodes[["x", "y"]] = nodes[["x", "y"]].astype(float)
         lines = _edge_lines(nodes, edges)

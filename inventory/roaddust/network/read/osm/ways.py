@@ -1,6 +1,7 @@
 """Choose the roads among OpenStreetMap's ways, and interpret their tags."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import geopandas as gpd
 import numpy as np
@@ -77,6 +78,12 @@ def links_of_layer(ways: Ways, classes: set[str], notes: Notes, *, used: BoolArr
     repeated = _is_repeat(ways.frame, tags, classes) if used is None else np.zeros(len(tags), dtype=bool)
     is_road, account = _choose_roads(tags, repeated, classes, notes, also=used)
     known, unreadable = _interpret(tags[is_road], notes)
+    if used is None and ways.layout in ("Geofabrik", "Overture") and known["lanes"].isna().all():
+        notes.warn(
+            f"{ways.layout}'s files have no lanes, which the estimate of traffic leans on. The .osm.pbf of "
+            "the same area has them.",
+            moves=0.2,
+        )
     links = Links(
         ways.frame[is_road], ways.layout, known=known, taken=ways.taken, controls=ways.controls, source="osm"
     )
@@ -90,7 +97,8 @@ def links_of_layer(ways: Ways, classes: set[str], notes: Notes, *, used: BoolArr
 def find_controls(tags: pd.DataFrame, points: Geometries, crs: object) -> gpd.GeoDataFrame:
     """Pick the signals and signs from nodes with any of NODE_TAGS."""
     rows = tags.reindex(columns=list(NODE_TAGS)).to_numpy(object, na_value=None)
-    all_arms = np.array([is_control(dict(zip(NODE_TAGS, row, strict=True))) for row in rows], dtype=float)
+    stops_all = cache(lambda *values: is_control(dict(zip(NODE_TAGS, values, strict=True))))
+    all_arms = np.array([stops_all(*row) for row in rows.tolist()], dtype=float)
     stops = ~np.isnan(all_arms)
     return gpd.GeoDataFrame({"all_arms": all_arms[stops] > 0}, geometry=points[stops], crs=crs)
 
