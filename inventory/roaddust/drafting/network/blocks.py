@@ -9,11 +9,12 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
-from roaddust.drafting.network.columns import columns_of, decimal_entries, guess_columns
+from roaddust.drafting.network.columns import guess_columns
 from roaddust.drafting.network.day_periods import periods_entry
 from roaddust.drafting.network.placing import crs_from_others
 from roaddust.drafting.network.recognise import Opened, is_volumes, open_network
 from roaddust.drafting.network.repeated import repeats_entries
+from roaddust.drafting.network.trial import columns_of, decimal_entries
 from roaddust.drafting.source import Source
 from roaddust.drafting.toml_text import Block, Choice, Entry, likely, needed, sure
 from roaddust.errors import InputError, some

@@ -1,39 +1,26 @@
 """Find which of a layer's columns hold the model's inputs, from their names and their values."""
 
-import re
 from collections.abc import Callable
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
 from roaddust.drafting.counts.cells import numbers_in
-from roaddust.drafting.network.day_periods import PERIOD_WORDS
 from roaddust.drafting.network.flows import guess_flows
+from roaddust.drafting.network.speeds import OTHER_MODES, guess_speed, in_miles_if_usual
+from roaddust.drafting.network.trial import columns_of, problem_with, tried
 from roaddust.drafting.network.words import guess_class, guess_name, guess_surface
-from roaddust.drafting.toml_text import LIKELY, NEEDED, Choice, Entry, likely, needed, samples, sure
+from roaddust.drafting.toml_text import NEEDED, Choice, Entry, likely, needed, sure
 from roaddust.drafting.vocabulary import ranked, says
-from roaddust.errors import InputError
 from roaddust.network.classes import ROAD_CLASSES
 from roaddust.network.read.categories import parse_class, per_word, translate
-from roaddust.network.read.columns import try_column
 from roaddust.network.read.links import Links
 from roaddust.network.read.models.cells import rough_numbers
-from roaddust.network.read.quantities import Origin, looks_like_m_per_s
-from roaddust.notes import Notes
 from roaddust.scenario.columns import FLOWS, UNIT_FACTORS, Column, Columns
 from roaddust.tables import match_column
-from roaddust.tables.names import split_words
-from roaddust.traffic.countries import country_at
 
 _RANGES = {"lanes": (1, 14), **dict.fromkeys(("mtd_mm", "mpd_mm", "cam_mm"), (0.1, 5))}
-_OTHER_MODES = re.compile(
-    r"(?i)bike|bici|cycl|velo(?!c)|walk|ped|foot|bus|transit|tram|rail|wind|park|turn|hov|_ca[t~]"
-)
-_FREE_FLOW = re.compile(r"(?i)free|(?<![a-z])(ffs?|v0)(?![a-z])")
-_IN_MILES = ("US", "GB", "PR", "LR")
 
 
 def guess_columns(
@@ -48,8 +35,8 @@ def guess_columns(
         "road_class": lambda free: guess_class(free, links.columns.get("road_class")),
         "surface": guess_surface,
         **{key: lambda free, key=key: _number(free, key) for key in _RANGES},
-        "speed_limit_kmh": lambda free: _speed(free, "speed_limit_kmh"),
-        "speed_kmh": lambda free: _speed(
+        "speed_limit_kmh": lambda free: guess_speed(free, "speed_limit_kmh"),
+        "speed_kmh": lambda free: guess_speed(
             free, "speed_kmh", _numbers(rest, "speed_limit_kmh", entries, links)
         ),
         "oneway": lambda free: None if links.ends is not None else _oneway(free, source),
@@ -74,42 +61,8 @@ def guess_columns(
             entries[key] = sure(key, name)
     ordered = [*flows, *(entries[key] for key in Columns().entries if key in entries)]
     if "speed_limit_kmh" in links.columns and not links.columns["speed_limit_kmh"].unit:
-        ordered += _in_miles_if_usual(frame, "speed_limit_kmh", links.columns["speed_limit_kmh"].column[0])
-    return [_tried(_both_ways(entry, links), frame, source) for entry in ordered]
-
-
-def columns_of(entry: Entry) -> tuple[str, ...]:
-    values = [choice.value for choice in entry.choices] if entry.mark == NEEDED else [entry.value]
-    return tuple(name for value in values if value for name in Column.model_validate(value).column)
-
-
-def problem_with(
-    entry: Entry, frame: pd.DataFrame, source: str, decimal: str | None = None
-) -> InputError | None:
-    try:
-        try_column(
-            frame, entry.key, Column.model_validate(entry.value), Origin(source, "network", Notes(), decimal)
-        )
-    except InputError as error:
-        return error
-    return None
-
-
-def decimal_entries(frame: pd.DataFrame, entries: list[Entry]) -> list[Entry]:
-    """Return `decimal` if traffic such as 12.500 cannot be read without it."""
-    for entry in (entry for entry in entries if entry.key in FLOWS and entry.mark != NEEDED):
-        found = (numbers_in(frame[name]) for name in columns_of(entry))
-        if (mark := next((one.decimal for one in found if one and one.decimal), None)) and problem_with(
-            entry, frame, ""
-        ):
-            return [
-                likely(
-                    "decimal",
-                    mark,
-                    f"so that traffic such as {samples(frame[columns_of(entry)[0]], 1)} is whole",
-                )
-            ]
-    return []
+        ordered += in_miles_if_usual(frame, "speed_limit_kmh", links.columns["speed_limit_kmh"].column[0])
+    return [tried(_both_ways(entry, links), frame, source) for entry in ordered]
 
 
 def _one_way_round(frame: pd.DataFrame, links: Links) -> pd.DataFrame:
@@ -185,19 +138,10 @@ def _both_ways(entry: Entry, links: Links) -> Entry:
     )
 
 
-def _tried(entry: Entry, frame: pd.DataFrame, source: str) -> Entry:
-    """An entry that cannot be read becomes a question, lest a run go on with defaults."""
-    decimal = next((one.value for one in decimal_entries(frame, [entry])), None)
-    if entry.mark == NEEDED or not (problem := problem_with(entry, frame, source, decimal)):
-        return entry
-    choices = [Choice(entry.value, samples(frame[columns_of(entry)[0]])), Choice(False, "do without it")]
-    return needed(entry.key, f"{problem.cause} {problem.mend}", choices)
-
-
 def _number(frame: pd.DataFrame, key: str) -> Entry | None:
     low, high = _RANGES[key]
     for name in (
-        name for name in ranked(frame, key) if not _OTHER_MODES.search(name) and not says(name, "capacity")
+        name for name in ranked(frame, key) if not OTHER_MODES.search(name) and not says(name, "capacity")
     ):
         found = numbers_in(frame[name])
         fits = found and low <= np.nanquantile(found.values, 0.98) <= high
@@ -210,59 +154,6 @@ def _number(frame: pd.DataFrame, key: str) -> Entry | None:
             doubt = "lanes of both directions together" if key == "lanes" else "by its name, in mm"
             return sure(key, value) if is_own else likely(key, value, doubt)
     return None
-
-
-def _speed(frame: pd.DataFrame, key: str, limits: pd.Series | None = None) -> Entry | None:
-    """A free-flow speed is a limit, and so is a column that has only a few round figures."""
-    names = ranked(frame, key, unless=["not_a_mean_speed"] if key == "speed_kmh" else [])
-    if key == "speed_limit_kmh":
-        names += [
-            name for name in frame if _FREE_FLOW.search(name) and not re.search(r"(?i)time|tt|cap", name)
-        ]
-    names = [name for name in names if not _OTHER_MODES.search(name) and not says(name, "heavy")]
-    for name in sorted(names, key=lambda name: bool(PERIOD_WORDS & set(split_words(name)))):
-        speeds = rough_numbers(frame[name]).dropna()
-        speeds = speeds[speeds > 0]
-        if len(speeds) and looks_like_m_per_s(speeds.to_numpy()):
-            return likely(
-                "speed_limit_kmh", {"column": name, "unit": "m/s"}, "limits, which are round in km/h"
-            )
-        if problem_with(Entry(key, name), frame, "") or not frame[name].notna().any():
-            continue
-        if len(speeds) and not 10 <= speeds.quantile(0.98) <= 140:
-            continue
-        if limits is not None and not 0.4 < (speeds / limits.where(limits > 0)).median() < 1.7:
-            continue
-        is_round = len(speeds) > 20 and (speeds % 5 == 0).mean() > 0.95 and not match_column([name], key)
-        own = "speed_limit_kmh" if is_round else key
-        if miles := _in_miles_if_usual(frame, own, name):
-            return miles[0]
-        if match_column([name], own) or (key == "speed_limit_kmh" and says(name, key)):
-            return sure(own, name)
-        other = "speed_kmh" if own == "speed_limit_kmh" else "speed_limit_kmh"
-        return likely(
-            own, name, f"the {'mean speed' if own == 'speed_kmh' else 'limit'}, in km/h; else call it {other}"
-        )
-    return None
-
-
-def _in_miles_if_usual(frame: pd.DataFrame, key: str, name: str) -> list[Entry]:
-    speeds = rough_numbers(frame[name])
-    has_unit = re.search(r"(?i)k(m|p)_?h|km/h|mph", f"{name} {samples(frame[name])}")
-    if (
-        has_unit
-        or not speeds.quantile(0.98) <= 80
-        or not isinstance(frame, gpd.GeoDataFrame)
-        or not frame.crs
-    ):
-        return []
-    country = country_at(*shapely.get_coordinates(frame.geometry.head(1).to_crs(4326))[0])
-    value = {"column": name, "unit": "mph"}
-    return (
-        [Entry(key, value, f"in mph, as speeds in {country} are", mark=LIKELY)]
-        if country in _IN_MILES
-        else []
-    )
 
 
 def _oneway(frame: pd.DataFrame, source: str) -> Entry | None:

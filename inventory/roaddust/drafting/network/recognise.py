@@ -144,7 +144,8 @@ def _may_be_roads(path: Path, content: Content) -> bool:
     """Spare long tables of counts or weather a reading."""
     if content.form != "text" or path.suffix.lower() in (".mif", ".tab", ".dxf", ".pmtiles"):
         return True
-    start = content.head[:4000]
+    if "\0" in (start := content.head[:4000]):
+        return False
     return bool(
         _MAY_BE_LINKS.search(start)
         or NODES.search(start)

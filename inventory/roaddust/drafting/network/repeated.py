@@ -5,7 +5,7 @@ import pandas as pd
 import shapely
 
 from roaddust.core.wording import count
-from roaddust.drafting.network.columns import columns_of, problem_with
+from roaddust.drafting.network.trial import columns_of, problem_with
 from roaddust.drafting.toml_text import Choice, Entry, likely, needed, sure
 from roaddust.drafting.vocabulary import ranked
 from roaddust.network.read.lines import single_lines
