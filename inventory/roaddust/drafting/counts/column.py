@@ -29,7 +29,7 @@ def column_entry(frame: pd.DataFrame, found: list[Candidate], reading: Reading) 
     if (
         best.tier == UNNAMED
         and not _fits_the_roads(reading, differing)
-        and not (best.sums[2:] and reading.has_intervals)
+        and not ((best.sums[2:] or says(best.name, "total")) and reading.has_intervals)
     ):
         return ask_column(found, "No column is named as traffic.")
     is_whole = best.sums or best.both_ways or says(best.name, "total")
@@ -40,8 +40,8 @@ def column_entry(frame: pd.DataFrame, found: list[Candidate], reading: Reading) 
     doubts = [best.doubt] * bool(best.doubt)
     if best.tier == UNNAMED:
         why = (
-            f"is the sum of {some(best.sums, most=3)}"
-            if best.sums
+            "has a value for each interval"
+            if reading.has_intervals
             else "follows what these roads would carry"
         )
         doubts.append(f"not named as traffic, but it {why}")

@@ -60,7 +60,7 @@ def tier_of(name: str) -> int:
     if named == WORKING_DAY and says(name, "hourly"):
         return FLOW
     return named or FLOW * (
-        says(name, "total", "light", "heavy", "hourly") or name.lower() in ("both", "nb", "sb", "eb", "wb")
+        says(name, "light", "heavy", "hourly") or name.lower() in ("both", "nb", "sb", "eb", "wb")
     )
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from roaddust.core.arrays import FloatArray
 from roaddust.drafting.counts.cells import Numbers
-from roaddust.drafting.counts.evidence import Candidate
+from roaddust.drafting.counts.evidence import FLOW, UNNAMED, Candidate
 from roaddust.traffic.observations.words import is_not_motor, says
 
 _ROWS = 2_000
@@ -32,6 +32,13 @@ def check_sums(found: list[Candidate], numbers: dict[str, Numbers]) -> list[Cand
                 one.tier = max(one.tier, other.tier)
                 other.flaw = other.flaw or f"the same as '{one.name}'" * (not one.flaw)
         one.sums = one.sums or _run_of_parts(names.index(one.name), table, names)
+        # A bare total is traffic only if its parts are vehicles.
+        if (
+            one.tier == UNNAMED
+            and says(one.name, "total")
+            and any(says(name, "light", "heavy") for name in one.sums)
+        ):
+            one.tier = FLOW
         motor = {name: numbers[name] for name in one.sums if not is_not_motor(name)}
         if motor and len(motor) < len(one.sums):
             added.append(
