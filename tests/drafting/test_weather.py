@@ -68,6 +68,8 @@ def test_the_unit_is_judged_by_the_values(tmp_path, showers, days, place, expect
 def test_totals_lists_of_showers_and_a_nameless_column_are_likely(tmp_path):
     totals = station(tmp_path, rain=lambda frame: frame["rain"].cumsum().round(1))
     assert draft(totals)["accumulation"] == ("running", "LIKELY")
+    keys = draft(station(tmp_path, rain=lambda frame: frame["rain"].mul(3).round().cumsum()))
+    assert (keys["accumulation"][0], keys["unit"][0], "stamp" in keys) == ("running", "mm", False)
     nameless = station(tmp_path, reading=lambda frame: frame["rain"], rain=None)
     assert draft(nameless)["precipitation"] == ("reading", "LIKELY")
     pd.read_csv(station(tmp_path)).query("rain > 0").to_csv(tmp_path / "list.csv", index=False)
@@ -111,7 +113,12 @@ def test_a_download_pins_its_model():
 
 def test_weather_is_told_from_other_tables(tmp_path):
     assert recognise_weather(station(tmp_path, name="a.csv", rain=None, humidity=70))
+    coded = station(tmp_path, name="a.csv", v35=lambda frame: frame["rain"], rain=None)
+    assert recognise_weather(coded)
+    assert draft(coded)["precipitation"][1] == "NEEDED"
     assert not recognise_weather(station(tmp_path, name="a.csv", rain=None, vehicles=70))
+    assert not recognise_weather(station(tmp_path, name="a.csv", rain=None, q_kfz_hr=70))
+    assert not recognise_weather(station(tmp_path, name="a.csv", rain=None, n=[0, 0, 0, 4] * 60))
     assert not recognise_weather(station(tmp_path, name="Rain Street.csv", rain=None, vehicles=70))
     assert not recognise_weather(station(tmp_path, name="a.csv", rain=None, vehicles=70, temperature=9))
 

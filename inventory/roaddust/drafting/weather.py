@@ -104,13 +104,13 @@ def _try_reading(request: Request, given: Period | None) -> _Trial:
     while True:
         settings = WeatherSettings(path=paths, **{key: _trial_value(one) for key, one in findings.items()})
         request = replace(request, settings=settings, start=start, end=end, findings={}, said=set())
-        trial, problem = None, ""
+        trial, problem, asked = None, "", False
         try:
             trial = _read(request, given)
         except InputError as error:
             problem = f"{error.cause} {error.mend}"
             if isinstance(error, UnclearError):
-                request.findings[error.finding.key] = error.finding
+                request.findings[error.finding.key], asked = error.finding, True
         new = {key: one for key, one in request.findings.items() if key not in findings}
         changing = {key for key, one in new.items() if _trial_value(one) != _DEFAULTS.get(key)}
         if trial and isinstance(paths, tuple) and len(paths) > 1:
@@ -124,7 +124,8 @@ def _try_reading(request: Request, given: Period | None) -> _Trial:
                 trial, findings=list(findings.values()), period=given or _if_known(trial, findings)
             )
         if not new or any(_trial_value(one) is None for one in new.values()):
-            asks = any(one.value is None for one in findings.values())
+            # No answer about the zone or the unit would mend a file that the reader refuses outright.
+            asks = any(one.value is None and (asked or key not in _DEFAULTS) for key, one in findings.items())
             return _Trial(list(findings.values()), given, problem="" if asks else problem)
 
 

@@ -17,7 +17,7 @@ from roaddust.weather.gridded.files import is_grib, is_grid, unpacked
 from roaddust.weather.rain import Request
 from roaddust.weather.stations.air_columns import find_air
 from roaddust.weather.stations.layouts import Layout, holds_dates, says, words
-from roaddust.weather.stations.rain_column import candidates, said_to_be_rain
+from roaddust.weather.stations.rain_column import candidates, said_to_be_rain, showery_columns
 from roaddust.weather.stations.stamps import guess_time
 from roaddust.weather.stations.table import open_table
 
@@ -29,7 +29,7 @@ class WeatherFile:
     """A file that seems to hold weather, whether or not it can be read."""
 
     layout: str  # such as "KNMI", "ERA5" or "a plain table"
-    names_rain: bool = True  # else only its titles speak of rain, or it gives the air alone
+    names_rain: bool = True  # else its titles or values suggest rain, or it gives the air alone
     columns: tuple[str, ...] = ()
 
 
@@ -50,23 +50,29 @@ def _describe_table(table: Table, layout: Layout, request: Request) -> WeatherFi
     rain, time = candidates(table, layout), guess_time(table, layout)
     found = find_air(table, layout, request, taken=time).keys() - {air.SUN}
     few = len(table.columns) <= _FEW_COLUMNS
-    if not (time or any(holds_dates(table, name, numeric=bool(rain)) for name in table.columns)):
-        return None
+    dated = time or any(holds_dates(table, name, numeric=bool(rain)) for name in table.columns)
+    regular, distinct = _spacing(table, time) if time else (False, True)
     # A survey may note the rain or the temperature of its day.
-    series = few or layout.name != "plain" or _is_series(table, time)
-    if series and (rain or said_to_be_rain(table) or found - {air.TEMPERATURE} or (found and few)):
+    series = dated and (few or layout.name != "plain" or regular or distinct)
+    named = rain or said_to_be_rain(table) or found - {air.TEMPERATURE} or (found and few)
+    if (series and named) or ((regular or len(table.columns) == 1) and _has_showers(table)):
         return WeatherFile(layout.title, bool(rain), tuple(table.columns))
     return None
 
 
-def _is_series(table: Table, time: list[str]) -> bool:
-    """Say whether the times follow at one step, or most rows have a time of their own."""
+def _spacing(table: Table, time: list[str]) -> tuple[bool, bool]:
+    """Say whether the times follow at one step, and whether most rows have a time of their own."""
     try:
         clock = table.where(np.arange(len(table)) < 3000).times(*time, day_first=None).clock.dropna()
     except InputError:
-        return True
+        return False, True
     steps = np.unique(np.diff(clock.unique().sort_values()), return_counts=True)[1]
-    return bool(clock.nunique() > 0.9 * len(clock) or steps.max(initial=0) >= max(0.5 * steps.sum(), 5))
+    return bool(steps.max(initial=0) >= max(0.5 * steps.sum(), 5)), clock.nunique() > 0.9 * len(clock)
+
+
+def _has_showers(table: Table) -> bool:
+    """Vehicles come in whole numbers, so a column of zeros and fractions is no count."""
+    return any((values[values > 0] % 1 > 0).any() for values in showery_columns(table).values())
 
 
 def _speaks_of_rain(path: Path) -> bool:

@@ -63,6 +63,11 @@ SERVICES = {
     ],
     "SMHI": ["Datum;Tid (UTC);Nederbördsmängd;Kvalitet", *rows("{t:%Y-%m-%d;%H:%M:%S};{v};G")],
     "Met Éireann": ["date,ind,rain,ind,temp,wetb,vappr,rhum", *rows("{t:%d-%b-%Y %H:%M},0,{v},0,15,9,9,70")],
+    "NOAA Integrated Surface Database": [
+        "STATION,DATE,REPORT_TYPE,TMP,DEW,AA1,AA2",
+        *rows('7,{t},FM-15,"+0150,5","+0096,5","06,0090,9,5","01,{v:04.0f},9,5"', [10 * mm for mm in MM]),
+        '7,2024-06-04 02:30:00,FM-16,"+9999,9","+9999,9","01,0009,3,1",',
+    ],
     "airport reports": [
         "station,valid,tmpf,relh,p01m",
         *rows("JFK,{t},59,70,{v}", start="2024-06-04 00:51"),
@@ -101,7 +106,7 @@ def test_a_service_needs_only_its_path(load, write, notes, service):
     assert any(f"read as {service}" in text and "does not say" not in text for text in notes.remarks)
     assert not notes.warnings
     if service not in WITHOUT_AIR:
-        assert (rain.humidity.mean(), rain.temperature.mean()) == pytest.approx((70, 15))
+        assert (rain.humidity.mean(), rain.temperature.mean()) == pytest.approx((70, 15), abs=0.2)
 
 
 @pytest.mark.parametrize(

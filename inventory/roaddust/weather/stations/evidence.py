@@ -78,24 +78,25 @@ def weigh_the_unsaid(
     *,
     step_s: int,
     lon: float,
-    amounts: bool,
+    running: bool,
 ) -> None:
     """Keep what the values show for `init`, and warn where that is not the default in use."""
     source, utc, mm = frame["source"].iloc[0], frame["utc"].to_numpy(), frame["value"].to_numpy()
     request.said.update(key for key in unsaid if not unsaid[key])
-    doubts = []
+    running, doubts = running or "accumulation" in request.findings, []
     if unsaid["unit"]:
-        rises = mm if amounts or "accumulation" in request.findings else np.diff(mm, prepend=np.nan).round(6)
+        rises = np.diff(mm, prepend=np.nan).round(6) if running else mm
         doubts.append((find_unit_in_values(utc, rises, request.local_timezone), "mm"))
     if unsaid["timezone"]:
         doubts.append((daily_cycle.find_zone(frame, lon, request.local_timezone), "UTC"))
     else:
         daily_cycle.check_zone(frame, stamps.timezone, lon, request, source=source)
-    if unsaid["stamp"]:
+    if unsaid["stamp"] and not running:
         request.found(find_stamp(frame["clock"].to_numpy(), step_s))
     for finding, default in doubts:
         request.found(finding)
-        if finding.value != default and (finding.value or finding.key == "timezone"):
+        doubtful = finding.value != default and f'"{default}"' not in finding.reason  # which names its rivals
+        if doubtful and (finding.value or finding.key == "timezone"):
             hint = f'; "{finding.value}" is more likely' if finding.value else ""
             request.notes.warn(
                 f"{source} does not say its `{finding.key}`, and was read as {default}{hint}. "

@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from roaddust.core.arrays import FloatArray
 from roaddust.errors import InputError, some
 from roaddust.notes import Notes
 from roaddust.tables import Table, split_unit
@@ -42,7 +43,7 @@ def span_in(name: str) -> int | None:
     for unit, seconds in (("hours", HOUR_S), ("minutes", 60)):
         if found := re.search(rf"(?<!\d)(\d{{1,2}}) ?(?:{pattern(unit).pattern})(?![a-z])", text):
             return int(found[1]) * seconds or None
-    if found := re.search(r"\brr ?(1|3|6|12|24)\b", text):
+    if found := re.search(r"\brrr? ?(1|3|6|12|24)\b", text):
         return int(found[1]) * HOUR_S
     return DAY_S if "p1d" in text.replace(" ", "") else HOUR_S if says(text, "one_hour") else None
 
@@ -119,15 +120,19 @@ def said_to_be_rain(table: Table) -> bool:
     )
 
 
-def no_rain_column(table: Table) -> UnclearError:
-    """Offer the columns that are zero most of the time, as rain is."""
-    sample = replace(table, frame=table.frame.iloc[:20_000], notes=Notes())
-    showery = []
-    for name in table.columns:
+def showery_columns(table: Table) -> dict[str, FloatArray]:
+    """Return the first values of each column that is zero most of the time, as rain is."""
+    sample, found = replace(table, frame=table.frame.iloc[:20_000], notes=Notes()), {}
+    for name in (name for name in table.columns if sample.frame[name].nunique() < 1000):
         with suppress(InputError):
             values = sample.numbers(name)
-            if (values > 0).any() and (values == 0).sum() >= 0.5 * (values >= 0).sum():
-                showery.append(name)
+            if (values > 0).any() and (values == 0).sum() >= 0.6 * (values >= 0).sum():
+                found[name] = values
+    return found
+
+
+def no_rain_column(table: Table) -> UnclearError:
+    showery = list(showery_columns(table))
     return unclear(
         "precipitation",
         f"{table.source}: no column was recognised as the precipitation.",

@@ -95,7 +95,7 @@ def read_records(
         request,
         step_s=step_s,
         lon=lon,
-        amounts=accumulation == "none" and not unit.per_s,
+        running=accumulation != "none",
     )
     span_s = name.span_s or (round(60 * layout.step_minutes) if layout.step_minutes else None)
     return Records(frame, stamp or "end", unit.per_s, span_s, accumulation, layout.omits_dry_rows)

@@ -31,10 +31,12 @@ def split_table(table: Table, request: Request) -> Iterator[tuple[str, Position 
     # A sheet may name the gauge in its first row only.
     keys = keys.mask(keys == "").ffill().bfill().fillna("")
     groups = keys.groupby(keys.to_numpy(), sort=False).indices
+    texts, places = names.to_numpy(object), table.frame[axes].to_numpy()
+    placed = table.frame[axes].notna().all(axis=1).to_numpy()
     for rows in groups.values():
-        name, own = max(names.iloc[rows]), replace(table, frame=table.frame.iloc[rows])
+        name, own = max(texts[rows]), replace(table, frame=table.frame.iloc[rows])
         if axes:
-            yield name, _position(*own.frame[axes].dropna().iloc[:1].to_numpy().ravel()), own
+            yield name, _position(*places[rows[placed[rows]][:1]].ravel()), own
         else:
             yield name, _position_in_titles(table, name, alone=len(groups) == 1), own
 

@@ -43,7 +43,8 @@ def guess_time(table: Table, layout: Layout) -> list[str]:
     whole = [
         name
         for name in table.columns
-        if layouts.holds_dates(table, name) and layouts.holds_hours(table, name)
+        if layouts.holds_dates(table, name, numeric="time" in name.lower())
+        and layouts.holds_hours(table, name)
     ]
     whole = [name for name in whole if not layouts.says(name, "of_the_file")] or whole
     in_utc = [name for name in whole if re.search("utc|gmt", name_key(name))]

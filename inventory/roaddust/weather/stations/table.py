@@ -14,7 +14,7 @@ from roaddust.tables.header import is_value
 from roaddust.tables.table import build_table, read_cells
 from roaddust.weather.idle_keys import report_idle
 from roaddust.weather.rain import Request
-from roaddust.weather.stations import epw
+from roaddust.weather.stations import epw, isd
 from roaddust.weather.stations.layouts import Layout, find_time, header_words, layouts, recognise
 from roaddust.weather.stations.open_meteo import read_answer
 from roaddust.weather.stations.reshape import one_row_per_time
@@ -28,10 +28,13 @@ def open_table(path: Path, request: Request) -> tuple[Table, Layout]:
     settings, notes = request.settings, request.notes
     stated = [*settings.time, *settings.precipitation]
     expect = [name for name in stated if not name.isdecimal()] + header_words()
-    cells = read_answer(path, notes) or read_cells(
-        path, notes=notes, sheet=settings.sheet, encoding=settings.encoding, expect=expect
+    cells = (
+        request.opened.get(path)
+        or read_answer(path, notes)
+        or read_cells(path, notes=notes, sheet=settings.sheet, encoding=settings.encoding, expect=expect)
     )
     if cells.sheet is not None:
+        request.opened[path] = cells
         report_idle(["encoding"], f"{path.name} is a workbook", request)
     if epw.is_epw(cells):
         cells = epw.name_columns(cells, request, source=path.name)
@@ -44,6 +47,8 @@ def open_table(path: Path, request: Request) -> tuple[Table, Layout]:
     chosen = {name_key(column) for column in settings.where}
     where = {column: values for column, values in layout.where.items() if name_key(column) not in chosen}
     table = keep_rows(table, {**where, **settings.where})
+    if layout.name == "noaa-isd":
+        table = isd.unpack(table)
     return (table if layout.precipitation else one_row_per_time(table, settings.precipitation)), layout
 
 
@@ -61,6 +66,7 @@ def _find_table(cells: Cells, name: str, expect: Sequence[str], request: Request
         request.notes.remark(remark)
     # Loggers and some services have further rows of names under the header.
     wordy = [not any(is_value(cell) for cell in row if cell) for row in table.frame.iloc[:4].to_numpy()]
+    wordy[0] |= all(re.fullmatch(r"\d+[sdn]", str(cell)) for cell in table.frame.iloc[0])  # the USGS's widths
     under = wordy.index(False) if False in wordy else 0
     frame = table.frame.iloc[under:].set_axis(
         _full_names(table, under, nested=bool(cells.has_header)), axis=1
