@@ -184,6 +184,13 @@ def test_counts_that_are_no_points_reach_the_road(tmp_path, name):
     assert segments(tmp_path)["aadt"].tolist() == AADT
 
 
+def test_an_hourly_table_of_vehicles_is_no_weather(tmp_path):
+    rows = [(site, "16.05.2023", hour, 400) for site in ("TE1", "TE2", "TE3") for hour in range(24)]
+    values = pd.DataFrame(rows, columns=["mq_name", "tag", "stunde", "q_kfz_mq_hr"])
+    drafted = draft(tmp_path, points(MQ=["TE1", "TE2", "TE3"]), values)
+    assert (counts_table(drafted)["aadt"], drafted.questions) == ("q_kfz_mq_hr", [])
+
+
 def test_a_mean_of_working_days_is_drafted_as_such(tmp_path):
     assert counts_table(draft(tmp_path, wide(TMJO=1.1)))["days"] == "working"
     assert "days" not in counts_table(draft(tmp_path, wide(TMJO=1.1, TMJA=1)))
