@@ -17,6 +17,7 @@ from roaddust.drafting.weather_period import choose_period, last_whole_year, per
 from roaddust.errors import InputError, some
 from roaddust.notes import Notes
 from roaddust.scenario.weather import WeatherSettings
+from roaddust.traffic.observations import words as count_words
 from roaddust.weather import describe_weather
 from roaddust.weather.coverage import fit_to_period
 from roaddust.weather.findings import Finding, UnclearError
@@ -40,6 +41,8 @@ def recognise_weather(path: Path) -> Source | None:
 
 def names_traffic(column: str) -> bool:
     """The intensity of rain and a count of observations are no flows of vehicles."""
+    if count_words.says(column, "vehicles"):
+        return True
     of_weather = weather_words.names_weather(column) or weather_words.says(column, "other_weather")
     return says(column, "aadt") and not says(column, "not_a_flow") and not of_weather
 
