@@ -10,7 +10,7 @@ GMNS = {
     "3,500600,5001000,,\n4,500400,5000000,centroid,\n",
     "link.csv": "link_id,from_node_id,to_node_id,directed,geometry_id,dir_flag,facility_type,lanes,free_speed,"
     "allowed_uses,volume\n1,1,2,1,,,primary,2,30,auto,9000\n2,2,1,1,,,primary,1,30,all,8000\n"
-    '3,2,3,1,7,-1,secondary,1,50,,3000\n4,4,1,1,,,,9,20,,1000\n5,1,3,0,,,,0,3,"walk, bike",0\n',
+    '3,2.0,3.0,1,7,-1,secondary,1,50,,3000\n4,4,1,1,,,,9,20,,1000\n5,1,3,0,,,,0,3,"walk, bike",0\n',
     "geometry.csv": 'geometry_id,geometry\n7,"LINESTRING (500600 5001000, 500300 5001400, 500000 5001000)"\n',
 }
 

@@ -44,6 +44,9 @@ def word(cell: object) -> str:
 
 def as_text(values: pd.Series) -> pd.Series:
     """Return a column as trimmed text, with no '.0' on whole numbers, and blanks missing."""
+    if isinstance(values.dtype, pd.StringDtype):
+        trimmed = values.str.strip()
+        return trimmed.mask(trimmed == "").astype("string")
     codes, cells = distinct_cells(values)
     texts = [str(int(c)) if isinstance(c, float) and c.is_integer() else str(c).strip() for c in cells]
     distinct = pd.array([text or None for text in texts], dtype="string")

@@ -95,7 +95,7 @@ def overpass_json(path, *, inline=False):
         shape = {"geometry": list(map(place, refs))} if inline else {"nodes": refs}
         elements.append({"type": "way", "id": number, "tags": tags, **shape})
     elements += [{"type": "node", "id": number, **place(number)} for number in NODES if not inline]
-    path.write_text(json.dumps({"version": 0.6, "elements": elements}), "utf-8")
+    path.write_text(json.dumps({"version": 0.6, "elements": elements}, sort_keys=True), "utf-8")
     return path
 
 

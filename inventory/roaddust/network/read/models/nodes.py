@@ -42,10 +42,14 @@ def end_columns(frame: pd.DataFrame) -> tuple[str, ...] | None:
     return _first_set(frame, _ENDS)
 
 
+def as_ids(cells: pd.Series) -> pd.Series:
+    """Spell ids alike, with no '.0'. Plain objects are looked up far faster than Arrow's texts."""
+    return as_text(cells).str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True).astype(object)
+
+
 def link_ends(frame: pd.DataFrame, names: tuple[str, ...] = ()) -> pd.DataFrame:
-    """Return each link's `start` and `end`. Plain objects are looked up far faster than Arrow's texts."""
     start, end = names or end_columns(frame) or ()
-    return pd.DataFrame({"start": as_text(frame[start]), "end": as_text(frame[end])}).astype(object)
+    return pd.DataFrame({"start": as_ids(frame[start]), "end": as_ids(frame[end])})
 
 
 def has_lines(frame: pd.DataFrame, request: Request) -> bool:
@@ -86,7 +90,7 @@ def read_nodes(
         own = replace(own, x=xy[0], y=xy[1])
     points = table if isinstance(table, gpd.GeoDataFrame) and not own.x else geometry_from_columns(table, own)
     points = keep_shapes(points, own).explode(index_parts=False)
-    points = points.set_axis(as_text(points[key[0]]).astype(object).rename(None))
+    points = points.set_axis(as_ids(points[key[0]]).rename(None))
     return points[~points.index.duplicated()], link_ends(frame, key[1:])
 
 
@@ -161,13 +165,9 @@ def _find_key(
         [find_column(nodes.columns, stated.id, source=own.name)] if stated and stated.id else [usual, *nodes]
     )
     sample = links.iloc[:: len(links) // 1000 + 1]
-    texts = {
-        name: as_text(sample[name]).astype(object)
-        for name in named or links
-        if links[name].dtype != "geometry"
-    }
+    texts = {name: as_ids(sample[name]) for name in named or links if links[name].dtype != "geometry"}
     for name in (name for name in ids if name and nodes[name].dtype != "geometry"):
-        values = as_text(nodes[name]).dropna().astype(object)
+        values = as_ids(nodes[name]).dropna()
         fitting = [other for other, cells in texts.items() if cells.isin(values.unique()).mean() > _MOST]
         if len(fitting) == 2 and values.nunique() > _MOST * len(nodes):
             request.notes.remark(

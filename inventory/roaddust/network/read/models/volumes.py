@@ -13,7 +13,7 @@ from roaddust.layers.content import identify
 from roaddust.layers.read import check_exists, read_frame
 from roaddust.layers.request import Request
 from roaddust.layers.tabular import LIKELY_DECIMAL
-from roaddust.network.read.models.nodes import end_columns, link_ends, numbers_of
+from roaddust.network.read.models.nodes import as_ids, end_columns, link_ends, numbers_of
 from roaddust.network.read.models.sumo import read_edge_data
 from roaddust.scenario.columns import Column
 from roaddust.tables import find_column, match_column, read_table
@@ -97,9 +97,7 @@ def _keys(links: pd.DataFrame, table: pd.DataFrame, own: Request, on: dict[str, 
         parts = [[cells for _, cells in link_ends(side).items()] for side in (links, table)]
     else:
         parts = [[side[_id_column(side, own)]] for side in (links, table)]
-    texts = [
-        [as_text(cells).str.replace(r"^(\d+)\.0+$", r"\1", regex=True) for cells in side] for side in parts
-    ]
+    texts = [[as_ids(cells) for cells in side] for side in parts]
     return [first.str.cat(rest, sep=" ") if rest else first for first, *rest in texts]
 
 

@@ -111,5 +111,5 @@ def _vertices(way: Element, places: dict[int, tuple[float, float]]) -> list[tupl
 
 
 def _tag_table(items: Iterable[Element], keys: tuple[str, ...]) -> pd.DataFrame:
-    rows = [[str(item["tags"][key]) if key in item["tags"] else None for key in keys] for item in items]
+    rows = [[None if (tag := item["tags"].get(key)) is None else str(tag) for key in keys] for item in items]
     return pd.DataFrame(rows, columns=list(keys), dtype=object)

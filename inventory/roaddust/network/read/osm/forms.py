@@ -24,6 +24,7 @@ from roaddust.network.read.unit_checks import looks_like_traffic
 from roaddust.notes import Notes
 
 _SUFFIXES = (".osm", ".osh", ".pbf", ".osm.gz", ".osm.bz2", ".graphml")
+_OVERPASS = re.compile(r'(?s)"elements"\s*:\s*\[\s*(\]|\{.*?"type"\s*:\s*"(node|way|relation)")')
 _LAYOUTS = (read_overture, read_edges, read_geofabrik, read_tag_columns)
 
 
@@ -45,9 +46,7 @@ def is_osm_file(path: Path, content: Content | None = None) -> bool:
     if content.form in ("text", ""):
         return path.name.lower().endswith(_SUFFIXES)
     if content.form in ("json", "geojson"):
-        return bool(
-            re.search(r'"elements"\s*:\s*\[\s*(\]|\{[^{]*"type"\s*:\s*"(node|way|relation)")', content.head)
-        )
+        return bool(_OVERPASS.search(content.head))
     return content.form in ("pbf", "o5m") or content.root in ("osm", "osmChange", "graphml")
 
 
