@@ -60,3 +60,8 @@ def test_an_opened_folder_does_not_hand_out_a_later_runs_grids(tmp_path):
         opened.to_xarray()
     with pytest.raises(roaddust.InputError, match="takes a file"):
         later.scenario.updated({"output": {"areas": later.segments}})
+
+
+def test_a_scenario_stored_by_release_0_1_brings_no_warning_of_its_own_defaults():
+    stored = DAY | {"output": {"monarch": {"fine": {"PM25": 1.0}, "coarse": {"PMC": 1.0}}}}
+    assert "monarch" not in str(roaddust.run(stored, roads=roads(CROSS)).summary["warnings"])

@@ -20,6 +20,7 @@ from roaddust.notes import Notes
 from roaddust.scenario import Scenario
 from roaddust.scenario.base import Section
 from roaddust.scenario.output import Format, OutputSettings
+from roaddust.scenario.output.regional import Monarch
 
 # Each format's module, and its function of the analysis and the folder. The module may also have
 # `check(scenario)` and `review(inputs, output, notes)`.
@@ -46,6 +47,7 @@ _WRITERS = {
     "report": ("report.page", "write_report"),
     "map": ("report.emission_map", "write_map"),
 }
+_MONARCH_0_1 = Monarch(fine={"PM25": 1.0})  # the default that summaries of release 0.1 spell out
 _ALWAYS = ("unmatched_counts", "count_next", "areas", "map", "summary")
 
 
@@ -69,7 +71,7 @@ def review_formats(inputs: Inputs, output: OutputSettings, notes: Notes) -> None
     """Let each format check the grid and the period, and note what it will assume, before the model runs."""
     for name, table in output:
         is_unlisted = name in get_args(get_args(Format)[0]) and name not in output.formats
-        if is_unlisted and isinstance(table, Section) and table != type(table)():
+        if is_unlisted and isinstance(table, Section) and table not in (type(table)(), _MONARCH_0_1):
             notes.warn(f"[output.{name}] has no effect, because output.formats does not list {name}.")
     if output.step != "hour" and not {"netcdf", "zarr"} & set(output.formats):
         notes.warn("output.step changes no file, because output.formats lists neither netcdf nor zarr.")

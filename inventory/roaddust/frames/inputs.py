@@ -130,7 +130,8 @@ def _weather(weather: Any, keys: Keys) -> Keys:
                 f"A series is read as rain, but this one is named '{name}'.",
                 "Give the rain, or a DataFrame that has it beside the humidity and the temperature.",
             )
-        keys = {key: value for key, value in keys.items() if key not in _OF_TABLES} | {"precipitation": name}
+        keys = {key: value for key, value in keys.items() if key not in (*_OF_TABLES, "precipitation")}
+        keys |= {} if name == "precipitation" else {"precipitation": name}
         weather = weather.to_frame(name)
     if not isinstance(weather, pd.DataFrame):
         raise _wrong_kind("weather", weather, "a Series of rain by time, a DataFrame, or an xarray Dataset")

@@ -35,6 +35,8 @@ def check(scenario: Scenario) -> None:
 
 def review(inputs: Inputs, output: OutputSettings, notes: Notes) -> None:
     settings = output.monarch
+    if "PM25" in settings.fine:
+        notes.warn("MONARCH has no species PM25, and would lose the fine dust. Remove output.monarch.fine.")
     if not {"fine", "coarse"} <= settings.model_fields_set:
         notes.remark(
             f"The monarch files name their species {', '.join([*settings.fine, *settings.coarse])}, as in "
