@@ -174,11 +174,11 @@ def _read_moments(values: pd.Series) -> FloatArray:
     # A long series has few distinct dates and times of day.
     apart = values.astype(str).str.extract(r"^([0-9]{1,4}[-/.]\w+[-/.][0-9]{2,4}) ([0-9]{1,2}:[0-9:]+)$")
     if len(values) and apart[0].notna().all():
-        days, clocks = (
+        days, times = (
             _each(apart[0], _read_moment, 4)[:, :2],
             _each(apart[1], lambda t: _read_clock(str(t)), 2),
         )
-        return np.where(np.isnan(clocks[:, :1]), np.nan, np.hstack([days, clocks]))
+        return np.where(np.isnan(times[:, :1]), np.nan, np.hstack([days, times]))
     return _each(values, _read_moment, 4)
 
 
