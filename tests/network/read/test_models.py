@@ -99,6 +99,10 @@ def test_aequilibrae_project_with_its_results(tmp_path):
     links.to_crs(4326).to_file(
         tmp_path / "project_database.sqlite", layer="links", driver="SQLite", SPATIALITE="NO"
     )
+    zones = gpd.GeoDataFrame(
+        {"node_id": [1, 4], "is_centroid": 1}, geometry=shapely.points([2, 2.1], 41), crs=4326
+    )
+    zones.to_file(tmp_path / "project_database.sqlite", layer="nodes", driver="SQLite")  # 4 lies on a street
     flows = pd.DataFrame({"link_id": [1, 2, 4], "matrix_ab": [9000, 4000, 50], "matrix_ba": [8000, None, 50]})
     with closing(sqlite3.connect(tmp_path / "results_database.sqlite")) as results:
         flows.to_sql("base", results, index=False)

@@ -189,6 +189,7 @@ def _shown_unit(bare: FloatArray, found: list[str], name: str, key: str, origin:
 
 def looks_like_m_per_s(speeds: FloatArray) -> bool:
     """13.89 and 22.22 are 50 and 80 km/h, and 11.18 is 25 mph."""
+    speeds = speeds[:: len(speeds) // 5_000 + 1]
     speeds = speeds[speeds > 0]
     limits = np.multiply.outer(speeds, [3.6, 3.6 / KMH_PER_MPH]) / 5
     is_round = (np.abs(limits - limits.round()) < 0.04).mean(axis=0).max() > 0.8 if len(speeds) else False

@@ -3,11 +3,13 @@
 import re
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from roaddust.layers import as_text
 from roaddust.layers.read import read_companion
 from roaddust.layers.request import Request
+from roaddust.network.classes import ROAD_CLASSES
 from roaddust.network.read.links import Links
 from roaddust.network.read.models.cells import entries, reasons, rough_numbers, touches
 from roaddust.network.read.models.nodes import link_ends
@@ -41,6 +43,8 @@ def twins_of(frame: pd.DataFrame) -> dict[str, str]:
 def _as_aequilibrae(links: Links, own: dict[str, str], request: Request) -> Links:
     """Each letter of `modes` is a mode, and every new project has c for cars."""
     frame = links.frame
+    if "name" in own and pd.api.types.is_numeric_dtype(frame[own["name"]].dtype):
+        frame = frame.drop(columns=own["name"])  # old projects declare it a number, so GDAL reads 0
     cars = as_text(frame[own["modes"]]).str.contains("c").fillna(False).to_numpy(bool)
     if not cars.any():
         request.notes.warn(f"No link of {request.name} has the mode c, so all count as open to cars.")
@@ -51,9 +55,11 @@ def _as_aequilibrae(links: Links, own: dict[str, str], request: Request) -> Link
         # Small test networks load their trips at junctions, and have no connectors.
         ends = link_ends(frame)
         if not (ends["start"].isin(centroids) & ends["end"].isin(centroids)).any():
-            is_connector = touches(ends, centroids)
+            is_road = frame[own["link_type"]].isin(ROAD_CLASSES) if "link_type" in own else False
+            is_connector = touches(ends, centroids) & np.logical_not(is_road)
     return replace(
         links,
+        frame=frame,
         layout="AequilibraE",
         columns=links.columns | entries(frame, id=("link_id",), road_class=("link_type",)),
         left_out=reasons(frame.index, closed=~cars & cars.any(), connector=is_connector),
