@@ -84,7 +84,7 @@ def read_nodes(
     table = read_frame(own)
     if (key := _find_key(frame, table, stated, own, request)) is None:
         return None
-    if not (own.x or isinstance(table, gpd.GeoDataFrame)) and (
+    if not (own.x or own.y or isinstance(table, gpd.GeoDataFrame)) and (
         xy := _first_set(table, "x_coord y_coord, x y")
     ):
         own = replace(own, x=xy[0], y=xy[1])
