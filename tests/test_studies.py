@@ -193,21 +193,18 @@ def test_a_plan_made_from_a_frame_runs_when_given_the_frame_again(tmp_path):
         roaddust.compare(result, roaddust.run(roads=frame[::-1]))
 
 
-def test_a_file_edited_after_a_run_is_not_taken_for_a_saving(base, tmp_path):
-    less = {"measures": [{"kind": "traffic", "factor": 0.8}]}
-    plain = roaddust.run(base)
-    treated = roaddust.run(plain.scenario.updated(less))
+def test_a_file_edited_after_a_run_is_never_silently_part_of_a_saving(base, tmp_path):
+    before = roaddust.run(roaddust.load_scenario(base).updated({"output.formats": "segments"}))
+    before.write(tmp_path / "stored")
     layer = gpd.read_file(tmp_path / "roads.gpkg")
     scenario_file(tmp_path, layer.assign(aadt=2 * layer["aadt"]))
-    (saved,) = roaddust.compare(plain, treated.scenario).totals["saved_percent"]
-    assert saved == pytest.approx(100 * (1 - 0.8**0.82342))
-    assert roaddust.plan(plain, budget_km=1).summary["base_kg"] == pytest.approx(plain.summary["pm10_kg"])
-    for study in (
-        roaddust.compare(treated, treated.scenario.updated(less)),
-        roaddust.plan(treated, budget_km=1),
-    ):
-        assert "roads.gpkg changed after" in study._repr_html_()
-        assert "warnings" in repr(study)
+    for earlier, later in ((before, base), (before, roaddust.run(base)), (tmp_path / "stored", base)):
+        found = roaddust.compare(earlier, later)
+        assert found.totals["saved_percent"][0] == pytest.approx(100 * (1 - 2**0.82342))
+        assert "roads.gpkg changed after" in found._repr_html_()
+        assert "same inputs" not in " ".join(found.warnings)
+    plan = roaddust.plan(before, budget_km=1)
+    assert ("roads.gpkg changed after" in plan._repr_html_(), "warnings" in repr(plan)) == (True, True)
 
 
 def test_a_change_in_the_dust_of_unpaved_roads_is_told_beside_the_saving(tmp_path):

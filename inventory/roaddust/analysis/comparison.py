@@ -131,14 +131,14 @@ def _totals(
     }
 
 
-def note_assumptions(base: Scenario, other: Scenario, notes: Notes) -> None:
+def note_assumptions(base: Scenario, other: Scenario, notes: Notes, *, same_files: bool) -> None:
     """Say what a saving rests on that its interval does not show."""
     if differing := [name for name in differing_tables(base, other) if name != "grid"]:
         notes.warn(
             f"It differs from the base in {', '.join(f'[{name}]' for name in differing)}, "
             "so the difference is not the work of measures alone."
         )
-    elif base.measures == other.measures:
+    elif same_files and base.measures == other.measures:
         notes.warn("It has the same inputs and measures as the base. Add [[measures]] to it.")
     if other.measures[: len(base.measures)] != base.measures:
         notes.warn("It lacks measures of the base, whose undoing is part of the difference. Use extends.")

@@ -81,7 +81,7 @@ def plan(scenario: Study, **settings: Any) -> Plan:
     offered_measures(base.plan, base.ranking.measures)  # refuses a faulty [plan] before any file is read
     runner = Runner()
     if isinstance(scenario, Result):
-        runner.run(scenario)  # so that the plan is for the roads as that run read them
+        runner.run(scenario)  # whose inputs need not be read again, unless they have changed
     first = runner.run(base)
     if isinstance(scenario, Result | StoredResult):
         note_changed_files(scenario.summary["inputs"], first, "the result was made")

@@ -54,7 +54,7 @@ class Runner:
         if isinstance(study, Result):
             said = study.summary
             notes = Notes(list(said["warnings"]), list(said["remarks"]), credits=list(said["credits"]))
-            if not (self._first or study.scenario.measures):
+            if not (self._first or study.scenario.measures or _files_changed(study)):
                 self._first = study.scenario, study.inventory.inputs, deepcopy(notes), said["inputs"]
             return Run(study.scenario, study.inventory, notes, said["inputs"])
         inputs, notes, hashes = self._read(study)
@@ -85,9 +85,9 @@ def against(base: Run, other: Run, summary: dict[str, Any]) -> Saving:
     check_comparable(
         base.inventory.inputs, other.inventory.inputs, names=f"'{base.scenario.name}' and '{name}'"
     )
-    note_assumptions(base.scenario, other.scenario, notes)
-    if base.hashes:  # of a result, or of areas: otherwise both have just read the same files
-        note_changed_files(summary["inputs"], other, "the base was run")
+    # Without hashes of its own, the base has just read the files that the other has.
+    changed = bool(base.hashes) and note_changed_files(summary["inputs"], other, "the base was run")
+    note_assumptions(base.scenario, other.scenario, notes, same_files=not changed)
     _note_unpaved(base.inventory, other.inventory, notes)
     with stage(f"Comparing {name}"):
         saving = find_saving(base.inventory, other.inventory, base.scenario.uncertainty)
@@ -105,14 +105,33 @@ def against(base: Run, other: Run, summary: dict[str, Any]) -> Saving:
     return saving
 
 
-def note_changed_files(then: Mapping[str, str], run: Run, since: str) -> None:
-    """Warn of the data that a run has under the same name as another, but with other content."""
-    now, scenario_files = hash_files(run.notes.inputs) | run.hashes, set(map(str, run.scenario.files))
-    changed = [name for name in now.keys() & then.keys() if now[name] != then[name]]
-    if data := sorted(
-        Path(name).name for name in changed if name not in scenario_files and "<measures" not in name
-    ):
-        run.notes.warn(f"{some(data)} changed after {since}, and that change is in these figures.")
+def changed_data(then: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
+    """Name the inputs that two runs have under one name, but with other content."""
+    changed = (name for name in now.keys() & then.keys() if now[name] != then[name])
+    return sorted(Path(name).name for name in changed if not name.startswith("<measures"))
+
+
+def describe_change(names: list[str], since: str) -> str:
+    return f"{some(names)} changed after {since}, and that change is in these figures."
+
+
+def note_changed_files(then: Mapping[str, str], run: Run, since: str) -> bool:
+    """Warn of the data that have changed before a run, and return whether any have."""
+    now = {
+        name: hashed
+        for name, hashed in (hash_files(run.notes.inputs) | run.hashes).items()
+        if Path(name) not in run.scenario.files
+    }
+    if names := changed_data(then, now):
+        run.notes.warn(describe_change(names, since))
+    return bool(names)
+
+
+def _files_changed(result: Result) -> bool:
+    then = result.summary["inputs"]
+    return bool(
+        changed_data(then, hash_files(path for path in map(Path, then) if path not in result.scenario.files))
+    )
 
 
 def _note_unpaved(base: Inventory, other: Inventory, notes: Notes) -> None:

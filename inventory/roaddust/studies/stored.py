@@ -13,6 +13,7 @@ from roaddust.errors import InputError
 from roaddust.measures.ranges import SAME
 from roaddust.pipeline import run
 from roaddust.result import Result, StoredResult
+from roaddust.studies.runs import changed_data, describe_change
 
 _TOP_STREETS = 10
 _UNKNOWN = (
@@ -128,6 +129,8 @@ def _warnings(base: Result | StoredResult, other: Result | StoredResult, untreat
         "The saving is taken from stored tables, which give no interval and no part outside the measured "
         "ranges. For those, the input files must be as they were."
     ]
+    if changed := changed_data(base.summary["inputs"], other.summary["inputs"]):
+        said.append(describe_change(changed, "the base was run"))
     if untreated_kg:
         said.append(
             f"Roads that no measure touches differ by {wording.mass(abs(untreated_kg))}: the inputs "
