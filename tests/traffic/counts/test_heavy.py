@@ -5,6 +5,7 @@ import pytest
 from count_helpers import counts, warnings_of
 from helpers import run
 from layer_helpers import bare
+from roaddust import InputError
 
 
 def test_counted_shares_raise_the_emission_by_the_fleet_factor(tmp_path):
@@ -47,3 +48,19 @@ def test_the_scenarios_own_share_holds_on_uncounted_roads(tmp_path):
     given = town(tmp_path, traffic={"fleet": {"heavy": 0.025}}).segments["fleet_factor"]
     assert list(given[6:8]) == pytest.approx([1, 1])
     assert given[0] > 2
+
+
+def test_no_share_is_estimated_when_estimates_are_off(tmp_path):
+    assert town(tmp_path, traffic={"estimate": False}).segments["fleet_factor"][
+        6:8
+    ].tolist() == pytest.approx([1, 1])
+
+
+def test_shares_that_may_be_small_percentages_need_their_unit(tmp_path):
+    layer = bare([[(0, 0), (800, 0)]], name="Ash Road")
+    (table,) = counts(tmp_path, [(400, 0)], aadt=[9000], heavy_share=[0.9])
+    with pytest.raises(InputError, match="over half heavy"):
+        run(tmp_path, layer, counts=[table])
+    for unit, share in (("percent", 0.009), ("fraction", 0.9)):
+        stated = table | {"heavy_share": {"column": "heavy_share", "unit": unit}}
+        assert run(tmp_path, counts=[stated]).segments["heavy_share"][0] == pytest.approx(share)

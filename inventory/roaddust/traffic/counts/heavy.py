@@ -41,7 +41,7 @@ def assign_heavy_shares(
     kind, classes = pd.factorize(segments["road_class"])
     # The scenario's own figure is meant for the roads that have none.
     by_class = np.full(len(classes), np.nan)
-    if settings.fleet.heavy is None and settings.fleet.car is None:
+    if settings.estimate and settings.fleet.heavy is None and settings.fleet.car is None:
         by_class = _class_shares(streets, classes)
     choices = {
         "count": counted,

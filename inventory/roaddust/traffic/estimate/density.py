@@ -31,7 +31,7 @@ def street_density(links: Links, street_m: FloatArray) -> FloatArray:
 
 
 def corners(place: FloatArray) -> tuple[IntArray, IntArray, FloatArray]:
-    """Share places among the four whole-numbered nodes around each: columns, rows and shares, as (4, places)."""
+    """Share places among the four whole nodes around each: columns, rows and shares, as (4, places)."""
     low = np.floor(place)
     (column, row), (east, north) = low.astype(np.int64), place - low
     share = np.array([(1 - east) * (1 - north), (1 - east) * north, east * (1 - north), east * north])

@@ -76,6 +76,11 @@ def heavy_shares(
         if share.unit == "percent" or (is_percent and not share.unit and share.scale == 1):
             notes.remark(f"{source}, column '{name}' is read as percentages.")
             shares = shares / 100
+        elif not share.unit and share.scale == 1 and (shares > 0.5).sum() > (shares <= 0.5).sum():
+            raise InputError(
+                f"{source}, column '{name}': as fractions, most rows would be over half heavy vehicles.",
+                f'Write heavy_share = {{ column = "{name}", unit = "percent" }}, or unit = "fraction".',
+            )
     else:
         return np.full(len(frame), np.nan)
     if (impossible := (shares < 0) | (shares > 1)).any():
