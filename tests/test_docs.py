@@ -21,7 +21,7 @@ def test_every_link_leads_somewhere():
             target = (page.parent / name).resolve() if name else page
             assert target.is_file(), f"{page.name} links to {name}"
             if anchor:
-                assert re.search(f"(?im)^#+ {anchor.replace('-', ' ')}$", PAGES[target]), (
+                assert re.search(f"(?im)^#+ {anchor.replace('-', ' ')}$", PAGES[target].replace("`", "")), (
                     f"{page.name}: {anchor}"
                 )
 

@@ -38,10 +38,10 @@ def compare(
     from roaddust.scenario import Scenario
 
     loaded = _open(base, _without(overrides, "measures"))
-    variants = [_open(other, _without(overrides, "name")) for other in others]
     name = loaded.name if isinstance(loaded, Scenario) else loaded.summary["name"]
     folder = out or studies.study_folder(name, "comparison")
     check_writable(folder, command="compare")
+    variants = [_open(other, _without(overrides, "name")) for other in others]
     with showing_progress():
         comparison = studies.compare(loaded, *variants)
         files = comparison.write(folder)

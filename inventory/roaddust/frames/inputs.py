@@ -55,7 +55,11 @@ def with_frames(
 
 def refuse_lost_frames(scenario: Scenario) -> None:
     """Refuse a stored scenario in which a label stands for a frame."""
-    tables = {"roads": [scenario.network], "counts": scenario.counts, "weather": [scenario.weather]}
+    tables: dict[str, Any] = {
+        "roads": [scenario.network],
+        "counts": scenario.counts,
+        "weather": [scenario.weather],
+    }
     for label, listed in tables.items():
         if any(re.search(rf"<{label}( \d+)?>", str(table.path)) for table in listed if table):
             raise InputError(
