@@ -12,8 +12,11 @@ run: .venv/example.done network_data/helsinki.osm.pbf
 compare: .venv/example.done network_data/helsinki.osm.pbf
 	$(BIN)/roaddust compare scenarios/helsinki.toml scenarios/helsinki-*.toml
 
+# Each worker has a core, so the numerical libraries' own threads would only wait for one.
+test: export OMP_NUM_THREADS = 1
+test: export OPENBLAS_NUM_THREADS = 1
 test: .venv/test.done .venv-pseudonetcdf/done
-	ROADDUST_PSEUDONETCDF_PYTHON=$(CURDIR)/.venv-pseudonetcdf/bin/python $(BIN)/pytest --numprocesses 2
+	ROADDUST_PSEUDONETCDF_PYTHON=$(CURDIR)/.venv-pseudonetcdf/bin/python $(BIN)/pytest --numprocesses 2 --dist worksteal
 
 lint: .venv/test.done
 	$(BIN)/ruff check .

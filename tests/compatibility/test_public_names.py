@@ -12,12 +12,19 @@ import roaddust
 from helpers import scenario_keys
 from roaddust.cli import app
 
-RELEASED = tomllib.loads((Path(__file__).parent / "release_0_1.toml").read_text("utf-8"))
+RELEASES = {
+    path.stem: tomllib.loads(path.read_text("utf-8"))
+    for path in sorted(Path(__file__).parent.glob("release_*.toml"))
+}
 
 
-@pytest.mark.parametrize("module", RELEASED["names"])
-def test_names_keep_their_places_and_parameters(module):
-    for entry in RELEASED["names"][module].split():
+def entries(part):
+    return [(release, key) for release, listed in RELEASES.items() for key in listed[part]]
+
+
+@pytest.mark.parametrize(("release", "module"), entries("names"))
+def test_names_keep_their_places_and_parameters(release, module):
+    for entry in RELEASES[release]["names"][module].split():
         path, is_function, listed = entry.removesuffix(")").partition("(")
         name, _, member = path.partition(".")
         found = getattr(import_module(module), name)
@@ -38,17 +45,20 @@ def assert_accepts(function, released):
             assert one.default is not one.empty, f"{function} now needs {name}"
 
 
-@pytest.mark.parametrize("words", RELEASED["commands"])
-def test_commands_keep_their_options(words):
+@pytest.mark.parametrize(("release", "words"), entries("commands"))
+def test_commands_keep_their_options(release, words):
     command = typer.main.get_command(app)
     for word in words.split()[1:]:
         command = command.commands[word]
     options = {name for option in command.params for name in (*option.opts, *option.secondary_opts)}
-    assert set(RELEASED["commands"][words].split()) <= options
+    assert set(RELEASES[release]["commands"][words].split()) <= options
 
 
-def test_scenarios_keep_their_keys():
+@pytest.mark.parametrize("release", RELEASES)
+def test_scenarios_keep_their_keys(release):
     released = {
-        f"{table}.{key}".lstrip(".") for table, keys in RELEASED["keys"].items() for key in keys.split()
+        f"{table}.{key}".lstrip(".")
+        for table, keys in RELEASES[release]["keys"].items()
+        for key in keys.split()
     }
     assert released - set(scenario_keys(roaddust.Scenario)) == set()
