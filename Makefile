@@ -2,7 +2,8 @@ PYTHON ?= python3
 # The roads of the OSM benchmark: a city if the test data are at hand, else the small example.
 OSM ?= $(wildcard $(ROADDUST_TEST_DATA)/roads/osm-porto-alegre/*.pbf)
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+# Python compiles what it imports, which is a small part of what pip would.
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable
 
 .PHONY: run compare test lint wheel bench
 
@@ -12,11 +13,11 @@ run: .venv/example.done network_data/helsinki.osm.pbf
 compare: .venv/example.done network_data/helsinki.osm.pbf
 	$(BIN)/roaddust compare scenarios/helsinki.toml scenarios/helsinki-*.toml
 
-# Each worker has a core, so the numerical libraries' own threads would only wait for one.
+# Three workers keep two cores busy while one waits for a browser or a disk. More threads would only queue.
 test: export OMP_NUM_THREADS = 1
 test: export OPENBLAS_NUM_THREADS = 1
 test: .venv/test.done .venv-pseudonetcdf/done
-	ROADDUST_PSEUDONETCDF_PYTHON=$(CURDIR)/.venv-pseudonetcdf/bin/python $(BIN)/pytest --numprocesses 2 --dist worksteal
+	ROADDUST_PSEUDONETCDF_PYTHON=$(CURDIR)/.venv-pseudonetcdf/bin/python $(BIN)/pytest --numprocesses 3 --dist worksteal
 
 lint: .venv/test.done
 	$(BIN)/ruff check .
@@ -44,7 +45,7 @@ $(BIN)/python:
 # PseudoNetCDF would force an old numpy on the project, so it lives apart.
 .venv-pseudonetcdf/done:
 	$(PYTHON) -m venv $(@D)
-	$(@D)/bin/python -m pip install --quiet PseudoNetCDF==3.5.0 pyproj
+	$(@D)/bin/python -m pip install --quiet --no-compile PseudoNetCDF==3.5.0 pyproj
 	touch $@
 
 network_data/helsinki.osm.pbf: | .venv/example.done
