@@ -2,7 +2,8 @@ PYTHON ?= python3
 # The roads of the OSM benchmark: a city if the test data are at hand, else the small example.
 OSM ?= $(wildcard $(ROADDUST_TEST_DATA)/roads/osm-porto-alegre/*.pbf)
 BIN := .venv/bin
-# Python compiles what it imports, which is a small part of what pip would.
+# Python compiles what it imports, which is a small part of what pip would. It must then keep the result.
+unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable
 
 .PHONY: run compare test lint wheel bench
