@@ -88,12 +88,15 @@ def osm_to_segments(source: Path, folder: Path) -> None:
             is_road = way.is_way() and way.tags["highway"] in classes and way.tags.get("area") != "yes"
             if is_road and all(node.location.valid() for node in way.nodes):
                 writer.add_way(way)
-    scenario = roaddust.load_scenario({"network": {"path": path}})
-    ours_s, network = best(lambda: build_network(scenario, Notes()), 5)
     theirs_s, graph = best(lambda: osmnx.graph_from_xml(path, retain_all=True), 5)
-    ratio = network.segments["length_m"].sum() / osmnx.convert.to_undirected(graph).size("length")
-    assert abs(ratio - 1) < 0.01
-    show(f"{len(network.segments):,} OSM roads", ours_s, "OSMnx", theirs_s, f"ratio of lengths {ratio:.4f}")
+    length_m = osmnx.convert.to_undirected(graph).size("length")
+    for traffic, estimate in (("class defaults", False), ("estimated traffic", True)):
+        scenario = roaddust.load_scenario({"network": {"path": path}, "traffic": {"estimate": estimate}})
+        ours_s, network = best(lambda scenario=scenario: build_network(scenario, Notes()), 5)
+        ratio = network.segments["length_m"].sum() / length_m
+        assert abs(ratio - 1) < 0.01
+        job = f"{len(network.segments):,} OSM roads with {traffic}"
+        show(job, ours_s, "OSMnx", theirs_s, f"ratio of lengths {ratio:.4f}")
 
 
 def whole_job(folder: Path) -> None:
