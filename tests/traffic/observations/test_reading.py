@@ -165,7 +165,7 @@ def test_a_quarter_of_an_hour_is_no_day_until_the_user_expands_it(tmp_path):
 
 
 def test_rows_that_nothing_tells_apart_are_reported(tmp_path):
-    assert warned(read(tmp_path, long("aadt", (0.5,), (0.51,)))[1], "3 sites of 3 have several rows")
+    assert warned(read(tmp_path, long("aadt", (0.5,), (0.51,)))[1], "are averaged at 3 sites of 3")
 
 
 def test_a_code_for_no_value_is_no_traffic_unless_the_user_says_so(tmp_path):

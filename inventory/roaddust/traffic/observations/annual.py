@@ -75,8 +75,8 @@ def _without_repeats(rows: pd.DataFrame, settings: CountsSettings, notes: Notes)
     # A few are the hour that the clocks repeat.
     if not settings.repeats and odd.sum() > 0.01 * len(rows) * (not is_plain):
         notes.warn(
-            f"{settings.path.name}: {wording.count(rows['site'][odd].nunique(), 'site')} of "
-            f"{rows['site'].nunique():,} have several rows for one time and direction, which are averaged. "
+            f"{settings.path.name}: several rows for one time and direction are averaged at "
+            f"{wording.count(rows['site'][odd].nunique(), 'site')} of {rows['site'].nunique():,}. "
             'If they are lanes or classes, set counts.repeats = "sum"; if they are surveys, "mean".'
         )
     rows = rows.assign(copy=slots.cumcount().where(is_pair | is_plain, 0))
