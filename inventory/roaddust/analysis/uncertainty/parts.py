@@ -17,7 +17,6 @@ from roaddust.traffic.estimate import ESTIMATED
 # The rows of `Parts.effects`: the loading's four parameters and the speed exponent, which all roads share;
 # a road's own departure from its loading; and its traffic's errors: the network's, its class's and its own.
 MODEL, LOADING, NETWORK, CLASS, STREET = slice(0, 5), 5, 6, 7, 8
-TRAFFIC = slice(NETWORK, STREET + 1)
 SPEED_EXPONENT_SE = 0.29  # of the power fitted to the three speeds of Amato et al. 2017, Table 3
 _ALIKE = 0.05  # effects of traffic or loading closer than this are merged
 

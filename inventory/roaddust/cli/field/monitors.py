@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from roaddust.cli.field.options import check_choice, number, repeated, table_command
+from roaddust.cli.field.options import bounded, check_choice, number, repeated, table_command
 from roaddust.errors import InputError
 from roaddust.notes import Notes
 
@@ -17,10 +17,6 @@ if TYPE_CHECKING:
 
 def _text(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text)
-
-
-def _within(text: str, least: float, most: float) -> Any:
-    return typer.Option(metavar="N", help=text, min=least, max=most)
 
 
 def _day(text: str) -> Any:
@@ -37,13 +33,13 @@ def monitors(
         list[str] | None, repeated("STATION", "The background; several are averaged.")
     ] = None,
     nox_g_vkt: Annotated[float | None, number("The fleet's NOx factor, as NO2.")] = None,
-    nox_error: Annotated[float, _within("The share by which that may be off.", 0, 2)] = 0.3,
-    exhaust_mg_vkt: Annotated[float | None, _within("The fleet's exhaust PM10.", 0, 3000)] = None,
-    wear_mg_vkt: Annotated[float | None, _within("Its direct wear; by default EMEP/EEA's.", 0, 3000)] = None,
+    nox_error: Annotated[float, bounded("The share by which that may be off.", 0, 2)] = 0.3,
+    exhaust_mg_vkt: Annotated[float | None, bounded("The fleet's exhaust PM10.", 0, 3000)] = None,
+    wear_mg_vkt: Annotated[float | None, bounded("Its direct wear; by default EMEP/EEA's.", 0, 3000)] = None,
     scenario: Annotated[Path | None, _text("FILE", "An inventory to set beside the monitors.")] = None,
-    lon: Annotated[float | None, _within("The kerbside monitor's longitude.", -180, 180)] = None,
-    lat: Annotated[float | None, _within("Its latitude.", -90, 90)] = None,
-    radius_m: Annotated[float, _within("The roads within this distance count.", 5, 1000)] = 50.0,
+    lon: Annotated[float | None, bounded("The kerbside monitor's longitude.", -180, 180)] = None,
+    lat: Annotated[float | None, bounded("Its latitude.", -90, 90)] = None,
+    radius_m: Annotated[float, bounded("The roads within this distance count.", 5, 1000)] = 50.0,
     weather: Annotated[
         list[str] | None, repeated("FILE|KEY=VALUE", "Weather, and keys of [weather].")
     ] = None,

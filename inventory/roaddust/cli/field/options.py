@@ -29,6 +29,11 @@ def number(text: str, *, name: str | None = None) -> Any:
     return typer.Option(*filter(None, [name]), metavar="N", help=text)
 
 
+def bounded(text: str, least: float, most: float) -> Any:
+    """Declare an option that takes a number within a range."""
+    return typer.Option(metavar="N", help=text, min=least, max=most)
+
+
 def repeated(metavar: str, text: str, *, name: str | None = None) -> Any:
     """Declare an option that may be given more than once."""
     return typer.Option(*filter(None, [name]), metavar=metavar, help=f"{text} May be repeated.")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from roaddust.cli.field.options import TableFile, repeated, table_command
+from roaddust.cli.field.options import TableFile, bounded, repeated, table_command
 from roaddust.errors import InputError
 from roaddust.notes import Notes
 
@@ -19,16 +19,12 @@ def _file(text: str) -> Any:
     return typer.Option(metavar="FILE", help=text)
 
 
-def _whole(text: str, least: int, most: int) -> Any:
-    return typer.Option(metavar="N", help=text, min=least, max=most)
-
-
 @table_command
 def pmf(
     reading: "Reading",
     notes: Notes,
     table: TableFile,
-    factors: Annotated[int, _whole("How many sources to find.", 1, 30)],
+    factors: Annotated[int, bounded("How many sources to find.", 1, 30)],
     uncertainty: Annotated[Path | None, _file("The uncertainty of each value.")] = None,
     detection_limits: Annotated[Path | None, _file("Limits, by species or by value, instead.")] = None,
     analytical_error: Annotated[Path | None, _file("The errors that go with the limits.")] = None,
@@ -36,13 +32,13 @@ def pmf(
     exclude: Annotated[list[str] | None, repeated("SPECIES", "Leave it out.")] = None,
     total: Annotated[str | None, typer.Option(metavar="SPECIES", help="The total mass.")] = None,
     robust: Annotated[bool, typer.Option(help="Weigh down residuals of over 4 sigmas.")] = True,
-    starts: Annotated[int, _whole("Random starts, of which the best is kept.", 1, 1000)] = 40,
-    seed: Annotated[int, _whole("Of the starts and the bootstrap.", 0, 2**32)] = 0,
+    starts: Annotated[int, bounded("Random starts, of which the best is kept.", 1, 1000)] = 40,
+    seed: Annotated[int, bounded("Of the starts and the bootstrap.", 0, 2**32)] = 0,
     fpeak: Annotated[
         float, typer.Option(metavar="N", min=-10, max=10, help="Sharpen profiles (> 0) or series (< 0).")
     ] = 0.0,
-    bootstrap: Annotated[int, _whole("Resamples, for the profiles' intervals; try 100.", 0, 10_000)] = 0,
-    block: Annotated[int | None, _whole("Consecutive samples that are drawn together.", 1, 10_000)] = None,
+    bootstrap: Annotated[int, bounded("Resamples, for the profiles' intervals; try 100.", 0, 10_000)] = 0,
+    block: Annotated[int | None, bounded("Consecutive samples that are drawn together.", 1, 10_000)] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Where to write; by default outputs/pmf-<table>.")
     ] = None,

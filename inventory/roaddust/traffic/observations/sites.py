@@ -7,12 +7,10 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from roaddust.core import wording
-from roaddust.core.arrays import FloatArray, IntArray
+from roaddust.core.arrays import FloatArray, IntArray, label_connected
 from roaddust.errors import InputError, some
 from roaddust.layers import as_text, read_attributes, read_features
 from roaddust.notes import Notes
@@ -123,7 +121,7 @@ def site_numbers(frame: gpd.GeoDataFrame, settings: CountsSettings) -> IntArray:
 
 def _clusters(shapes: gpd.GeoSeries) -> IntArray:
     pairs = KDTree(_rough_metres(shapes)).query_pairs(_LANES_APART_M, output_type="ndarray")
-    return connected_components(coo_array((np.ones(len(pairs)), tuple(pairs.T)), (len(shapes),) * 2))[1]
+    return label_connected(pairs[:, 0], pairs[:, 1], len(shapes))
 
 
 def _rough_metres(shapes: gpd.GeoSeries) -> FloatArray:
