@@ -6,6 +6,7 @@ import numpy as np
 
 from roaddust.analysis.analyse import analyse
 from roaddust.analysis.idle_keys import report_idle_keys
+from roaddust.core.garbage import collector_paused
 from roaddust.core.progress import stage
 from roaddust.emissions.hourly import season_factors
 from roaddust.emissions.inputs import Inputs
@@ -33,6 +34,7 @@ from roaddust.traffic.profiles import assign_profiles
 from roaddust.weather.wetness import read_weather
 
 
+@collector_paused()
 @naming_frames()
 def run(
     scenario: ScenarioSource | None = None, *, roads: Any = None, counts: Any = None, weather: Any = None

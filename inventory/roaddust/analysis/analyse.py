@@ -1,6 +1,7 @@
 """An inventory together with what has been concluded from it: all that a writer may need."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import geopandas as gpd
 import pandas as pd
@@ -41,9 +42,11 @@ class Analysis:
 def analyse(inventory: Inventory, scenario: Scenario, notes: Notes) -> Analysis:
     """Rank the streets, put intervals on them, and sum up."""
     segments, lines, settings = inventory.segments, inventory.inputs.network.lines, scenario.output.areas
-    ((ranking, measures), ends), (intervals, totals) = together(
-        lambda: (rank_streets(inventory, notes), find_ends(lines, segments)),
-        lambda: (emission_intervals(inventory, scenario.uncertainty), other_totals(inventory)),
+    (ranking, measures), intervals, totals, ends = together(
+        partial(rank_streets, inventory, notes),
+        partial(emission_intervals, inventory, scenario.uncertainty),
+        partial(other_totals, inventory),
+        partial(find_ends, lines, segments),
         size=len(inventory.segments),
     )
     ranking = _with_intervals(ranking, intervals, notes)

@@ -2,10 +2,9 @@
 
 import numpy as np
 import pandas as pd
-import shapely
 
-from roaddust.core.arrays import FloatArray, IntArray, sum_by
-from roaddust.core.lines import Geometries, Lines, bearing_of
+from roaddust.core.arrays import BoolArray, FloatArray, IntArray, sum_by
+from roaddust.core.lines import Lines, bearing_of
 
 _AT_END_M = (2.0, 20.0, 60.0)  # a street that meets the end, or else one across a square or a roundabout
 _NEARBY_M = (150.0, 400.0)
@@ -20,7 +19,9 @@ def find_ends(lines: Lines, segments: pd.DataFrame) -> pd.Series:
     They are empty where no other named street is near.
     """
     street, numbers = pd.factorize(segments["street"])
-    codes, names = pd.factorize(segments["name"].astype("string").str.strip().replace("", None))
+    spelling, spellings = pd.factorize(segments["name"].astype("string"))
+    codes, names = pd.factorize(spellings.str.strip().to_series().replace("", None))
+    codes = np.append(codes, -1)[spelling]
     if not len(names):
         return pd.Series("", index=numbers, dtype="string")
     same_name = np.append(pd.factorize(names.str.lower())[0], -1)[codes]
@@ -28,10 +29,10 @@ def find_ends(lines: Lines, segments: pd.DataFrame) -> pd.Series:
     own[street] = same_name
     ends, centre = _far_ends(lines, street)
     search = _Search(lines, same_name, segments["aadt"].to_numpy())
-    met = search.nearest(shapely.points(ends.reshape(-1, 2)), np.tile(own, 2), _AT_END_M).reshape(2, -1)
+    met = search.nearest(ends.reshape(-1, 2), np.tile(own, 2), _AT_END_M).reshape(2, -1)
     lost = np.flatnonzero((met < 0).all(axis=0))
     near = np.full(len(numbers), -1)
-    near[lost] = search.nearest(shapely.points(ends[0, lost]), own[lost], _NEARBY_M)
+    near[lost] = search.nearest(ends[0, lost], own[lost], _NEARBY_M)
     start, end, nearby = (
         pd.Series(pd.array(names, dtype="string").take(np.append(codes, -1)[line], allow_fill=True))
         for line in (*met, near)
@@ -48,15 +49,15 @@ def find_ends(lines: Lines, segments: pd.DataFrame) -> pd.Series:
 def _far_ends(lines: Lines, street: IntArray) -> tuple[FloatArray, FloatArray]:
     """Return each street's two line ends that lie furthest apart, the western first, and its centre."""
     vertex, owner = np.concatenate([lines.first, lines.last]), np.tile(street, 2)
-    xy = np.column_stack([values[vertex] for values in lines.metric_xy])
-    centre = np.column_stack([sum_by(owner, values, 0) / np.bincount(owner) for values in xy.T])
+    x, y = (values[vertex] for values in lines.metric_xy)
+    centre = np.column_stack([sum_by(owner, values, 0) for values in (x, y)]) / np.bincount(owner)[:, None]
 
     def furthest(places: FloatArray) -> FloatArray:
-        distance, most = np.hypot(*(xy - places[owner]).T), np.zeros(len(places))
-        np.maximum.at(most, owner, distance)
-        found, at_most = np.empty_like(places), distance == most[owner]
-        found[owner[at_most]] = xy[at_most]
-        return found
+        squared, most = (x - places[owner, 0]) ** 2 + (y - places[owner, 1]) ** 2, np.zeros(len(places))
+        np.maximum.at(most, owner, squared)
+        found, at_most = np.empty(len(places), dtype=np.int64), np.flatnonzero(squared == most[owner])
+        found[owner[at_most]] = at_most
+        return np.column_stack([x[found], y[found]])
 
     ends = np.stack([one := furthest(centre), furthest(one)])
     east, north = (ends[1] - ends[0]).T
@@ -65,17 +66,25 @@ def _far_ends(lines: Lines, street: IntArray) -> tuple[FloatArray, FloatArray]:
 
 class _Search:
     def __init__(self, lines: Lines, name: IntArray, aadt: FloatArray) -> None:
-        self.tree, self.name, self.aadt = lines.metric_tree, name, aadt
+        self.lines, self.name, self.aadt = lines, name, aadt
 
-    def nearest(self, points: Geometries, own: IntArray, reaches_m: tuple[float, ...]) -> IntArray:
+    def nearest(self, places: FloatArray, own: IntArray, reaches_m: tuple[float, ...]) -> IntArray:
         """Return the busiest line of another name within the least reach that has one, or -1."""
-        found = np.full(len(points), -1)
+        found = np.full(len(places), -1)
         for reach_m in reaches_m:
             sought = np.flatnonzero(found < 0)
-            point, line = self.tree.query(points[sought], predicate="dwithin", distance=reach_m)
-            other = np.flatnonzero((self.name[line] >= 0) & (self.name[line] != own[sought[point]]))
-            other = other[np.argsort(self.aadt[line[other]], kind="stable")]
-            found[sought[point[other]]] = line[other]  # the last of each point stays
+            found[sought] = self._busiest(places[sought], own[sought], reach_m)
+        return found
+
+    def _busiest(self, places: FloatArray, own: IntArray, reach_m: float) -> IntArray:
+        def is_other(point: IntArray, line: IntArray) -> BoolArray:
+            return (self.name[line] >= 0) & (self.name[line] != own[point])
+
+        point, line = self.lines.near(places[:, 0].copy(), places[:, 1].copy(), reach_m, among=is_other)
+        found, most = np.full(len(places), -1), np.zeros(len(places))
+        np.maximum.at(most, point, self.aadt[line])
+        busiest = np.flatnonzero(self.aadt[line] == most[point])[::-1]  # of equals, the file's first stays
+        found[point[busiest]] = line[busiest]
         return found
 
 

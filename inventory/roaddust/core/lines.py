@@ -1,15 +1,18 @@
 """Many lines as flat arrays of vertices, with true distances along them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 import shapely
 from numpy.typing import NDArray
 from pyproj import CRS
 
 from roaddust.core.arrays import BoolArray, FloatArray, IntArray, expand, starts_of_runs
+from roaddust.core.boxes import points_in_boxes
 from roaddust.core.crs import WGS84, middle, step_lengths_m, transform, utm_crs
 
 Geometries = NDArray[Any]
@@ -71,12 +74,19 @@ class Lines:
 
     @cached_property
     def _travelled_m(self) -> FloatArray:
-        return np.cumsum(self.step_m) - self.step_m
+        """Each vertex's place on one axis, with a metre between lines to tell an end from the next start."""
+        travelled = np.append(0.0, self.step_m[:-1])
+        travelled[self.first[1:]] = 1
+        return np.cumsum(travelled, out=travelled)
 
-    @cached_property
+    @property
     def along_m(self) -> FloatArray:
         """True distance of each vertex from the start of its line."""
-        return self._travelled_m - self._travelled_m[self.first][self.line]
+        return self.along_at(slice(None))
+
+    def along_at(self, vertex: IntArray | slice) -> FloatArray:
+        """Return `along_m` of some vertices."""
+        return self._travelled_m[vertex] - self._travelled_m[self.first[self.line[vertex]]]
 
     @cached_property
     def centre(self) -> tuple[float, float]:
@@ -99,9 +109,46 @@ class Lines:
     @cached_property
     def metric_tree(self) -> shapely.STRtree:
         """A spatial index of the lines in `metric_crs`."""
+        return shapely.STRtree(self.metric_shapes(np.arange(len(self))))
+
+    @cached_property
+    def metric_bounds(self) -> FloatArray:
+        """Rows of each line's west, south, east and north, in `metric_crs`."""
+        return np.array(
+            [at.reduceat(xy, self.first) for at in (np.minimum, np.maximum) for xy in self.metric_xy]
+        )
+
+    def metric_shapes(self, line: IntArray) -> Geometries:
+        """Return some lines as LineStrings in `metric_crs`."""
         if self.metric_crs == self.crs:
-            return shapely.STRtree(self.geometries)
-        return shapely.STRtree(shapely.linestrings(*self.metric_xy, indices=self.line))
+            return self.geometries[line]
+        place, distinct = pd.factorize(line)
+        owner, step = expand(self.last[distinct] - self.first[distinct] + 1)
+        vertex, shapes = self.first[distinct][owner] + step, np.empty(len(distinct), dtype=object)
+        shapely.linestrings(*(values[vertex] for values in self.metric_xy), indices=owner, out=shapes)
+        return shapes[place]
+
+    def near(
+        self,
+        x: FloatArray,
+        y: FloatArray,
+        within_m: float,
+        *,
+        among: Callable[[IntArray, IntArray], BoolArray] | None = None,
+    ) -> tuple[IntArray, IntArray]:
+        """Return each point, given in `metric_crs`, and line within reach of each other, in order of lines.
+
+        `among` marks the pairs of point and line that are wanted at all, and spares measuring the others.
+        """
+        point, line = points_in_boxes(x, y, self.metric_bounds, margin=within_m, keep=among)
+        # Most points that are sought near a line are one of its ends.
+        within, (line_x, line_y) = np.zeros(len(point), dtype=bool), self.metric_xy
+        for end in (self.first[line], self.last[line]):
+            within |= (line_x[end] - x[point]) ** 2 + (line_y[end] - y[point]) ** 2 <= within_m**2
+        rest = np.flatnonzero(~within)
+        places = shapely.points(x[point[rest]], y[point[rest]])
+        within[rest] = shapely.dwithin(self.metric_shapes(line[rest]), places, within_m)
+        return point[within], line[within]
 
     def coordinates(self, crs: CRS) -> tuple[FloatArray, FloatArray]:
         """Return the vertices in another system.
@@ -113,12 +160,13 @@ class Lines:
 
     def interpolate(self, line: IntArray, along_m: FloatArray, *values: FloatArray) -> list[FloatArray]:
         """Interpolate arrays with a value per vertex, such as `lon` and `lat`, at places along lines."""
-        vertex, share = self._find_step(line, along_m)
-        return [_between(column, vertex, share) for column in values]
+        start, end = (self._travelled_m[vertex[line]] for vertex in (self.first, self.last))
+        travelled = np.clip(start + along_m, start, end)
+        return [np.interp(travelled, self._travelled_m, column) for column in values]
 
     def project(self, line: IntArray, points: Geometries) -> FloatArray:
         """Return how far along each line lies its nearest place to a point given in `metric_crs`."""
-        share = shapely.line_locate_point(self.metric_tree.geometries[line], points, normalized=True)
+        share = shapely.line_locate_point(self.metric_shapes(line), points, normalized=True)
         return np.nan_to_num(share) * self.length_m[line]
 
     def cut(self, line: IntArray, from_m: FloatArray, to_m: FloatArray) -> Geometries:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from typing import Any, TypeVar, overload
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -25,10 +25,19 @@ def worth_two_cores(size: int) -> bool:
     return min(THREADS, size // _WORTH_A_THREAD) >= 2
 
 
-def together(first: Callable[[], T], second: Callable[[], U], *, size: int) -> tuple[T, U]:
-    """Run two tasks on `size` items that change nothing which they share."""
+@overload
+def together(first: Callable[[], T], second: Callable[[], U], /, *, size: int) -> tuple[T, U]: ...
+@overload
+def together(*tasks: Callable[[], Any], size: int) -> tuple[Any, ...]: ...
+def together(*tasks: Callable[[], Any], size: int) -> tuple[Any, ...]:
+    """Run tasks on `size` items that change nothing which they share. The first stays in this thread."""
     if not worth_two_cores(size):
-        return first(), second()
-    with ThreadPoolExecutor(1) as pool:
-        other = pool.submit(second)
-        return first(), other.result()
+        return tuple(task() for task in tasks)
+    with ThreadPoolExecutor(THREADS - 1) as pool:
+        others = [pool.submit(task) for task in tasks[1:]]
+        first = tasks[0]()
+        # This thread takes over, from the end, those that have not begun.
+        taken = {
+            other: task() for other, task in zip(others[::-1], tasks[:0:-1], strict=True) if other.cancel()
+        }
+        return first, *(taken[other] if other in taken else other.result() for other in others)

@@ -9,6 +9,7 @@ from typing import get_args
 
 from roaddust.analysis.analyse import Analysis
 from roaddust.analysis.areas import read_areas
+from roaddust.core.garbage import collector_paused, release_memory
 from roaddust.core.progress import stage
 from roaddust.core.threads import together
 from roaddust.emissions.inputs import Inputs
@@ -87,6 +88,7 @@ def review_formats(inputs: Inputs, output: OutputSettings, notes: Notes) -> None
             review(inputs, output, notes)
 
 
+@collector_paused()
 def write_formats(analysis: Analysis, folder: Path) -> list[Path]:
     """Write every format that the scenario asks for, and return the files."""
     listed = analysis.scenario.output.formats
@@ -96,9 +98,11 @@ def write_formats(analysis: Analysis, folder: Path) -> list[Path]:
     with publishing(folder, inputs=[Path(name) for name in analysis.summary["inputs"]]) as draft:
         write = partial(_write_each, analysis, draft.folder)
         if "segments" in formats and writer("segments").has_own_process(len(analysis.segments)):
-            del formats["segments"]
+            # The map takes one core, so it goes first, while that process has the other.
+            others = dict.fromkeys(["map", *(name for name in formats if name != "segments")])
+            release_memory()
             with stage("Writing segments"):
-                together(partial(write, formats), partial(write, ["segments"]), size=len(analysis.segments))
+                together(partial(write, others), partial(write, ["segments"]), size=len(analysis.segments))
         else:
             write(formats)
     return draft.published

@@ -104,15 +104,15 @@ def with_columns(segments: pd.DataFrame, **columns: object) -> pd.DataFrame:
 def complete_columns(table: pd.DataFrame, *, source: str) -> pd.DataFrame:
     """Add the columns that a reader left out, and mark the values that it gave as coming from `source`."""
     segments = table.copy(deep=False)
+    # From pandas 3, the columns that are given one empty series share its memory.
+    no_number = pd.Series(np.nan, index=segments.index)
+    no_text = pd.Series(pd.NA, index=segments.index, dtype="string")
     for column in NUMBER_COLUMNS:
-        segments[column] = segments[column].astype(float) if column in segments else np.nan
+        segments[column] = segments[column].astype(float) if column in segments else no_number
     for column in SWITCH_COLUMNS:
         segments[column] = segments[column].fillna(False).astype(bool) if column in segments else False
     for column in TEXT_COLUMNS:
-        text = (
-            segments[column] if column in segments else pd.Series(pd.NA, index=segments.index, dtype="string")
-        )
-        segments[column] = text.astype("string")
+        segments[column] = segments[column].astype("string") if column in segments else no_text
     segments["road_class"] = segments["road_class"].fillna(UNKNOWN)
     for column, source_column in SOURCE_COLUMNS.items():
         if source_column not in segments:

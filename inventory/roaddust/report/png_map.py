@@ -21,7 +21,7 @@ from roaddust.core.lines import Lines
 
 _MAP_INCHES = 8.0
 _LEGEND_INCHES = 2.3
-_MANY_LINES = 100_000
+_DENSE_LINES, _MANY_LINES = 50_000, 100_000
 _SHORTEST_BENT = 400  # a line under this part of the map spans three pixels, and is drawn straight
 
 
@@ -78,7 +78,8 @@ def draw_street_map(
         figure.text(0.02, 1 - 0.2 / size[1], textwrap.shorten(title, 75), size=15, weight="bold", va="top")
         figure.text(0.02, 1 - 0.55 / size[1], subtitle, size=10, color="0.25", va="top", linespacing=1.4)
         figure.text(0.02, 0.12 / size[1], footer, size=7.5, color="0.35", va="bottom")
-        figure.savefig(path)
+        # A dense map is nearly noise, on which harder compression gains little.
+        figure.savefig(path, pil_kwargs={"compress_level": 6 if len(lines) < _DENSE_LINES else 1})
 
 
 def run_captions(finding: str, summary: Mapping[str, Any]) -> dict[str, Any]:

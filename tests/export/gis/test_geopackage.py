@@ -59,7 +59,7 @@ def test_geoparquet_holds_what_the_geopackage_does(tmp_path):
 
 def test_a_process_of_its_own_writes_the_same_layer(tmp_path, monkeypatch):
     layer = roads(
-        CROSS,
+        [*CROSS[:3], [(0, 50), (30, 60), (40, 90), (2500, 95)]],
         name=["Via Appia", None, "=1", "Żółta"],
         built=pd.to_datetime(["2020-01-02"] * 4),
         note=[1.5, None, 2, 3],

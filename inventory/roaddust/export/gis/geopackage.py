@@ -8,18 +8,22 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import closing, suppress
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from roaddust.analysis.analyse import Analysis
 from roaddust.analysis.summary import file_tags
+from roaddust.core.lines import Geometries
 from roaddust.core.threads import worth_two_cores
 from roaddust.export.gis import arrow_to_gpkg
 from roaddust.export.gis.qgis_style import graduated_lines_qml
@@ -27,7 +31,8 @@ from roaddust.report.colours import classify
 
 _LAYER, _SHOWN = "segments", "pm10_kg_per_km"
 _VERSION = {"VERSION": "1.2"}  # older QGIS warns of later ones
-_ROWS_AT_ONCE = 10_000
+_ROWS_AT_ONCE = 20_000
+_WKB_LINESTRING = 2
 
 
 def write_segments(analysis: Analysis, folder: Path) -> None:
@@ -79,10 +84,27 @@ def _as_stream(segments: gpd.GeoDataFrame) -> pa.RecordBatchReader:
 
     def batches() -> Iterator[pa.RecordBatch]:
         for start in range(0, len(lines), _ROWS_AT_ONCE):
-            wkb = pa.array(shapely.to_wkb(lines[start : start + _ROWS_AT_ONCE]), pa.binary())
+            wkb = _as_wkb(lines[start : start + _ROWS_AT_ONCE])
             yield from table.slice(start, _ROWS_AT_ONCE).append_column("geom", wkb).cast(schema).to_batches()
 
     return pa.RecordBatchReader.from_batches(schema, batches())
+
+
+def _as_wkb(lines: Geometries) -> pa.Array:
+    """Encode flat LineStrings as `shapely.to_wkb` does, in a fifth of its time."""
+    xy, size = shapely.get_coordinates(lines), shapely.get_num_coordinates(lines)
+    heads = np.empty(len(lines), dtype=[("little_endian", "u1"), ("type", "<u4"), ("points", "<u4")])
+    heads["little_endian"], heads["type"], heads["points"] = 1, _WKB_LINESTRING, size
+
+    def binary(values: np.ndarray, ends: np.ndarray) -> pa.Array:
+        offsets = np.append(0, ends).astype(np.int32)
+        return pa.Array.from_buffers(pa.binary(), len(lines), [None, *map(pa.py_buffer, (offsets, values))])
+
+    return pc.binary_join_element_wise(
+        binary(heads.view(np.uint8), np.arange(1, len(lines) + 1) * heads.itemsize),
+        binary(xy.astype("<f8", copy=False), np.cumsum(size) * 16),
+        b"",
+    )
 
 
 def _write_elsewhere(stream: pa.RecordBatchReader, options: dict[str, Any]) -> None:
@@ -96,9 +118,11 @@ def _write_elsewhere(stream: pa.RecordBatchReader, options: dict[str, Any]) -> N
             env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
         )
         # A broken pipe means that it has failed, and its own message says why.
-        with suppress(BrokenPipeError), process, pa.ipc.new_stream(process.stdin, stream.schema) as pipe:
-            for batch in stream:
-                pipe.write_batch(batch)
+        with suppress(BrokenPipeError), process:
+            assert process.stdin
+            # Whole messages, since each write must wait its turn for Python's lock.
+            for message in chain([stream.schema], stream):
+                process.stdin.write(message.serialize())
         if process.wait():
             errors.seek(0)
             said = errors.read().decode(errors="replace").splitlines()

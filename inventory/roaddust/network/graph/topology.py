@@ -104,7 +104,7 @@ def _stops(
     The last points are controls, and the last array has their `all_arms`.
     """
     vertex, point, is_end = _shared_vertices(lines)
-    stops = [(lines.line[vertex], lines.along_m[vertex], point)]
+    stops = [(lines.line[vertex], lines.along_at(vertex), point)]
     if join_within_m:
         stops.append(_near_misses(lines, vertex, point, is_end, join_within_m))
     control_line, control_m, all_arms = _locate_controls(lines, controls)
@@ -133,27 +133,20 @@ def _near_misses(
     lines: Lines, vertex: IntArray, point: IntArray, is_end: BoolArray, within_m: float
 ) -> tuple[IntArray, FloatArray, IntArray]:
     """Find the lines that pass near an end without sharing it: each line, how far along, and the point."""
-    line_ends, tree = point[is_end].reshape(-1, 2), lines.metric_tree
+    starts, ends = np.ascontiguousarray(point[is_end].reshape(-1, 2).T)
     at = np.full(point.max() + 1, -1)
     at[point[is_end][::-1]] = vertex[is_end][::-1]
     end_point = np.flatnonzero(at >= 0)
-    xy = np.column_stack([values[at[end_point]] for values in lines.metric_xy])
+    x, y = (values[at[end_point]] for values in lines.metric_xy)
 
-    def unjoined_near(part: slice) -> IntArray:
-        # The tree compares only bounds, and a diagonal is quicker to make than a box.
-        end, line = tree.query(shapely.linestrings(xy[part, None] + [[-within_m], [within_m]]))
-        end += part.start
-        # Nearly all that are found are the lines which end there.
-        unjoined = (line_ends[line, 0] != end_point[end]) & (line_ends[line, 1] != end_point[end])
-        return np.array([end[unjoined], line[unjoined]])
+    def ends_elsewhere(end: IntArray, line: IntArray) -> BoolArray:
+        return (starts[line] != end_point[end]) & (ends[line] != end_point[end])
 
-    end, line = np.hstack(in_parts(unjoined_near, len(xy)))
+    end, line = lines.near(x, y, within_m, among=ends_elsewhere)
     inner = point[~is_end] * len(lines) + lines.line[vertex[~is_end]]
     unjoined = ~pd.Index(end_point[end] * len(lines) + line).isin(inner)
     end, line = end[unjoined], line[unjoined]
-    places = shapely.points(xy[end])
-    near = shapely.dwithin(tree.geometries[line], places, within_m)
-    return line[near], lines.project(line[near], places[near]), end_point[end[near]]
+    return line, lines.project(line, shapely.points(x[end], y[end])), end_point[end]
 
 
 def _locate_controls(
@@ -163,5 +156,5 @@ def _locate_controls(
     if controls is None or controls.empty:
         return np.empty(0, np.int64), np.empty(0), np.empty(0, bool)
     points = controls.geometry.to_crs(lines.metric_crs).to_numpy()
-    control, line = lines.metric_tree.query(points, predicate="dwithin", distance=_SAME_PLACE_M)
+    control, line = lines.near(shapely.get_x(points), shapely.get_y(points), _SAME_PLACE_M)
     return line, lines.project(line, points[control]), controls["all_arms"].to_numpy(bool)[control]
