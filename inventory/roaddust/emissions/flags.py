@@ -43,6 +43,8 @@ def find_flags(inputs: Inputs, segments: pd.DataFrame) -> pd.DataFrame:
 
 def join_flags(flags: pd.DataFrame) -> pd.Categorical:
     """Write each row's flags as one text, such as `low_traffic;low_speed`."""
-    codes, patterns = pd.factorize(flags.to_numpy() @ (1 << np.arange(flags.shape[1])))
+    codes, patterns = pd.factorize(
+        sum(flags[name].to_numpy(np.int16) << bit for bit, name in enumerate(flags))
+    )
     texts = [";".join(name for bit, name in enumerate(flags) if pattern >> bit & 1) for pattern in patterns]
     return pd.Categorical.from_codes(codes, texts)

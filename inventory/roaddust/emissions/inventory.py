@@ -36,7 +36,7 @@ class Field:
 
     def hourly_kg(self, hours: slice) -> FloatArray:
         """Return the mass of some hours, as (hours, cells)."""
-        return (self.weights @ self.factors.block(hours)).T
+        return np.ascontiguousarray((self.weights @ self.factors.block(hours)).T)
 
     def cell_kg(self) -> FloatArray:
         """Return each cell's mass over the period."""

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from roaddust.core.arrays import BoolArray, FloatArray, IntArray, sum_by
+from roaddust.core.threads import in_parts
+from roaddust.emissions.inputs import Inputs
 from roaddust.emissions.inventory import Inventory
 from roaddust.emissions.model import FROM_MODEL
 from roaddust.models.loading import CAM_RANGE_MM, DIST_RANGE_M, MIN_TRAFFIC_PER_LANE
@@ -33,9 +35,9 @@ class Parts:
     def take(self, chosen: BoolArray) -> "Parts":
         return Parts(self.street[chosen], self.road_class[chosen], self.kg[chosen], self.effects[:, chosen])
 
-    def join(self, other: "Parts") -> "Parts":
-        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
-        return Parts(*(np.concatenate(pair, axis=-1) for pair in pairs))
+    def join(self, *others: "Parts") -> "Parts":
+        fields = zip(*(vars(one).values() for one in (self, *others)), strict=True)
+        return Parts(*(np.concatenate(arrays, axis=-1) for arrays in fields))
 
     def merged(self) -> "Parts":
         """Merge the parts of a street that err alike, however many segments they were drawn as."""
@@ -55,16 +57,23 @@ def find_parts(inventory: Inventory, classes: pd.Index, settings: UncertaintySet
     """Describe the errors of every road that emits. Road classes are numbered as in `classes`."""
     segments = inventory.segments
     codes, names = pd.factorize(segments["road_class"])
-    log_sd, shared_sd = segments["aadt_log_sd"].to_numpy(), _shared_log_sd(inventory, names, codes)
-    effects, elasticity = _model_effects(inventory, settings)
-    for row, share in enumerate(
-        _traffic_shares(shared_sd / np.maximum(log_sd, 1e-9), settings), start=NETWORK
-    ):
-        effects[row] = elasticity * log_sd * np.sqrt(share)
-    # Modelled traffic is a mean, and the draws are centred on the median below it.
-    kg = segments["pm10_kg"].to_numpy() * np.exp(-elasticity * log_sd**2 / 2 * ~np.isnan(shared_sd))
-    parts = Parts(segments["street"].to_numpy(), classes.get_indexer(names)[codes], kg, effects)
-    return (parts if kg.all() else parts.take(kg > 0)).merged()
+    road_class, shared_sd = classes.get_indexer(names)[codes], _shared_log_sd(inventory, names, codes)
+
+    def parts_of(rows: slice) -> Parts:
+        some, shared = segments.iloc[rows], shared_sd[rows]
+        log_sd = some["aadt_log_sd"].to_numpy()
+        effects, elasticity = _model_effects(some, inventory.inputs, settings)
+        for row, share in enumerate(
+            _traffic_shares(shared / np.maximum(log_sd, 1e-9), settings), start=NETWORK
+        ):
+            effects[row] = elasticity * log_sd * np.sqrt(share)
+        # Modelled traffic is a mean, and the draws are centred on the median below it.
+        kg = some["pm10_kg"].to_numpy() * np.exp(-elasticity * log_sd**2 / 2 * ~np.isnan(shared))
+        parts = Parts(some["street"].to_numpy(), road_class[rows], kg, effects)
+        return (parts if kg.all() else parts.take(kg > 0)).merged()
+
+    first, *others = in_parts(parts_of, len(segments))
+    return first.join(*others).merged() if others else first
 
 
 def _shared_log_sd(inventory: Inventory, classes: pd.Index, road_class: IntArray) -> FloatArray:
@@ -86,9 +95,11 @@ def _traffic_shares(shared: FloatArray, settings: UncertaintySettings) -> list[F
     return [network * scale, by_class * scale, np.maximum(1 - (network + by_class) * scale, 0)]
 
 
-def _model_effects(inventory: Inventory, settings: UncertaintySettings) -> tuple[FloatArray, FloatArray]:
+def _model_effects(
+    segments: pd.DataFrame, inputs: Inputs, settings: UncertaintySettings
+) -> tuple[FloatArray, FloatArray]:
     """Return the effects, with those of traffic still 0, and the power of traffic that emission goes as."""
-    segments, loading, model = inventory.segments, inventory.inputs.loading, inventory.inputs.model
+    loading, model = inputs.loading, inputs.model
     effects = np.zeros((STREET + 1, len(segments)))
     if model.method != "mf10":  # the other methods come without an error of their own
         return effects, np.ones(len(segments))

@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from hashlib import sha256
 from itertools import product
 from typing import Self
 
@@ -60,9 +61,14 @@ class Chunking:
     def fill(self, values: np.ndarray, corner: tuple[int, int]) -> np.ndarray:
         """Lay (hours, cells) out as one whole chunk, padded with zeros."""
         inside, place = self.tiles[corner]
-        chunk = np.zeros((self.chunk[0], self.chunk[1] * self.chunk[2]), dtype="<f4")
+        shape = self.chunk[0], self.chunk[1] * self.chunk[2]
+        if len(self.tiles) > 1:
+            values = values.take(inside, axis=1)
+        if values.shape == shape:  # every cell has a road
+            return values.astype("<f4", copy=False).reshape(self.chunk)
+        chunk = np.zeros(shape, dtype="<f4")
         for hour, plane in zip(values, chunk, strict=False):
-            plane[place] = hour[inside]
+            plane[place] = hour
         return chunk.reshape(self.chunk)
 
 
@@ -74,8 +80,11 @@ def compressed_chunks(variables: Mapping[str, Flux], chunking: Chunking) -> Iter
 
     def make(hours: slice) -> list[Chunk]:
         chunks: list[Chunk] = []
+        field, kg = None, np.empty(0)
         for name, flux in variables.items():
-            values = flux.values(hours)
+            if flux.field is not field:  # the sizes and species of one source share its mass
+                field, kg = flux.field, flux.field.hourly_kg(hours)
+            values = flux.of_mass(kg)
             for corner in corners:
                 data = _compress(chunking.fill(values, corner)) if corner in chunking.tiles else empty
                 chunks.append((name, (0, corner[0], corner[1]), data))
@@ -84,6 +93,10 @@ def compressed_chunks(variables: Mapping[str, Flux], chunking: Chunking) -> Iter
     # Dry hours repeat from week to week, and wet ones are zero, so most blocks have been made before.
     tables = {id(flux.field.factors): flux.field.factors for flux in variables.values()}.values()
     block_bytes = 4 * len(variables) * len(chunking.tiles) * math.prod(chunking.chunk)
+    keys = [
+        sha256(b"".join(one.block(hours).tobytes() for one in tables)).digest() for hours in chunking.blocks
+    ]
+    last_use = {key: number for number, key in enumerate(keys)}
     made: dict[bytes, Future[list[Chunk]]] = {}
     pending: deque[tuple[int, Future[list[Chunk]]]] = deque()
 
@@ -92,11 +105,12 @@ def compressed_chunks(variables: Mapping[str, Flux], chunking: Chunking) -> Iter
         return ((name, (start, *offset[1:]), data) for name, offset, data in future.result())
 
     with ThreadPoolExecutor(THREADS) as pool:
-        for hours in track(chunking.blocks):
-            key = b"".join(table.block(hours).tobytes() for table in tables)
-            made[key] = made.pop(key) if key in made else pool.submit(make, hours)
-            pending.append((hours.start, made[key]))
-            if len(made) * (block_bytes + len(key)) > _REMEMBERED_BYTES:
+        for number, (hours, key) in enumerate(zip(track(chunking.blocks), keys, strict=True)):
+            future = made.pop(key, None) or pool.submit(make, hours)
+            pending.append((hours.start, future))
+            if last_use[key] > number:
+                made[key] = future
+            if len(made) * block_bytes > _REMEMBERED_BYTES:
                 del made[next(iter(made))]
             if len(pending) > 2 * THREADS:
                 yield from finish()

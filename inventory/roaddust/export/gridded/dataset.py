@@ -48,11 +48,11 @@ class Flux:
 
     def values(self, hours: slice) -> NDArray[np.float32]:
         """Return some time steps on the field's cells, as (steps, cells)."""
-        kg = self.field.hourly_kg(hours)
-        values = np.empty(kg.shape, dtype=np.float32)
-        for hour, row in zip(kg, values, strict=True):  # much faster than transposing the block whole
-            np.multiply(hour, self.per_kg, out=row, casting="same_kind")
-        return values
+        return self.of_mass(self.field.hourly_kg(hours))
+
+    def of_mass(self, kg: FloatArray) -> NDArray[np.float32]:
+        """Convert what the field's `hourly_kg` returned."""
+        return np.multiply(kg, self.per_kg, out=np.empty(kg.shape, dtype=np.float32), casting="same_kind")
 
 
 def time_edges(analysis: Analysis) -> IntArray:

@@ -9,6 +9,7 @@ import shapely
 
 from roaddust.core.crs import WGS84
 from roaddust.core.lines import Geometries, Lines
+from roaddust.core.threads import in_parts
 from roaddust.core.wording import count
 from roaddust.errors import InputError, some
 from roaddust.layers import read_features
@@ -74,8 +75,9 @@ def _around(table: gpd.GeoDataFrame, points: gpd.GeoSeries, within_m: float) -> 
     boxes = gpd.GeoSeries(shapely.box(lon - east, lat - north, lon + east, lat + north), crs=WGS84).to_crs(
         table.crs
     )
+    tree, lines = shapely.STRtree(boxes[np.isfinite(boxes.bounds).all(axis=1)]), table.geometry.to_numpy()
     near = np.unique(
-        shapely.STRtree(boxes[np.isfinite(boxes.bounds).all(axis=1)]).query(table.geometry.to_numpy())[0]
+        np.concatenate(in_parts(lambda part: tree.query(lines[part])[0] + part.start, len(lines)))
     )
     return table.iloc[near] if len(near) else table
 

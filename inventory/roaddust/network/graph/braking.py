@@ -27,19 +27,9 @@ class BrakingAxis:
 
     def mean_dist_power(self, from_m: FloatArray, to_m: FloatArray, exponent: float) -> FloatArray:
         """Average DIST^exponent over stretches of the axis, in closed form."""
-        half_gap = np.diff(self.points_m) / 2
-        whole_gap = 2 * integrate_dist_power(half_gap, exponent)
-        before = np.cumsum(whole_gap) - whole_gap
-
-        def integral_to(axis_m: FloatArray) -> FloatArray:
-            gap = np.clip(np.searchsorted(self.points_m, axis_m) - 1, 0, len(half_gap) - 1)
-            past = axis_m - self.points_m[gap]
-            part = integrate_dist_power(np.minimum(past, 2 * half_gap[gap] - past), exponent)
-            return before[gap] + np.where(past <= half_gap[gap], part, whole_gap[gap] - part)
-
         # A stretch far under a millimetre would drown in the rounding of the running sum.
         to_m = np.maximum(to_m, from_m + 1e-3)
-        parts = in_parts(lambda part: integral_to(to_m[part]) - integral_to(from_m[part]), len(to_m))
+        parts = in_parts(lambda part: self._integrate(from_m[part], to_m[part], exponent), len(to_m))
         mean = np.concatenate(parts) / (to_m - from_m)
         return np.clip(mean, *sorted(limit**exponent for limit in DIST_RANGE_M))
 
@@ -47,6 +37,23 @@ class BrakingAxis:
         """Return the one distance that gives the same mean of DIST^exponent as each whole stretch."""
         exponent = exponent if abs(exponent) > 1e-3 else -1e-3  # at zero any distance would do
         return self.mean_dist_power(from_m, to_m, exponent) ** (1 / exponent)
+
+    def _integrate(self, from_m: FloatArray, to_m: FloatArray, exponent: float) -> FloatArray:
+        if not len(from_m):
+            return from_m
+        start, stop = np.searchsorted(self.points_m, [from_m.min(), to_m.max()])
+        points_m = self.points_m[max(start - 2, 0) : stop + 2]  # only those around these stretches
+        half_gap = np.diff(points_m) / 2
+        whole_gap = 2 * integrate_dist_power(half_gap, exponent)
+        before = np.cumsum(whole_gap) - whole_gap
+
+        def integral_to(axis_m: FloatArray) -> FloatArray:
+            gap = np.clip(np.searchsorted(points_m, axis_m) - 1, 0, len(half_gap) - 1)
+            past, half = axis_m - points_m[gap], half_gap[gap]
+            part = integrate_dist_power(np.minimum(past, 2 * half - past), exponent)
+            return before[gap] + np.where(past <= half, part, whole_gap[gap] - part)
+
+        return integral_to(to_m) - integral_to(from_m)
 
 
 def measure_braking(topology: Topology, segments: pd.DataFrame) -> tuple[BrakingAxis, FloatArray]:

@@ -1,6 +1,7 @@
 """Find the rows that describe the same road, and make one row of them."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import geopandas as gpd
@@ -11,6 +12,7 @@ from scipy.spatial import KDTree
 
 from roaddust.core.arrays import BoolArray, FloatArray, IntArray, label_connected, starts_of_runs
 from roaddust.core.lines import Geometries
+from roaddust.core.threads import in_parts, together
 from roaddust.core.wording import count
 from roaddust.errors import InputError, some
 from roaddust.network.account import Repeats
@@ -29,10 +31,9 @@ def label_repeated_lines(table: gpd.GeoDataFrame) -> IntArray | None:
     Two one-way lines that point opposite ways are the two halves of a road, and no repeat.
     """
     lines = table.geometry.to_numpy()
-    xy, line = shapely.get_coordinates(lines, return_index=True)
-    first = np.flatnonzero(starts_of_runs(line))
-    metres = _metres_per_unit(table.crs, xy)
-    start, end = xy[first] * metres, xy[np.append(first[1:], len(xy)) - 1] * metres
+    start, end = np.concatenate(in_parts(lambda part: _ends(lines[part]), len(lines)), axis=1)
+    metres = _metres_per_unit(table.crs, start)
+    start, end = start * metres, end * metres
     middle = (start + end) / 2
     rows = np.flatnonzero(_has_neighbour(middle))
     if not len(rows):
@@ -108,8 +109,7 @@ def in_metres(lines: Geometries, crs: Any) -> Geometries:
 
 def are_opposed(rows: gpd.GeoDataFrame, group: IntArray) -> pd.Series:
     """Mark the groups that are two lines which point opposite ways."""
-    lines = rows.geometry.to_numpy()
-    start, end = (shapely.get_coordinates(shapely.get_point(lines, place)) for place in (0, -1))
+    start, end = _ends(rows.geometry.to_numpy())
     steps = pd.DataFrame(end - start).groupby(group)
     return (steps.size() == 2) & ((steps.first() * steps.last()).sum(axis=1) < 0)
 
@@ -148,6 +148,13 @@ def _latest(rows: Any, group: IntArray, origin: Origin) -> tuple[Any, IntArray]:
     return rows[newest], group[newest]
 
 
+def _ends(lines: Geometries) -> FloatArray:
+    """Return the lines' starts and their ends, as (2, lines, 2)."""
+    sizes = shapely.get_num_coordinates(lines)
+    stop = np.cumsum(sizes)
+    return shapely.get_coordinates(lines).take([stop - sizes, stop - 1], axis=0)
+
+
 def _metres_per_unit(crs: Any, xy: FloatArray) -> FloatArray:
     if crs.is_geographic:
         return np.array([np.cos(np.radians(xy[0, 1])), 1]) * _M_PER_DEG
@@ -157,13 +164,14 @@ def _metres_per_unit(crs: Any, xy: FloatArray) -> FloatArray:
 def _has_neighbour(points: FloatArray) -> BoolArray:
     """Mark all points that have another within reach, and a few more. Sorting is far quicker than a tree."""
     x, y = np.floor(np.nan_to_num(points) / SAME_WITHIN_M).astype(np.int64).T
-    marked = np.zeros(len(points), dtype=bool)
-    for east, north in ((0, 0), (0, 1), (1, 0), (1, 1)):
+
+    def crowded(east: int, north: int) -> BoolArray:
         cell = ((x + east) >> 1 << 32) + ((y + north) >> 1)
         ordered = np.sort(cell)
-        if len(crowded := ordered[1:][ordered[1:] == ordered[:-1]]):
-            marked |= pd.Index(cell).isin(crowded)
-    return marked
+        return pd.Index(cell, copy=False).isin(ordered[~starts_of_runs(ordered)])
+
+    shifts = (partial(crowded, east, north) for east in (0, 1) for north in (0, 1))
+    return np.any(together(*shifts, size=len(points)), axis=0)
 
 
 def _label_alike(lines: Any, middle: FloatArray) -> IntArray:
