@@ -7,11 +7,14 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import CRSError, ProjError
 
 from roaddust.core.arrays import FloatArray
+from roaddust.core.smooth import approximate
 from roaddust.core.threads import in_parts
 from roaddust.errors import InputError
 
 WGS84 = CRS.from_epsg(4326)
 _RADIUS_M, _ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669437999014
+_MANY_POINTS = 30_000  # from here on, fitting a polynomial to PROJ is quicker than asking it for each
+_WITHIN_M = 5e-8  # some tens of times PROJ's own rounding
 
 
 def parse_crs(text: str | int, *, key: str) -> CRS:
@@ -49,6 +52,10 @@ def transform(x: FloatArray, y: FloatArray, source: CRS, target: CRS) -> tuple[F
     transformer = _transformer(source, target)
     if np.ndim(x) != 1:
         return transformer.transform(x, y)
+    if len(x) >= _MANY_POINTS:
+        unit_m = target.axis_info[0].unit_conversion_factor * (_RADIUS_M if target.is_geographic else 1)
+        if found := approximate(transformer.transform, x, y, within=_WITHIN_M / unit_m):
+            return found
     east, north = np.concatenate(
         in_parts(lambda part: transformer.transform(x[part], y[part]), len(x)), axis=1
     )

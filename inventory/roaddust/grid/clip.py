@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roaddust.core.arrays import FloatArray, IntArray, expand, starts_of_runs
+from roaddust.core.arrays import BoolArray, FloatArray, IntArray, expand, starts_of_runs
 from roaddust.core.lines import Lines
+from roaddust.core.threads import in_parts
 from roaddust.grid.definition import Grid
 
 OFF_GRID = -1
@@ -28,25 +29,39 @@ def clip_lines(lines: Lines, grid: Grid) -> Pieces:
     A line on an edge belongs to the cell east or north of it, or on the grid's rim to the cell inside.
     """
     column, row = grid.locate(lines)
-    moves, home = lines.step_m > 0, _home_cells(column, row, grid)
+
+    def starts_within(part: slice) -> tuple[IntArray, IntArray, FloatArray]:
+        with_next = slice(part.start, part.stop + 1)
+        step, share, cell = _follow_steps(column[with_next], row[with_next], lines.step_m[part] > 0, grid)
+        line = lines.line[part][step]
+        new = np.flatnonzero(starts_of_runs(line) | starts_of_runs(cell))
+        vertex = step[new] + part.start
+        return line[new], cell[new], along_m[vertex] + share[new] * lines.step_m[vertex]
+
+    along_m = lines.along_m
+    line, cell, from_m = map(np.concatenate, zip(*in_parts(starts_within, len(column) - 1), strict=True))
+    is_first = starts_of_runs(line)
+    if not (new := is_first | starts_of_runs(cell)).all():  # a piece that two parts share
+        line, cell, from_m, is_first = line[new], cell[new], from_m[new], is_first[new]
+    to_m = np.where(np.roll(is_first, -1), lines.length_m[line], np.roll(from_m, -1))
+    return Pieces(line, cell, from_m, np.maximum(to_m, from_m))
+
+
+def _follow_steps(
+    column: FloatArray, row: FloatArray, moves: BoolArray, grid: Grid
+) -> tuple[IntArray, FloatArray, IntArray]:
+    """Like `_cut_steps`, for those steps from one position to the next that `moves` marks."""
+    home = _home_cells(column, row, grid)
     # Most steps stay well inside one cell, and need no cutting.
-    stays = (home == np.roll(home, -1)) & (home != OFF_GRID)
-    vertex = np.flatnonzero(moves & ~stays)
-    owner, share, cut_cell = _cut_steps(
-        column[vertex], row[vertex], column[vertex + 1], row[vertex + 1], grid
-    )
-
+    leaves = (home[:-1] != home[1:]) | (home[:-1] == OFF_GRID)
+    cut = np.flatnonzero(moves & leaves)
+    owner, cut_share, cut_cell = _cut_steps(column[cut], row[cut], column[cut + 1], row[cut + 1], grid)
     parts = moves.astype(np.int64)
-    parts[vertex] = np.bincount(owner, minlength=len(vertex))
-    vertex = np.repeat(np.arange(len(parts)), parts)
-    line, cell, start, is_cut = lines.line[vertex], home[vertex], np.zeros(len(vertex)), ~stays[vertex]
-    cell[is_cut], start[is_cut] = cut_cell, share
-
-    new = np.flatnonzero(starts_of_runs(line) | starts_of_runs(cell))
-    line, vertex = line[new], vertex[new]
-    from_m = lines.along_m[vertex] + start[new] * lines.step_m[vertex]
-    to_m = np.where(np.roll(starts_of_runs(line), -1), lines.length_m[line], np.roll(from_m, -1))
-    return Pieces(line, cell[new], from_m, np.maximum(to_m, from_m))
+    parts[cut] = np.bincount(owner, minlength=len(cut))
+    step = np.repeat(np.arange(len(parts)), parts)
+    share, cell, is_cut = np.zeros(len(step)), home[step], np.flatnonzero(leaves[step])
+    share[is_cut], cell[is_cut] = cut_share, cut_cell
+    return step, share, cell
 
 
 def _home_cells(column: FloatArray, row: FloatArray, grid: Grid) -> IntArray:
