@@ -84,8 +84,6 @@ def read_osm(
         raise InputError(f"{path.name} holds changes to a map, and no map.", "Give an .osm.pbf extract.")
     if content.form in ("json", "geojson"):
         return roads_of_file(elements.gather_highways(elements.json_elements(path), path), classes, notes)
-    if content.form == "xml" and not extract.is_plain_xml(path, content):
-        return roads_of_file(elements.gather_highways(elements.xml_objects(path), path), classes, notes)
     within = box_to_read(path, bbox)
     return roads_of_file(extract.read_highways(path, content, within), classes, notes, whole=not within)
 
