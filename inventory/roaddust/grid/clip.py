@@ -36,9 +36,8 @@ def clip_lines(lines: Lines, grid: Grid) -> Pieces:
         line = lines.line[part][step]
         new = np.flatnonzero(starts_of_runs(line) | starts_of_runs(cell))
         vertex = step[new] + part.start
-        return line[new], cell[new], along_m[vertex] + share[new] * lines.step_m[vertex]
+        return line[new], cell[new], lines.along_at(vertex) + share[new] * lines.step_m[vertex]
 
-    along_m = lines.along_m
     line, cell, from_m = map(np.concatenate, zip(*in_parts(starts_within, len(column) - 1), strict=True))
     is_first = starts_of_runs(line)
     if not (new := is_first | starts_of_runs(cell)).all():  # a piece that two parts share
