@@ -11,8 +11,9 @@ from roaddust.notes import Notes
 from roaddust.scenario import load_scenario
 
 
-def trace(folder, lines, **columns):
-    settings = load_scenario({"network": {"path": saved(folder, bare(lines, **columns))}}).network
+def trace(folder, lines, keys=None, **columns):
+    path = saved(folder, bare(lines, **columns))
+    settings = load_scenario({"network": {"path": path, **(keys or {})}}).network
     network, topology = read_network(settings, Notes())
     return trace_through_roads(topology, network.segments)
 
@@ -23,6 +24,14 @@ def test_a_road_is_laid_out_in_order_however_its_pieces_are_drawn(tmp_path):
     assert through.from_m[:3] - through.from_m[0] == pytest.approx([0, 350, 100], abs=0.01)
     assert list(through.heading[:3]) == [1, 1, -1]
     assert list(through.road) == [0, 0, 0, 1]
+
+
+@pytest.mark.parametrize("step", [(100, 0), (0, 100), (-70, 70)])
+def test_a_road_runs_on_through_signals_at_the_ends_of_its_pieces(tmp_path, step):
+    corners = np.outer(range(4), step)
+    pieces = list(pairwise(corners))
+    bare(pieces).geometry.interpolate(0).to_file(signals := tmp_path / "signals.gpkg")
+    assert list(trace(tmp_path, pieces, {"signals": signals}, name="Long Road").road) == [0, 0, 0]
 
 
 def test_a_ring_is_opened_and_a_closed_line_stands_alone(tmp_path):

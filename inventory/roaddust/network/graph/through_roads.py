@@ -104,8 +104,7 @@ def _walk(a: IntArray, b: IntArray, road: IntArray) -> IntArray:
 
 
 def _describe_ends(topology: Topology, segments: pd.DataFrame) -> _Ends:
-    first = starts_of_runs(topology.line)
-    arm = np.append(np.flatnonzero(first), np.flatnonzero(np.roll(first, -1)) + len(first))
+    arm = _end_arms(topology)
     name, oneway = name_codes(segments["name"]), segments["oneway"].to_numpy(np.int8)
     kind = pd.factorize(segments["road_class"])[0] * (name.max() + 2) + name + 1
     for switch in ("oneway", "roundabout", "restricted"):
@@ -113,6 +112,17 @@ def _describe_ends(topology: Topology, segments: pd.DataFrame) -> _Ends:
     kind = np.tile(pd.factorize(kind)[0], 2)
     flow = np.append(oneway, -oneway)
     return _Ends(topology.node[arm], topology.bearing_deg[arm], kind, np.tile(name >= 0, 2), flow)
+
+
+def _end_arms(topology: Topology) -> IntArray:
+    """Return the arm of each end. The stub up to a signal there is passed over, since it has no bearing."""
+    line, spans = topology.line, len(topology.line)
+    span, is_arm = np.arange(spans), topology.is_arm[:spans]
+    first = np.flatnonzero(starts_of_runs(line))
+    last = np.append(first[1:], spans) - 1
+    start = np.minimum.reduceat(np.where(is_arm, span, last[line]), first)
+    end = np.maximum.reduceat(np.where(is_arm, span, first[line]), first)
+    return np.append(start, end + spans)
 
 
 def _link(ends: _Ends, topology: Topology) -> tuple[IntArray, IntArray, FloatArray]:
