@@ -124,9 +124,9 @@ ASKED = {
         "expand",
         "15 minutes",
     ),
-    "an unknown name": (points(moyennejourouvre=1), "aadt", "4,000 to 16,000"),
+    "an unknown name": (points(kennzahl=1), "aadt", "4,000 to 16,000"),
     "an hour or a day": (wide(volume=0.07), "aadt", "peak hour"),
-    "two rivals": (wide(aadt_back=1, aadt_ahead=1.5), "aadt", "aadt_ahead"),
+    "two rivals": (wide(aadt_city=1, aadt_state=1.5), "aadt", "aadt_state"),
     "a day or a week": (wide(start="2024-05-06", end="2024-05-12", volume=1), "aadt", "sum of those 7 days"),
     "only lorries": (wide(aadt_trucks=0.1), "aadt", "of heavy vehicles"),
     "unexplained rows": (long("grp aadt", ("p", 0.5), ("q", 0.3), ("r", 0.25)), "repeats", "'grp' (p, q, r)"),
@@ -139,7 +139,7 @@ ASKED = {
     "an unnamed sum": (wide(ha=0.8, pa=0.15, ka=0.05, yht=1), "aadt", '"yht"'),
     "a peak hour": (wide(peak_hour_volume=0.1), "aadt", "hours = 10"),
     "a total of costs": (wide(labour=0.6, material=0.4, total=1), "aadt", "No column is named as traffic"),
-    "twelve hours": (wide(volume_7_19=0.75), "aadt", "a part of the day"),
+    "twelve hours": (wide(volume_7_19=0.75), "aadt", "from 7 to 19 h"),
     "surveys of several days": (wide(days_counted=[2, 3, 4], total_volume=2), "days_counted", "2, 3, 4"),
     "another city": (wide(aadt=1).assign(lon=12.5), "max_distance_m", "No site lies on the roads"),
     "a broken file": ('{"sites": [{"aadt": 4000, "lat"', "aadt", "cannot be read"),
@@ -188,7 +188,8 @@ def test_an_hourly_table_of_vehicles_is_no_weather(tmp_path):
     rows = [(site, "16.05.2023", hour, 400) for site in ("TE1", "TE2", "TE3") for hour in range(24)]
     values = pd.DataFrame(rows, columns=["mq_name", "tag", "stunde", "q_kfz_mq_hr"])
     drafted = draft(tmp_path, points(MQ=["TE1", "TE2", "TE3"]), values)
-    assert (counts_table(drafted)["aadt"], drafted.questions) == ("q_kfz_mq_hr", [])
+    assert counts_table(drafted)["aadt"] == "q_kfz_mq_hr"
+    assert [question.entry.key for question in drafted.questions] == ["direction"]
 
 
 def test_a_mean_of_working_days_is_drafted_as_such(tmp_path):

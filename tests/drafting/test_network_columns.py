@@ -114,10 +114,10 @@ def test_only_what_is_assumed_is_marked(tmp_path):
 @pytest.mark.parametrize(
     ("columns", "answer", "asks"),
     [
-        ({"belastung": DAY}, "1", "No column is clearly"),
+        ({"wert": DAY}, "1", "No column is clearly"),
         ({"AM_VOL": DAY / 4}, "2", "What time does 'AM_VOL' cover"),
         ({"flow": DAY / 10}, "2", "What time does 'flow' cover"),
-        ({"volume_a1": DAY * 0.6, "volume_base": DAY}, "2", "Several columns"),
+        ({"volume_a1": DAY * 0.6, "volume_base": DAY}, "1", "Several columns"),
     ],
 )
 def test_what_is_unclear_is_asked(tmp_path, columns, answer, asks):

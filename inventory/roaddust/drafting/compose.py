@@ -24,14 +24,17 @@ from roaddust.errors import InputError, some, suggest
 from roaddust.layers.encodings import place_of
 from roaddust.network.read.source import is_layer
 from roaddust.scenario.output import Format, OutputSettings
+from roaddust.tables.table import parsing_once
 from roaddust.tables.text import written_near
 from roaddust.traffic.calendar import timezone_at
+from roaddust.traffic.observations.words import year_in
 
 _ONLY_ONE = ("[network.signals]", "[ranking.receptors]", "[ranking.population]", "[grid]", "[output.areas]")
 _STREET_MODELS = ("aermod", "gral", "munich", "rline")
 _MOST_STREETS = 0.7  # of OpenStreetMap's length; a layer with less is a selection of roads
 
 
+@parsing_once()
 def draft_scenario(
     paths: Sequence[Path],
     *,
@@ -128,19 +131,22 @@ def _roles(sources: list[Source], network: Source | None, expected: Expected | N
     """Tables come first, since they decide which layers are only their sites."""
     sources = [place_by(source, expected) for source in sources]
     roles: dict[Path, Role] = {}
-    for source in sorted(sources, key=lambda source: source.kind != "table"):
+    # Of layers that are attached, the last has its way.
+    for source in sorted(sources, key=lambda one: (one.kind != "table", year_in(one.path.stem) or 0)):
         served = [path.name for path, role in roles.items() if role.sites == source.path]
         if source.kind == "part":
             role = Role("part of the roads", [])
-        elif served and not has_own_traffic(source):
+        elif served and source.kind != "table" and not has_own_traffic(source):
             role = Role(f"the sites of {some(served)}", [])
         else:
             role = role_of(source, [*sources, *filter(None, [network])], network, expected)
         taken = {block.header for other in roles.values() for block in other.blocks} & set(_ONLY_ONE)
         if role.blocks and role.blocks[0].header in taken:
             role = Role(f"not used: another file already gives the {role.name}", [])
+        if first := roles.get(source.path):  # another sheet of it
+            role = first._replace(blocks=first.blocks + role.blocks)
         roles[source.path] = role
-    return {source.path: roles[source.path] for source in sources}
+    return roles
 
 
 def _traffic(profiles: list[dict[str, Any]]) -> Block:

@@ -10,11 +10,13 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from roaddust.core.arrays import FloatArray
+from roaddust.core.arrays import FloatArray, IntArray
+from roaddust.core.lines import turn_deg
 from roaddust.core.paths import CACHE_FOLDER
 from roaddust.drafting.toml_text import NEEDED, Block, render
 from roaddust.errors import InputError
 from roaddust.network.build import read_network
+from roaddust.network.graph.carriageways import one_road
 from roaddust.network.graph.topology import Topology
 from roaddust.network.network import Network
 from roaddust.notes import Notes
@@ -22,7 +24,7 @@ from roaddust.scenario import load_scenario
 from roaddust.traffic.counts.probes import place_probes, roads_near
 from roaddust.traffic.estimate import predict_aadt
 
-_REACH_M, _AS_NEAR_M = 30.0, 10.0
+_REACH_M, _AS_NEAR_M, _MEDIAN_M = 30.0, 10.0, 60.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,4 +67,17 @@ class Expected:
             near[busiest].sort_values("distance_m").drop_duplicates("count").set_index("count").sort_index()
         )
         own = segments.iloc[best["segment"]]
-        return best.assign(road_class=own["road_class"].to_numpy(), oneway=own["oneway"].to_numpy(np.bool_))
+        best = best.assign(road_class=own["road_class"].to_numpy(), oneway=own["oneway"].to_numpy(np.bool_))
+        return best.assign(divided=best["segment"].isin(self._carriageways(best[best["oneway"]])))
+
+    def _carriageways(self, sites: pd.DataFrame) -> IntArray:
+        """Return those of the sites' one-way segments that have the road's other direction beside them."""
+        segments = self.network.segments
+        feet = sites[["segment", "road_deg", "x", "y"]].rename(
+            columns={"segment": "own", "road_deg": "own_deg"}
+        )
+        near = roads_near(feet, self.network.lines, _MEDIAN_M)
+        is_opposed = turn_deg(near["own_deg"].to_numpy(), near["road_deg"].to_numpy()) > 150
+        near = near[is_opposed & segments["oneway"].to_numpy(np.bool_)[near["segment"]]]
+        own, other = (near[key].to_numpy(np.int64) for key in ("own", "segment"))
+        return own[one_road(segments, own, other, near["distance_m"].to_numpy())] if len(own) else own

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import geopandas as gpd
@@ -11,11 +12,12 @@ import pyogrio
 import shapely
 
 from roaddust.drafting.network import recognise_network
+from roaddust.drafting.sheets import choose_sheets
 from roaddust.drafting.source import Kind, Source
 from roaddust.drafting.toml_text import Entry, likely, needed
 from roaddust.drafting.vocabulary import says
 from roaddust.drafting.weather import recognise_weather
-from roaddust.errors import InputError, some
+from roaddust.errors import InputError
 from roaddust.grid.files import read_grid
 from roaddust.layers import read_attributes, read_features
 from roaddust.layers.request import Request
@@ -40,7 +42,14 @@ def list_sources(paths: Iterable[Path]) -> list[Source]:
             else [path]
         )
     files = list(dict.fromkeys(map(_main_file, files)))
-    return [recognise_network(path, files) or _look_at(path) for path in files]
+    return [one for path in files for one in _by_sheet(recognise_network(path, files) or _look_at(path))]
+
+
+def _by_sheet(source: Source) -> list[Source]:
+    sheets = source.frame.attrs.get("sheets", ())
+    if source.kind not in (*_BY_DIMENSION, "table") or source.layout or not sheets[1:]:
+        return [source]
+    return choose_sheets(list(sheets), partial(_as_features, source.path))
 
 
 def _main_file(path: Path) -> Path:
@@ -59,8 +68,6 @@ def _look_at(path: Path) -> Source:
     if weather := recognise_weather(path):
         return replace(weather, frame=_as_features(path).frame) if is_table(path) else weather
     features = _as_features(path)
-    if sheets := features.frame.attrs.get("sheets"):
-        features.entries.insert(0, likely("layer", sheets[0], f"the workbook also has {some(sheets[1:])}"))
     return features if features.kind in _BY_DIMENSION else _as_grid(path) or features
 
 
@@ -74,13 +81,13 @@ def _as_grid(path: Path) -> Source | None:
     return Source(path, "grid")
 
 
-def _as_features(path: Path) -> Source:
+def _as_features(path: Path, layer: str | None = None) -> Source:
     entries: list[Entry] = []
     try:
-        frame: pd.DataFrame = read_features(path, notes=Notes(), key="network")
+        frame: pd.DataFrame = read_features(path, notes=Notes(), key="network", layer=layer)
     except InputError as error:
         try:
-            frame = read_attributes(path, notes=Notes(), key="network")
+            frame = read_attributes(path, notes=Notes(), key="network", layer=layer)
         except InputError:
             return _with_several_layers(path) or Source(
                 path, "", problem=error.cause.replace(str(path), path.name)

@@ -85,6 +85,7 @@ def _read_rows(request: Request) -> pd.DataFrame:
         expect=named or ("wkt", "geometry", "geom", "the_geom", *_LON, *_LAT, *_X, *_Y),
     )
     table.frame.attrs |= {LIKELY_DECIMAL: table.likely_decimal, "units": table.units, "sheets": table.sheets}
+    table.frame.attrs["headings"] = table.headings
     return table.frame
 
 

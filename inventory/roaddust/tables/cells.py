@@ -25,7 +25,7 @@ class Cells:
     lines: list[int]  # where each row starts in the file
     separator: str | None = None  # None for a sheet
     sheet: str | None = None
-    rivals: tuple[str, ...] = ()  # the other sheets that hold as good a table
+    others: tuple[str, ...] = ()  # the other sheets that hold a table
     has_header: bool = False  # known to be the first row
 
 

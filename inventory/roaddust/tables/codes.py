@@ -17,6 +17,8 @@ def stands_out(numbers: FloatArray, code: float) -> bool:
     count = np.count_nonzero(numbers == code)
     if not count:
         return False
+    if code == 999 and count == 1:  # an ordinary day on a quiet street
+        return False
     reach = max(0.1 * code, 5)
     around = np.count_nonzero(np.abs(numbers - code) <= reach) - count
     return bool(count > 20 * around / (2 * reach))

@@ -1,11 +1,13 @@
 """A user's table, with its header found and its rows numbered as in the file."""
 
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Self
+from typing import Any, Self, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -23,6 +25,7 @@ from roaddust.tables.records import is_json, split_records
 from roaddust.tables.text import decode_and_tell
 from roaddust.tables.workbooks import is_workbook, split_workbook
 
+_T = TypeVar("_T")
 GUESSED_PAGE = "set `encoding` if its letters look wrong"
 # A spreadsheet's #N/A in its languages.
 _NOT_AVAILABLE = ("#N/A", "#N/D", "#NV", "#N/B", "#I/T", "#SAKNAS!", "#PUUTTUU!", "#N/D!", "#\u041d/\u0414")
@@ -39,7 +42,10 @@ class Table:
     separator: str | None = None
     preamble: list[list[str]] = field(default_factory=list)  # the rows above the header
     units: dict[str, str] = field(default_factory=dict)  # from a row under the header
-    sheets: tuple[str, ...] = ()  # where several would do, the one that was read and then the others
+    headings: dict[str, str] = field(default_factory=dict)  # from rows above it, each over several columns
+    sheets: tuple[
+        str, ...
+    ] = ()  # of a workbook: the one that was read, and then the others that hold a table
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -105,6 +111,26 @@ class Table:
         return marks.pop() if len(marks) == 1 else None
 
 
+_parsed: ContextVar[dict[Hashable, Any]] = ContextVar("parsed")
+
+
+@contextmanager
+def parsing_once() -> Iterator[None]:
+    """Keep what is parsed meanwhile, for a caller that tries each file in many ways."""
+    token = _parsed.set(_parsed.get({}))
+    try:
+        yield
+    finally:
+        _parsed.reset(token)
+
+
+def _once(split: Callable[..., _T], content: str | bytes, **options: str | None) -> _T:
+    known, key = _parsed.get({}), (content, *options.values())
+    if key not in known:
+        known[key] = split(content, **options)
+    return cast(_T, known[key])
+
+
 def read_table(
     path: Path,
     *,
@@ -130,13 +156,15 @@ def read_cells(
     raw = read_bytes(path, member=sheet)
     notes.used(path)
     if is_workbook(raw):
-        return _choose_sheet(split_workbook(raw, sheet=sheet, source=path.name), expect, path.name, notes)
+        return _choose_sheet(
+            _once(split_workbook, raw, sheet=sheet, source=path.name), expect, path.name, notes
+        )
     if sheet and path.suffix.lower() != ".zip":
         notes.warn(f"The sheet or layer '{sheet}' has no effect, because {path.name} is a single table.")
     text, guessed = decode_and_tell(raw, encoding=encoding, source=path.name)
     if guessed:
         notes.remark(f"{path.name} was read as {guessed}; {GUESSED_PAGE}.")
-    return (split_records if is_json(text) else split_text)(text, source=path.name)
+    return _once(split_records if is_json(text) else split_text, text, source=path.name)
 
 
 def build_table(
@@ -153,15 +181,18 @@ def build_table(
     units: Row = []
     if has_names and first < len(cells.rows) and header.is_units(cells.rows[first]):
         units, first = cells.rows[first], first + 1
-    kept, left_out = _data_rows(cells, first, names)
+    key = (id(cells.rows), first)  # the rows are kept, and so is their id
+    known = _parsed.get({})
+    kept, below = known[key][1:3] if key in known else _data_rows(cells, first, names)
     if not kept:
         raise InputError(f"{source} has a header but no rows of data.", "Check that this is the right file.")
-    left_out = [n for n in range(top) if header.filled(cells.rows[n])] + [top + 1] * bool(units) + left_out
+    left_out = [n for n in range(top) if header.filled(cells.rows[n])] + [top + 1] * bool(units) + below
     if left_out:
         lines = some(cells.lines[n] for n in left_out)
         notes.remark(f"{source}: titles, units, notes or totals were passed over in row {lines}.")
 
-    frame = _make_frame(cells, kept, names, source)
+    frame = known[key][3] if key in known else _make_frame(cells, kept, names, source)
+    known[key] = cells.rows, kept, below, frame
     columns = _name_columns(names, frame.shape[1])
     unused = [n for n in frame if n not in header.filled(names) and frame[n].isna().all()]
     return Table(
@@ -170,10 +201,21 @@ def build_table(
         notes=notes,
         decimal=decimal,
         separator=cells.separator,
-        sheets=(str(cells.sheet), *cells.rivals) if cells.rivals else (),
+        sheets=(str(cells.sheet), *cells.others) if cells.others else (),
+        headings=_headings(cells.rows[max(top - 2, 0) : top], columns) if has_names else {},
         preamble=[[str(cell).strip() for cell in row] for row in cells.rows[:top] if header.filled(row)],
         units={column: str(unit).strip("()[] -") for column, unit in zip(columns, units, strict=False)},
     )
+
+
+def _headings(above: list[Row], columns: list[str]) -> dict[str, str]:
+    """A heading stands over the columns up to the next. A row with one cell is a title."""
+    rows = [cells for row in above if len(cells := header.filled(row)) > 1 and max(cells) > 1]
+    texts = {
+        name: " ".join(str(row[max(left)]) for row in rows if (left := [at for at in row if at <= n]))
+        for n, name in enumerate(columns)
+    }
+    return {name: text for name, text in texts.items() if text}
 
 
 def _choose_sheet(sheets: list[Cells], expect: Sequence[str], name: str, notes: Notes) -> Cells:
@@ -189,7 +231,9 @@ def _choose_sheet(sheets: list[Cells], expect: Sequence[str], name: str, notes: 
     best = max(sheets, key=fitness)
     if rivals := [sheet.sheet for sheet in sheets if sheet is not best and fitness(sheet) == fitness(best)]:
         notes.warn(f"{name}: sheet '{best.sheet}' was read, and not {some(rivals)}; set `sheet` to choose.")
-    return replace(best, rivals=tuple(map(str, rivals)))
+    return replace(
+        best, others=tuple(str(sheet.sheet) for sheet in sheets if sheet is not best and fitness(sheet)[1])
+    )
 
 
 def _data_rows(cells: Cells, first: int, names: Row) -> tuple[list[int], list[int]]:

@@ -3,29 +3,31 @@
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
-from roaddust.core import wording
 from roaddust.drafting.counts.candidates import find_candidates
 from roaddust.drafting.counts.cells import numbers_in
-from roaddust.drafting.counts.column import NO_TRAFFIC, ask_column, column_entry, numbers_in_text
+from roaddust.drafting.counts.column import NO_TRAFFIC, ask_column, column_entry, what_else
 from roaddust.drafting.counts.direction import direction_entry
-from roaddust.drafting.counts.evidence import ANNUAL, UNNAMED, WORKING_DAY, Candidate
+from roaddust.drafting.counts.evidence import ANNUAL, TOO_LARGE, UNNAMED, WORKING_DAY, Candidate
 from roaddust.drafting.counts.heavy import heavy_entries
 from roaddust.drafting.counts.reading import Reading
+from roaddust.drafting.counts.repeats import repeats_entries, unnamed_label
 from roaddust.drafting.expected import Expected
 from roaddust.drafting.toml_text import NEEDED, Block, Choice, Entry, likely, needed, samples, sure
 from roaddust.errors import InputError, some
-from roaddust.layers import as_text
 from roaddust.layers.encodings import place_of
 from roaddust.notes import Notes
-from roaddust.scenario.counts import CountsSettings
-from roaddust.traffic.observations.annual import FEWEST_HOURS, SLOT, duration, repeated
-from roaddust.traffic.observations.layout import layout_columns
+from roaddust.scenario.counts import CountColumn, CountsSettings
+from roaddust.traffic.observations.annual import FEWEST_HOURS, duration
+from roaddust.traffic.observations.layout import find_layout, layout_columns
 from roaddust.traffic.observations.sites import open_counts
 from roaddust.traffic.observations.words import is_not_motor, says
 
-_DIRECTIONS = (Choice("both"), Choice("one"))
+_ASK_DIRECTION = needed(
+    "direction", "Are these counts of one direction or of both?", [Choice("both"), Choice("one")]
+)
 
 
 def holds_traffic(frame: pd.DataFrame, stem: str = "") -> int:
@@ -39,8 +41,7 @@ def holds_traffic(frame: pd.DataFrame, stem: str = "") -> int:
 def counts_block(head: list[Entry], raw: pd.DataFrame, expected: Expected | None) -> Block:
     """`head` has the keys that open the file and place its rows, and `raw` is what the file holds."""
     if any(entry.mark == NEEDED for entry in head):
-        ask = needed("direction", "Are these counts of one direction or of both?", _DIRECTIONS)
-        return Block("[[counts]]", [*head, _by_name(find_candidates(raw)), ask])
+        return Block("[[counts]]", [*head, _by_name(find_candidates(raw)), _ASK_DIRECTION])
     try:
         frame, settings = open_counts(CountsSettings.model_validate({e.key: e.value for e in head}), Notes())
         return Block("[[counts]]", [*head, *_entries(frame, settings, raw, expected)])
@@ -74,24 +75,49 @@ def _entries(
     found = find_candidates(frame, taken=[name for name in frame if name not in raw or name in keys])
     found = [one for one in found if one.tier or not _is_serial(one)]
     if not found:
-        return [ask_column([], f"None holds plain numbers. {numbers_in_text(raw)}".strip())]
+        return [ask_column([], what_else(raw) or "None holds plain numbers.")]
     if found[0].tier == UNNAMED:
         found.sort(key=lambda one: (bool(one.flaw), -_correlation(frame, settings, one, expected)))
-    best, reading = found[0], Reading.of(frame, settings, found[0], expected)
+    best = found[0]
+    if best.flaw == TOO_LARGE and not any(says(name, "month") for name in frame):
+        return [ask_column(found, f"'{best.name}' is {TOO_LARGE}: what time does it cover?"), _ASK_DIRECTION]
+    reading, guessed = _read(frame, settings, best, expected)
     column = column_entry(frame, found, reading)
-    direction = direction_entry(frame, reading.settings, best, reading.sites, reading.level)
+    direction = direction_entry(frame, best, reading)
     entries = [column, direction]
     if expected and len(reading.aadt) and reading.sites.empty:
         entries += _off_the_roads(frame, expected)
     if column.mark == NEEDED and (best.tier == UNNAMED or best.flaw):  # the rest depends on the answer
         return entries
-    if column.mark != NEEDED and not (isinstance(column.value, dict) and "scale" in column.value):
+    if column.mark != NEEDED and not (isinstance(column.value, dict) and column.value.get("scale", 1) > 1):
         entries += heavy_entries(best, found)
     if best.tier == WORKING_DAY and says(best.name, "working_day") and column.mark != NEEDED:
         entries.append(sure("days", "working", "brought to the mean of all days by the profile"))
     layout = {key: sure(key, _one_or_all(names)) for key, names in layout_columns(reading.settings).items()}
-    entries += (layout | _unknown_classes(reading) | _days_counted(frame, best, reading)).values()
-    return entries + _part_of_day(reading) + _repeats(frame, best, reading, direction) + _mode(best, reading)
+    if direction.value != "one" and not best.both_ways and direction.mark:
+        layout.pop("towards", None)  # a run finds it again, if the answer is "one"
+    entries += (layout | guessed | _unknown_classes(reading) | _days_counted(frame, best, reading)).values()
+    return (
+        entries
+        + _part_of_day(reading)
+        + repeats_entries(frame, best, reading, direction)
+        + _mode(best, reading)
+    )
+
+
+def _read(
+    frame: gpd.GeoDataFrame, settings: CountsSettings, best: Candidate, expected: Expected | None
+) -> tuple[Reading, dict[str, Entry]]:
+    """Read the table, and again if that shows a label of no known name, or the totals of months."""
+    is_large = best.tier < WORKING_DAY and best.days == 1 and np.median(best.counted) > 60_000
+    keys = {"aadt": CountColumn.model_validate(best.value())}
+    if is_large and find_layout(frame, settings.model_copy(update=keys)).month:
+        best.days, best.flaw = 30.42, best.flaw * (best.flaw != TOO_LARGE)
+    reading = Reading.of(frame, settings, best, expected)
+    if label := unnamed_label(frame, best, reading):
+        settings = settings.model_copy(update={label.key: label.value})
+        return Reading.of(frame, settings, best, expected), {label.key: label}
+    return reading, {}
 
 
 def _correlation(
@@ -126,7 +152,7 @@ def _unknown_classes(reading: Reading) -> dict[str, Entry]:
 
 
 def _days_counted(frame: gpd.GeoDataFrame, best: Candidate, reading: Reading) -> dict[str, Entry]:
-    if best.tier >= WORKING_DAY or reading.has_intervals:
+    if best.tier >= WORKING_DAY or best.days > 1 or says(best.name, "mean") or reading.has_intervals:
         return {}
     for name in (name for name in frame if says(name, "duration")):
         if (found := numbers_in(frame[name])) and not set(found.values[found.values > 0]) <= {1, 24}:
@@ -143,34 +169,6 @@ def _part_of_day(reading: Reading) -> list[Entry]:
         return []
     choices = [Choice(True, "scale them up by the traffic profile; a rough figure"), Choice(None)]
     return [needed("expand", f"These counts cover only {duration(hours)} of the day. Use them?", choices)]
-
-
-def _repeats(frame: gpd.GeoDataFrame, best: Candidate, reading: Reading, direction: Entry) -> list[Entry]:
-    """Every row of a site must be explained: by its time, direction, lane or class, or else by the user."""
-    rows = reading.rows[repeated(reading.rows)]
-    slots = rows.groupby(SLOT, dropna=False, observed=True)
-    if not reading.settings.towards and direction.value != "both":
-        rows = rows[slots["site"].transform("size") > 2]
-    if len(rows) <= 0.1 * len(reading.rows):
-        return []
-    rows = rows.head(20_000)
-    slot, own = rows.groupby(SLOT, dropna=False, observed=True).ngroup().to_numpy(), frame.iloc[rows["place"]]
-    texts = {name: as_text(own[name]) for name in own if name not in (*best.parts, "geometry")}
-    differ = [name for name, text in texts.items() if (text.groupby(slot).nunique() > 1).mean() > 0.5]
-    differ.sort(key=lambda name: texts[name].nunique())
-    how = some((f"'{name}' ({samples(own[name], 4)})" for name in differ), most=3) or "nothing else"
-    sites = wording.count(rows["site"].nunique(), "site")
-    spread = rows.groupby(slot)["vehicles"].agg(["min", "max"])
-    if (
-        best.tier >= WORKING_DAY
-        and direction.value == "one"
-        and (spread["max"] < 1.3 * spread["min"]).mean() > 0.7
-        and not differ
-    ):
-        return [likely("repeats", "mean", f"{sites} have several like counts, as repeated surveys do")]
-    choices = [Choice("sum", "they are lanes, classes or directions"), Choice("mean", "they are surveys")]
-    question = f"Rows of one site and time differ in {how}, at {sites}. How do they combine?"
-    return [needed("repeats", f"{question} To keep only some, also set `where`.", choices)]
 
 
 def _mode(best: Candidate, reading: Reading) -> list[Entry]:

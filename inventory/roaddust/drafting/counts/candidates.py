@@ -2,24 +2,28 @@
 
 import re
 from collections.abc import Iterable
+from itertools import permutations
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from roaddust.core.limits import MAX_AADT
 from roaddust.drafting.counts.cells import Numbers, numbers_in
 from roaddust.drafting.counts.evidence import (
     DAILY,
     FLAWS,
     FLOW,
+    TOO_LARGE,
     UNNAMED,
     WORKING_DAY,
     Candidate,
+    days_in,
     flaw_of,
     tier_of,
 )
 from roaddust.drafting.counts.series import find_pairs, find_series
-from roaddust.drafting.counts.sums import check_sums
+from roaddust.drafting.counts.sums import agrees, check_sums
 from roaddust.tables.names import split_words
 from roaddust.traffic.observations.words import is_not_motor, says, year_in
 
@@ -28,7 +32,10 @@ __all__ = ["DAILY", "FLOW", "UNNAMED", "WORKING_DAY", "Candidate", "find_candida
 
 def find_candidates(frame: pd.DataFrame, *, taken: Iterable[str] = ()) -> list[Candidate]:
     """Return every reading of the numeric columns, the best first."""
-    numbers = {name: cells for name in frame if name not in taken and (cells := numbers_in(frame[name]))}
+    labels = _labels(frame)
+    numbers = {
+        labels[name]: cells for name in frame if name not in taken and (cells := numbers_in(frame[name]))
+    }
     numbers = {name: found for name, found in numbers.items() if _may_count(name, found)}
     motor = {name: found for name, found in numbers.items() if not is_not_motor(name)}
     series = list(find_series(motor))
@@ -38,14 +45,51 @@ def find_candidates(frame: pd.DataFrame, *, taken: Iterable[str] = ()) -> list[C
     found += check_sums(found, numbers)
     found += _classes(found)
     found = [one for one in found if len(one.counted)]
+    _weigh_sizes(found)
     fullest = max((len(one.counted) for one in found if one.tier and not one.flaw), default=0)
 
     def rank(one: Candidate) -> tuple[Any, ...]:
         is_full = len(one.counted) >= 0.3 * fullest
-        is_whole = bool(one.sums) or says(one.name, "total", "both") or one.both_ways
-        return not one.flaw, one.tier > 0, is_full, one.tier, is_whole, not one.doubt, year_in(one.name) or 0
+        by_name = (
+            year_in(one.name) or 0,
+            says(one.name, "current"),
+            -len(split_words(one.name)) * bool(one.tier),
+        )
+        is_plain = says(one.name, "all_days"), says(one.name, "both"), is_whole(one), not one.doubt
+        return not one.flaw, one.tier > 0, is_full, one.tier, *is_plain, *by_name
 
     return sorted(found, key=rank, reverse=True)
+
+
+def _labels(frame: pd.DataFrame) -> dict[str, str]:
+    """Put a heading before the names under it, if they repeat or only the heading names traffic."""
+    labels: dict[str, str] = {}
+    for name in frame:
+        heading, bare = frame.attrs.get("headings", {}).get(name), str(name).partition(" #")[0]
+        tells = heading and (f"{bare} #2" in frame or (tier_of(heading) and not tier_of(name)))
+        labels[name] = f"{heading} {bare}" if tells and f"{heading} {bare}" not in labels.values() else name
+    return labels
+
+
+def is_whole(one: Candidate) -> bool:
+    return bool(one.sums) or one.both_ways or says(one.name, "total", "all_days")
+
+
+def _weigh_sizes(found: list[Candidate]) -> None:
+    """Of columns that are named alike, a far smaller one is a class or a share, and a multiple is of days."""
+    for one in found:
+        if np.quantile(one.counted, 0.98) / one.days > MAX_AADT:
+            one.flaw = one.flaw or TOO_LARGE
+    sound = [one for one in found if one.tier and not one.flaw]
+    for one, other in permutations(sound[:30], 2):
+        if one.flaw or other.flaw or not (ratio := other.ratio_to(one)) > 2.5:
+            continue
+        if round(ratio) in (3, 4, 5, 6, 7, 14) and agrees(other.values, round(ratio) * one.values):
+            other.flaw = f"{ratio:.0f} times '{one.name}'"
+        elif (one.tier == FLOW and one.counted.max() <= 100) or (
+            other.tier >= WORKING_DAY and len(one.name) > 4 and np.median(other.counted) < 200_000
+        ):
+            one.flaw = f"far smaller than '{other.name}'" * (not one.sums[2:])
 
 
 def _may_count(name: str, found: Numbers) -> bool:
@@ -61,24 +105,24 @@ def _may_count(name: str, found: Numbers) -> bool:
 
 def _single(name: str, found: Numbers) -> Candidate:
     tier = DAILY if "veh/day" in found.units else tier_of(name)
-    return Candidate({name: found}, tier=tier, flaw=flaw_of(name, found.values), both_ways=says(name, "both"))
+    both_ways = says(name, "both") or (says(name, "towards") and says(name, "total"))
+    one = Candidate({name: found}, tier=tier, flaw=flaw_of(name, found.values), both_ways=both_ways)
+    # "Annual" and "monthly" also name the mean day of a year or a month.
+    if tier == FLOW and (days := days_in(name)) > 1 and np.median(one.counted) > (days > 7) * 60_000:
+        one.days = days
+    return one
 
 
 def _classes(found: list[Candidate]) -> list[Candidate]:
     """Add light and heavy vehicles. Beside lorries, a column of cars is not all the traffic."""
     light = [one for one in found if says(one.name, "light") and not one.flaw and not one.sums[2:]]
-    heavy = [one for one in found if one.flaw == FLAWS["heavy"] and np.nanmax(one.values) > 100]
-    heavy = [
-        one
-        for one in heavy
-        if not any(
-            one.name in other.sums or (one is not other and one.parts.keys() < other.parts.keys())
-            for other in heavy
-        )
-    ]
-    if not (light and (heavy or light[1:])):
-        for one in (one for one in light if not one.sums):
-            one.doubt = f"'{one.name}' is taken for all motor vehicles"
+    if not light:
+        return []
+    is_daily = np.median(light[0].counted) > 2000
+    heavy = [one for one in found if one.flaw == FLAWS["heavy"] and _counts_lorries(one, light[0], is_daily)]
+    heavy = [one for one in heavy if not any(is_part(one, other) for other in heavy)]
+    if not (heavy or light[1:]):
+        light[0].doubt = f"'{light[0].name}' is taken for all motor vehicles" * (not light[0].sums)
         return []
     for one in light:
         one.flaw = "of light vehicles"
@@ -87,9 +131,18 @@ def _classes(found: list[Candidate]) -> list[Candidate]:
     if len(alike) < 2 or any(one.tier >= tier and not one.flaw for one in found):
         return []
     parts = {name: part for one in alike for name, part in one.parts.items()}
-    both_ways = all(one.both_ways for one in alike)
-    return [
-        Candidate(
-            parts, "sum", tier, doubt="classes of vehicles, added up", sums=list(parts), both_ways=both_ways
-        )
-    ]
+    doubt, both_ways = "classes of vehicles, added up", all(one.both_ways for one in alike)
+    return [Candidate(parts, "sum", tier, doubt=doubt, sums=list(parts), both_ways=both_ways)]
+
+
+def _counts_lorries(heavy: Candidate, light: Candidate, is_daily: bool) -> bool:
+    """Small numbers are per cent, unless they are whole and the cars are those of an hour or so."""
+    if np.nanmax(heavy.values) > 100:
+        return True
+    is_short = not is_daily and np.nanmax(light.values) > 100 and not says(heavy.name, "share")
+    return bool(is_short and not (heavy.counted % 1).any())
+
+
+def is_part(one: Candidate, other: Candidate) -> bool:
+    is_summed = one.parts.keys() <= set(other.sums) and one.parts.keys() != other.parts.keys()
+    return is_summed or one.parts.keys() < other.parts.keys()

@@ -17,6 +17,7 @@ class Numbers(NamedTuple):
     missing: list[Any]  # the words and codes that stand for that
     decimal: str | None  # if the column does not show it
     units: set[str]
+    column: str
 
 
 def numbers_in(cells: pd.Series, *, as_counts: bool = True) -> Numbers | None:
@@ -50,4 +51,4 @@ def numbers_in(cells: pd.Series, *, as_counts: bool = True) -> Numbers | None:
         codes_for_none = [*(int(n) if n.is_integer() else float(n) for n in negative), *high_codes(values)]
         values[np.isin(values, codes_for_none)] = np.nan
         words += codes_for_none
-    return None if np.isnan(values).all() else Numbers(values, words, decimal, units)
+    return None if np.isnan(values).all() else Numbers(values, words, decimal, units, str(cells.name))

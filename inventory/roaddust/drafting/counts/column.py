@@ -1,73 +1,97 @@
-"""Choose the column of traffic and its unit, or ask."""
+"""Choose the column of traffic, or ask."""
+
+import re
 
 import numpy as np
 import pandas as pd
 
-from roaddust.drafting.counts.evidence import ANNUAL, FLAWS, FLOW, UNNAMED, WORKING_DAY, Candidate
+from roaddust.drafting.counts.candidates import is_whole
+from roaddust.drafting.counts.evidence import FLAWS, FLOW, UNNAMED, WORKING_DAY, Candidate
 from roaddust.drafting.counts.reading import Reading
+from roaddust.drafting.counts.units import NO_TRAFFIC, figure, readings_of, unit_entry
 from roaddust.drafting.toml_text import Choice, Entry, likely, needed, samples, sure
 from roaddust.errors import some
 from roaddust.layers import as_text
-from roaddust.traffic.calendar import Clock
-from roaddust.traffic.observations.times import read_moments, with_last_day
-from roaddust.traffic.observations.words import says
+from roaddust.tables.names import name_key, split_words
+from roaddust.traffic.observations.words import is_not_motor, says, year_in
 
-PEAK_HOURS = 10  # a day's traffic over its peak hour's: an assumption
+__all__ = ["NO_TRAFFIC", "ask_column", "column_entry", "find_rivals", "what_else"]
+
 _ALIKE = 1.15  # two columns this close are one traffic, as a week's mean and a working day's are
-NO_TRAFFIC = Choice(None, "the file holds no motor traffic")
+_VALUES = ("value", "valor", "valeur", "valore", "wert", "waarde")
+_APPROACH = re.compile(r"([nsew])(?:b[lrtu]?|orth|outh|ast|est)(?:bound)?")
 
 
 def column_entry(frame: pd.DataFrame, found: list[Candidate], reading: Reading) -> Entry:
     """Judge the first candidate, which `reading` has read."""
     best = found[0]
-    rivals = [one for one in found[1:] if _is_rival(one, best)]
-    differing = [one for one in rivals if not _is_alike(one, best)]
-    if best.flaw or not len(reading.aadt):
-        return ask_column(
-            found, f"No column is clearly a day's motor traffic. {numbers_in_text(frame)}".strip()
+    alike, differing = find_rivals(found)
+    if _is_of_junctions(found, reading):
+        rough = [
+            Choice(one.value, f"{one.shows}; half of it goes on one arm, roughly")
+            for one in readings_of(best, 0.5)
+        ]
+        question = "These look like the totals of junctions, which no one road carries. Use them?"
+        return needed(
+            "aadt",
+            question,
+            [*rough, Choice(None, "leave them out"), Choice(best.value(), "they are of roads")],
         )
-    if (
-        best.tier == UNNAMED
-        and not _fits_the_roads(reading, differing)
-        and not ((best.sums[2:] or says(best.name, "total")) and reading.has_intervals)
-    ):
-        return ask_column(found, "No column is named as traffic.")
-    is_whole = best.sums or best.both_ways or says(best.name, "total")
-    if differing and not (is_whole and all(one.ratio_to(best) < 1 for one in differing)):
-        return ask_column([best, *differing], "Several columns could be the traffic.")
-    if asked := _by_unit(frame, best, reading):
-        return asked
+    if best.flaw or not len(reading.aadt):
+        return ask_column(found, f"No column is clearly a day's motor traffic. {what_else(frame)}".strip())
     doubts = [best.doubt] * bool(best.doubt)
     if best.tier == UNNAMED:
-        why = (
-            "has a value for each interval"
-            if reading.has_intervals
-            else "follows what these roads would carry"
-        )
-        doubts.append(f"not named as traffic, but it {why}")
+        if not (why := _why_traffic(best, differing, reading)):
+            return ask_column(found, f"No column is named as traffic. {what_else(frame)}".strip())
+        doubts.append(f"not named as traffic, but {why}")
+    elif not _is_of_vehicles(frame, best, reading):
+        return ask_column(found, f"Nothing shows that '{best.name}' counts vehicles on a road.")
+    if differing:
+        return ask_column([best, *differing], "Several columns could be the traffic.")
+    if asked := unit_entry(frame, found, reading):
+        return asked
+    if best.days > 1:
+        doubts.append(f"the sum of {best.days:.3g} days, by its name and size")
     elif best.tier == FLOW and not reading.has_intervals:
         doubts.append(f"vehicles a day, by its size (median {np.median(reading.aadt):,.0f})")
     if reading.level.cause in ("hourly", "several days"):
-        doubts.append(f"{_figure(reading.level.ratio)} times what such roads usually carry")
-    if rivals and not best.sums:
-        doubts.append(f"or {some((one.name for one in rivals), most=3)}")
+        doubts.append(f"{figure(reading.level.ratio)} times what such roads usually carry")
+    if alike and not best.sums:
+        doubts.append(f"or {some((one.name for one in alike), most=3)}")
     return likely("aadt", best.value(), "; ".join(doubts)) if doubts else sure("aadt", best.value())
+
+
+def find_rivals(found: list[Candidate]) -> tuple[list[Candidate], list[Candidate]]:
+    """Return the other candidates that would give about the first's traffic, and those that would not."""
+    best = found[0]
+    rivals = [one for one in found[1:] if _is_rival(one, best)]
+    differing = [one for one in rivals if not _is_alike(one, best)]
+    if says(best.name, "all_days", "current") or (
+        is_whole(best) and all(one.ratio_to(best) < 1 for one in differing)
+    ):
+        differing = []
+    # Two like columns, of which neither name says more, may be the two directions.
+    twins = [one for one in rivals if _is_twin(one, best)]
+    if len(twins) == 1 and not is_whole(best):
+        both = Candidate(best.parts | twins[0].parts, "sum", best.tier, doubt="as two directions")
+        differing = [both, *dict.fromkeys([*twins, *differing])]
+    return [one for one in rivals if one not in differing], differing
 
 
 def ask_column(found: list[Candidate], why: str) -> Entry:
     offered = [one for one in found if one.tier or one.flaw not in (FLAWS["not_a_flow"], "a code")]
     choices = [
-        Choice(
-            one.value(hours=PEAK_HOURS * says(one.name, "peak")),
-            "; ".join(filter(None, (_sizes(one), one.flaw))),
-        )
+        Choice(way.value, "; ".join(filter(None, (_sizes(one), way.shows or one.flaw or one.doubt))))
         for one in offered[:12]
+        for way in readings_of(one)
     ]
     return needed("aadt", f"Which column holds the motor vehicles? {why}", [*choices, NO_TRAFFIC])
 
 
-def numbers_in_text(frame: pd.DataFrame) -> str:
-    """Point at columns such as '450 (1992)', of which the user would have to make plain numbers."""
+def what_else(frame: pd.DataFrame) -> str:
+    """Point at columns of cycles, and at those such as '450 (1992)', which are no plain numbers."""
+    if other_modes := [f"'{name}'" for name in frame if is_not_motor(name)]:
+        return f"Cycles and pedestrians, as in {some(other_modes, most=3)}, lift no road dust."
     texts = {name: as_text(frame[name].head(200)).dropna() for name in frame if name != "geometry"}
     mixed = [
         name
@@ -79,12 +103,8 @@ def numbers_in_text(frame: pd.DataFrame) -> str:
 
 
 def _sizes(one: Candidate) -> str:
-    low, middle, high = map(_figure, np.quantile(one.counted, [0, 0.5, 1], method="nearest"))
+    low, middle, high = map(figure, np.quantile(one.counted, [0, 0.5, 1], method="nearest"))
     return f"{low} to {high}, median {middle}"
-
-
-def _figure(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
 def _is_rival(one: Candidate, best: Candidate) -> bool:
@@ -96,7 +116,8 @@ def _is_rival(one: Candidate, best: Candidate) -> bool:
         ranks = pd.DataFrame({"one": one.values, "best": best.values})[shared].rank()
         return not ranks.corr().iloc[0, 1] < 0.5
     if one.tier >= best.tier:
-        return len(one.counted) >= 0.1 * len(best.counted)
+        is_older = 0 < (year_in(one.name) or 0) < (year_in(best.name) or 0)
+        return len(one.counted) >= 0.1 * len(best.counted) and not is_older
     ratios = one.values[shared] / best.values[shared]
     return len(ratios) >= 3 and bool(np.mean((ratios > 1.5) & (ratios < 2.6)) > 0.7)
 
@@ -109,67 +130,48 @@ def _is_alike(one: Candidate, best: Candidate) -> bool:
     )
 
 
-def _fits_the_roads(reading: Reading, rivals: list[Candidate]) -> bool:
-    return not rivals and reading.correlation >= 0.5 and 0.5 < reading.level.ratio < 2.5
+def _is_twin(one: Candidate, best: Candidate) -> bool:
+    ours, theirs = (set(split_words(each.name)) for each in (best, one))
+    if len(ours - theirs) != 1 or len(theirs - ours) != 1 or len(ours) < 2 or one.tier != best.tier:
+        return False
+    if any(says(word, "current", "mean", "flow", "annual", "daily", "working_day") for word in ours ^ theirs):
+        return False
+    above, below = (np.mean(a.values > 1.005 * b.values) for a, b in ((one, best), (best, one)))
+    return bool(0.8 < one.ratio_to(best) < 1.25 and min(above, below) > 0.15 and len(one.parts) == 1)
 
 
-def _by_unit(frame: pd.DataFrame, best: Candidate, reading: Reading) -> Entry | None:
-    """Return an entry unless the numbers are plainly vehicles a day, or in each row's interval."""
-    level, (median, high) = reading.level, np.quantile(reading.aadt, [0.5, 0.9])
-    sizes = f"It makes a median of {_figure(median)} a day"
-    if level.roads:
-        sizes += f", where such roads usually carry {median / level.ratio:,.0f}"
-    thousands = Choice(best.value(scale=1000), "thousands of vehicles a day")
-    if reading.has_intervals:
-        return _by_interval(best, reading, sizes)
-    if best.tier >= WORKING_DAY and reading.aadt.max() < 300 and (level.cause == "thousands" or median < 40):
-        return likely("aadt", thousands.value, f"in thousands, since it reaches only {reading.aadt.max():g}")
-    if says(best.name, "hourly") or "veh/h" in best.parts[best.name].units:
-        is_clear = False
-    elif best.tier >= WORKING_DAY:
-        is_clear = best.tier == ANNUAL or level.cause not in ("hourly", "several days", "thousands")
-    elif span := _days_counted(frame, reading):
-        day, whole = best.value(unit="veh/day"), best.value(unit="veh")
-        choices = [Choice(day, "the mean of a day"), Choice(whole, f"the sum of those {span:.3g} days")]
-        return needed(
-            "aadt", f"Is '{best.name}' a day's traffic, or that of the whole survey? {sizes}.", choices
-        )
-    else:
-        is_clear = level.cause in ("", "one direction") and 1500 <= median < 50_000 and high >= 3500
-    if is_clear:
-        return None
-    choices = [
-        Choice(best.value(unit="veh/day"), "vehicles a day"),
-        Choice(best.value(hours=PEAK_HOURS), "vehicles in the peak hour"),
-        Choice(best.value(hours=24), "vehicles in the mean hour"),
-        thousands if median < 300 else Choice(best.value(scale=0.1429), "in a week; for a month, 0.0329"),
-    ]
-    return needed("aadt", f"What is the unit of '{best.name}'? {sizes}.", [*choices, NO_TRAFFIC])
+def _why_traffic(best: Candidate, rivals: list[Candidate], reading: Reading) -> str:
+    """Say what speaks for a column whose name does not."""
+    stem = reading.settings.path.stem
+    if (best.sums[2:] or says(best.name, "total")) and reading.has_intervals:
+        return "it has a value for each interval"
+    if not rivals and reading.correlation >= 0.5 and 0.3 < reading.level.ratio < 2.5:
+        return "it follows what these roads would carry"
+    is_bare = best.combine == "first" or says(best.name, "total") or name_key(best.name) in _VALUES
+    return "the file is" * (is_bare and says(stem, "vehicles", "annual"))
 
 
-def _by_interval(best: Candidate, reading: Reading, sizes: str) -> Entry | None:
-    """Counters that report every few minutes give either the vehicles that passed, or their hourly rate."""
-    span_h, cause = reading.rows["span_h"].median(), reading.level.cause
-    count, rate = (best.value(unit=unit) for unit in ("veh", "veh/h"))
-    if span_h < 1 and not says(best.name, "hourly") and len(best.parts) == 1 and len(best.counted) > 20:
-        if np.mean(best.counted % round(1 / span_h) == 0) > 0.95:
-            return likely("aadt", rate, f"an hourly rate, as nearly all are multiples of {1 / span_h:.0f}")
-        if reading.level.ratio > 2.5 and reading.level.on_main_roads:
-            cause = "several days"
-    if cause in ("", "one direction") and np.median(reading.aadt) < 150_000:
-        return None
-    choices = [Choice(count, "the vehicles in each row's interval"), Choice(rate, "their rate an hour")]
-    choices.append(Choice(best.value(unit="veh/day"), "a day's traffic, in every row"))
-    return needed("aadt", f"What is the unit of '{best.name}'? {sizes}.", [*choices, NO_TRAFFIC])
-
-
-def _days_counted(frame: pd.DataFrame, reading: Reading) -> float:
-    """Return the usual length of a survey, if it is of a few days."""
-    settings = reading.settings
-    if not (settings.date and settings.end):
-        return 0
-    start, end = (
-        read_moments(frame, names, settings, Clock("UTC"))[0] for names in (settings.date, (settings.end,))
+def _is_of_vehicles(frame: pd.DataFrame, best: Candidate, reading: Reading) -> bool:
+    """A volume or a daily count may be of anything."""
+    stem = reading.settings.path.stem
+    if says(best.name, "vehicles", "annual", "light") or (best.tier >= WORKING_DAY and len(best.name) <= 4):
+        return True
+    if says(stem, "other_things") and not says(stem, "vehicles"):
+        return False
+    roles = ("vehicles", "annual", "road", "towards", "heavy", "peak", "detector")
+    return (
+        says(stem, "flow") or any(says(name, *roles) for name in (stem, *frame)) or reading.correlation >= 0.4
     )
-    days = pd.Series(with_last_day(((end - start) / pd.Timedelta(hours=1)).to_numpy())).median() / 24
-    return days if 1.5 < days < 60 else 0
+
+
+def _is_of_junctions(found: list[Candidate], reading: Reading) -> bool:
+    """A junction's table is named so, or has traffic from three or four sides in each row."""
+    best, settings = found[0], reading.settings
+    sides: dict[str, np.ndarray] = {}
+    for name, part in ((name, part) for one in found for name, part in one.parts.items()):
+        if side := next(filter(None, map(_APPROACH.fullmatch, split_words(name))), None):
+            sides[side[1]] = sides.get(side[1], False) | (part.values > 0)
+    if len(sides) > 2 and np.mean(sum(sides.values()) > 2) > 0.5:
+        return True
+    is_named = says(best.name, "junction") or says(settings.path.stem, "junction")
+    return is_named and not (settings.towards or best.both_ways or says(settings.path.stem, "detector"))

@@ -1,5 +1,8 @@
 """Tell counts of one direction from counts of both, by their labels, their pairing and their level."""
 
+import re
+from collections.abc import Iterator
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -8,42 +11,78 @@ from scipy.spatial import KDTree
 from roaddust.core import wording
 from roaddust.core.lines import turn_deg
 from roaddust.drafting.counts.evidence import Candidate
+from roaddust.drafting.counts.reading import Reading
 from roaddust.drafting.toml_text import Choice, Entry, likely, needed, samples, sure
 from roaddust.layers import as_text
-from roaddust.scenario.counts import CountsSettings
-from roaddust.traffic.observations.level import Level
+from roaddust.traffic.observations.level import compare_level
 from roaddust.traffic.observations.words import is_both_ways, says
 
 _ACROSS_M, _ALONG_M = 45.0, 30.0  # between the counters of a road's two directions
 _CHOICES = (Choice("both", "each count is of the whole road"), Choice("one", "each is of one direction"))
+# Each sign adds its weight. Most files with none are of both directions; between two sums, init asks.
+_BOTH_BELOW, _ONE_FROM, _SURE_FROM = 1.0, 3.7, 7.0
+_Signs = Iterator[tuple[float, str]]
 
 
-def direction_entry(
-    frame: gpd.GeoDataFrame, settings: CountsSettings, chosen: Candidate, sites: pd.DataFrame, level: Level
-) -> Entry:
-    """`sites` has a row for each count that lies on a road, with its `aadt` and that road."""
+def direction_entry(frame: gpd.GeoDataFrame, chosen: Candidate, reading: Reading) -> Entry:
+    sites, stem = reading.sites, reading.settings.path.stem
     if chosen.both_ways:
         return sure("direction", "both")
-    if settings.towards and (entry := _by_labels(frame, settings.towards)):
+    if reading.settings.towards and (entry := _by_labels(frame, reading.settings.towards)):
         return entry
+    if says(chosen.name, "per_direction"):
+        return sure("direction", "one", f"as '{chosen.name}' says")
+    if says(stem, "both") != says(stem, "per_direction"):
+        return likely("direction", "both" if says(stem, "both") else "one", "by the file's name")
     paired, stacked = _pairing(sites)
-    label, worded = _label_column(frame), _worded_column(frame)
+    words = list(_by_words(frame, chosen, reading))
     pairs = f"{wording.percent(paired)} of the sites have a twin across the road"
-    if paired >= 0.3 and (label or worded):
-        return sure("direction", "one", f"see '{label or worded}'; {pairs}")
-    if worded or (label and paired >= 0.1):
-        return likely("direction", "one", f"'{worded or label}' names a direction")
-    if label:
-        return _ask(f"'{label}' gives a direction ({samples(frame[label])}), but few sites come in pairs")
-    if paired >= 0.3 and (stacked > 0.5 or len(sites) < 20):
+    if paired >= 0.3 and not words and (stacked > 0.5 or len(sites) < 20):
         return _ask(f"{pairs}, and nothing says how they differ")
-    if paired >= 0.3:
-        return likely("direction", "one", pairs)
-    if level.on_main_roads and level.roads >= 20 and level.ratio < 0.55:
-        return _ask(f"the counts are {level.ratio:.2f} times what such roads usually carry")
-    if paired >= 0.15 and len(sites) >= 20:
-        return _ask(pairs)
-    return likely("direction", "both", 'no sign of a direction; if "one", traffic doubles on two-way roads')
+    twins = 5.0 if paired >= 0.3 else 2.0 * (paired >= 0.15 and len(sites) >= 20)
+    signs = [*words, *[(twins, pairs)] * bool(twins), *_by_level(sites)]
+    weight, reasons = sum(weight for weight, _ in signs), "; ".join(reason for _, reason in signs)
+    if weight >= _ONE_FROM:
+        return (sure if weight >= _SURE_FROM else likely)("direction", "one", reasons)
+    if len(sites) and np.mean(sites["oneway"] & ~sites["divided"]) > 0.95:
+        return likely("direction", "one", "nearly all sites are on one-way streets")
+    if weight >= _BOTH_BELOW:
+        return _ask(reasons)
+    return likely(
+        "direction", "both", f'{reasons or "no sign of a direction"}; "one" would double the traffic'
+    )
+
+
+def _by_words(frame: gpd.GeoDataFrame, chosen: Candidate, reading: Reading) -> _Signs:
+    share, worded = _worded_column(frame)
+    if share >= 0.3:
+        yield (
+            5.0 if share >= 0.7 else 2.5,
+            f"'{worded}' names a direction in {wording.percent(share)} of the rows",
+        )
+    if (label := _label_column(frame)) and (label != worded or share < 0.3):
+        yield 2.5, f"'{label}' gives a direction ({samples(frame[label])})"
+    if says(chosen.name, "towards"):
+        yield 2.5, f"'{chosen.name}' is named after a direction"
+    if loop := next((name for name in (*frame, reading.settings.path.stem) if says(name, "detector")), None):
+        yield 1.5, f"'{loop}' suggests detectors, which usually see one direction"
+    if reading.settings.date and (reading.rows["span_h"] <= 1).mean() > 0.5:
+        yield 1.2, "hourly records are often of one direction"
+
+
+def _by_level(sites: pd.DataFrame) -> _Signs:
+    """On a one-way street a count is the whole traffic either way, which shows how busy the town is."""
+    is_street = (sites["oneway"] & ~sites["divided"]).to_numpy(bool)
+    aadt, whole = sites["aadt"].to_numpy(float), (sites["predicted"] * (1 + sites["divided"])).to_numpy(float)
+    level, streets = (
+        compare_level(aadt[own], whole[own], sites["road_class"][own]) for own in (~is_street, is_street)
+    )
+    if not (level.on_main_roads and level.roads >= 8):
+        return
+    weight = float(np.interp(level.ratio, [0.5, 0.7, 0.85, 1.0], [2.2, 1.0, 0, -1.2]))
+    yield weight, f"two-way main roads have {level.ratio:.2f} times their usual traffic"
+    if streets.on_main_roads and min(level.roads, streets.roads) >= 15 and level.ratio < 0.6 * streets.ratio:
+        yield 1.2, f"one-way streets have {streets.ratio:.2f} times theirs"
 
 
 def _ask(evidence: str) -> Entry:
@@ -107,6 +146,7 @@ def _label_column(frame: pd.DataFrame) -> str | None:
         is_flow = says(name, "flow", "annual", "daily", "not_a_flow") and not says(name, "site")
         if (
             text.nunique() > 1
+            and not text.str.contains(r"(?i)\bof$|/o$|^at$").any()  # where the site lies from a cross street
             and is_single.mean() > 0.5
             and says(name, "towards")
             and not (is_flow and text.str.fullmatch(r"[\d.]+").all())
@@ -115,18 +155,18 @@ def _label_column(frame: pd.DataFrame) -> str | None:
     return None
 
 
-def _worded_column(frame: pd.DataFrame) -> str | None:
+def _worded_column(frame: pd.DataFrame) -> tuple[float, str]:
     """Find a column whose texts say such things as 'northbound'; 'in and out' is both."""
 
     def is_one_way(text: str) -> bool:
-        found = sum(says(word, "one_way") for word in text.replace("/", " ").split())
+        found = sum(
+            says(word, "one_way")
+            for word in re.sub(r"\b([NSEW])[ /]B", r"\1B", text).replace("/", " ").split()
+        )
         return (found == 1 or (found == 2 and len(text) > 20)) and not says(text, "both")
 
-    shares = {
-        name: np.mean([is_one_way(t) for t in text])
-        for name, text in _texts(frame).items()
-        if text.nunique() > 1
+    texts = {
+        name: text for name, text in _texts(frame).items() if len(text) and frame[name].dtype.kind != "f"
     }
-    return next(
-        (name for name in sorted(shares, key=lambda name: -shares[name]) if shares[name] >= 0.3), None
-    )
+    rows = max(map(len, texts.values()), default=1)
+    return max(((sum(map(is_one_way, text)) / rows, name) for name, text in texts.items()), default=(0.0, ""))

@@ -10,30 +10,33 @@ import numpy as np
 from roaddust.core.arrays import FloatArray
 from roaddust.drafting.counts.cells import Numbers
 from roaddust.scenario.counts import CountColumn
-from roaddust.tables.names import split_words
+from roaddust.tables.names import name_key, split_words
 from roaddust.traffic.observations.values import combine
-from roaddust.traffic.observations.words import says, year_in
+from roaddust.traffic.observations.words import is_daily, says, year_in
 
 UNNAMED, FLOW, WORKING_DAY, DAILY, ANNUAL = range(5)  # how much a name says
+TOO_LARGE = "too large for a day"
 FLAWS = {
     "forecast": "a forecast or an earlier value",
     "part_of_day": "of a part of the day",
     "other_days": "of some days or a season",
     "share": "a share",
     "not_a_flow": "named as something else",
+    "other_things": "named as something else",
     "heavy": "of heavy vehicles",
 }
 
 
 @dataclass(eq=False)
 class Candidate:
-    parts: dict[str, Numbers]
+    parts: dict[str, Numbers]  # by name, with that of the heading above it
     combine: str = "sum"
     tier: int = UNNAMED
     flaw: str = ""  # why it is not all of a day's motor traffic
     doubt: str = ""  # what is assumed in taking it for that
     sums: list[str] = field(default_factory=list)  # the columns that add up to it
     both_ways: bool = False
+    days: float = 1  # that each number is the sum of
 
     def __post_init__(self) -> None:
         self.name = next(iter(self.parts))
@@ -45,8 +48,10 @@ class Candidate:
         """Write it as the value of `aadt`."""
         missing = list(dict.fromkeys(code for part in self.parts.values() for code in part.missing))
         decimal = next((part.decimal for part in self.parts.values() if part.decimal), None)
+        options = {"scale": self.days != 1 and float(f"{1 / self.days:.4g}")} | options
         options |= {"combine": self.combine != "sum" and self.combine, "missing": missing, "decimal": decimal}
-        column = list(self.parts) if len(self.parts) > 1 else self.name
+        names = [part.column for part in self.parts.values()]
+        column = names if names[1:] else names[0]
         return {"column": column, **kept} if (kept := {k: v for k, v in options.items() if v}) else column
 
     def ratio_to(self, other: "Candidate") -> float:
@@ -55,13 +60,10 @@ class Candidate:
 
 
 def tier_of(name: str) -> int:
-    roles = (("working_day", WORKING_DAY), ("annual", ANNUAL), ("daily", DAILY), ("flow", FLOW))
-    named = next((tier for role, tier in roles if says(name, role)), UNNAMED)
-    if named == WORKING_DAY and says(name, "hourly"):
-        return FLOW
-    return named or FLOW * (
-        says(name, "light", "heavy", "hourly") or name.lower() in ("both", "nb", "sb", "eb", "wb")
-    )
+    if not is_daily(name):
+        is_flow = says(name, "flow", "light", "heavy", "hourly", "working_day", "all_days")
+        return FLOW * (is_flow or name_key(name) in ("both", "nb", "sb", "eb", "wb"))
+    return WORKING_DAY if says(name, "working_day") else ANNUAL if says(name, "annual") else DAILY
 
 
 def flaw_of(name: str, values: FloatArray) -> str:
@@ -69,15 +71,35 @@ def flaw_of(name: str, values: FloatArray) -> str:
         return FLAWS["forecast"]
     if np.nanmax(values) <= 12 and len(np.unique(values[values > 0])) < min(4, int(np.sum(values > 0))):
         return "a code"
-    if re.search(r"(?<!\d)0?[5-9](:?00)?h?[_ -]+(1[6-9]|2[0-3])(:?00)?(?!\d)", name):
+    if np.nanmax(values) <= 7 and says(name, "working_day") and not np.nansum(values % 1):
+        return "a code"
+    if hours_in(name):
         return FLAWS["part_of_day"]
-    roles = (role for role in FLAWS if says(name, role))
-    # In "vehicles per year" the word is the flaw; in "aadt_count_year_2022" the values show that it is not.
-    return next((FLAWS[role] for role in roles if role != "not_a_flow" or not _is_dated_mean(name)), "")
-
-
-def _is_dated_mean(name: str) -> bool:
+    is_large = np.nanquantile(values, 0.9) > 100
     others = [word for word in split_words(name) if says(word, "not_a_flow")]
-    return says(name, "annual", "daily", "working_day") and all(
-        says(word, "year", "duration") for word in others
+    excused = {
+        "share": is_large,  # as in "vehicles per year"
+        "other_days": says(name, "all_days"),
+        "not_a_flow": (is_daily(name) or np.nanmax(values) > 2100)
+        and bool(others and tier_of(name))
+        and all(says(word, "year", "duration") for word in others),
+    }
+    return next((flaw for role, flaw in FLAWS.items() if says(name, role) and not excused.get(role)), "")
+
+
+def hours_in(name: str) -> tuple[int, int] | None:
+    """Return the first and last hour in a name such as 'volume 7-19' or '7am to 7pm'."""
+    found = re.search(
+        r"(?i)(?<!\d)0?([5-9])(?::?00)? ?(?:h|am)?[_ -]+(?:to[_ ])?"
+        r"(?:(1[6-9]|2[0-3])(?::?00)?(?!\d)|([4-9]|1[01]) ?pm)",
+        name,
     )
+    return (int(found[1]), int(found[2] or int(found[3]) + 12)) if found else None
+
+
+def days_in(name: str) -> float:
+    """Return the days of which a name such as 'weekly volume' says that it is the sum, or else 1."""
+    if found := re.search(r"(?i)(?<!\d)(48|72|96|168)[ _-]?h", name):
+        return 1 if says(name, "mean", "annual", "daily") else int(found[1]) / 24
+    spans = (("week", 7), ("whole_month", 30.42), ("whole_year", 365))
+    return 1 if is_daily(name) else next((days for role, days in spans if says(name, role)), 1)

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from roaddust.drafting.counts.candidates import is_part
 from roaddust.drafting.counts.evidence import FLOW, Candidate
 from roaddust.drafting.toml_text import Entry, likely, sure
 from roaddust.errors import some
@@ -16,7 +17,7 @@ _NOT_THESE = ("part_of_day", "other_days", "forecast", "light")
 def heavy_entries(total: Candidate, found: list[Candidate]) -> list[Entry]:
     """Return `heavy_share` or `heavy_aadt`, if the table has either."""
     heavy = [one for one in found if _is_heavy(one, total)]
-    heavy = [one for one in heavy if not any(_is_part(one, other) for other in heavy)]
+    heavy = [one for one in heavy if not any(is_part(one, other) for other in heavy)]
     if not heavy:
         return []
 
@@ -43,6 +44,7 @@ def heavy_entries(total: Candidate, found: list[Candidate]) -> list[Entry]:
         heavy = lorries[:1]
     chosen = Candidate({name: part for one in heavy for name, part in one.parts.items()}, heavy[0].combine)
     if not _is_share(chosen, total):
+        chosen.days = total.days
         is_plain = chosen.name in total.sums or heavy[0].tier > FLOW or chosen.counted.max() > 100
         entry = sure if is_plain else likely
         return [
@@ -64,10 +66,6 @@ def _is_heavy(one: Candidate, total: Candidate) -> bool:
 
 def _is_bus(one: Candidate) -> bool:
     return any(re.match("(auto|oni)?bus|coach", word) for word in split_words(one.name))
-
-
-def _is_part(one: Candidate, other: Candidate) -> bool:
-    return one is not other and (one.name in other.sums or one.parts.keys() < other.parts.keys())
 
 
 def _is_share(one: Candidate, total: Candidate) -> bool:

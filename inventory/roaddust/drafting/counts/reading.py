@@ -1,7 +1,7 @@
 """Read a table as a run would, with one candidate as its traffic, and see how that fits the roads."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Self
 
 import geopandas as gpd
@@ -11,6 +11,7 @@ import pandas as pd
 from roaddust.core.arrays import FloatArray
 from roaddust.drafting.counts.evidence import Candidate
 from roaddust.drafting.expected import Expected
+from roaddust.network.classes import ROAD_CLASSES, UNKNOWN
 from roaddust.notes import Notes
 from roaddust.scenario.counts import CountColumn, CountsSettings
 from roaddust.traffic.calendar import Clock, timezone_at
@@ -38,16 +39,21 @@ class Reading:
         clock = Clock(timezone_at(*expected.network.lines.centre) if expected else "UTC")
         rows = read_observations(frame, settings, clock, Notes())
         direction = {"direction": "one" if settings.towards else "both"}
-        annual = annual_traffic(rows, settings.model_copy(update=direction), _week, Notes())
+        annual = annual_traffic(rows, settings.model_copy(update=direction), usual_week, Notes())
         annual = annual[(annual["aadt"] > 0) & (annual["reason"] == "")]
         annual = annual[~(annual["year"] < annual.groupby("site")["year"].transform("max"))]
-        sites = pd.DataFrame({"aadt": [], "predicted": [], "road_class": []})
+        sites = pd.DataFrame({"aadt": [], "predicted": [], "road_class": [], "oneway": [], "divided": []})
         if expected and frame.crs and len(annual):
             roads = expected.at(frame.geometry.iloc[annual["place"]].reset_index(drop=True))
             sites = roads.join(annual[["aadt", "year"]].reset_index(drop=True))
         return cls(settings, rows, annual["aadt"].to_numpy(), sites)
 
     @property
+    def has_classes(self) -> bool:
+        """Without classes, the predicted traffic is too rough to judge a level by."""
+        return bool(self.sites["road_class"].isin(set(ROAD_CLASSES) - {UNKNOWN}).mean() > 0.5)
+
+    @cached_property
     def level(self) -> Level:
         aadt, predicted = (self.sites[key].to_numpy(float) for key in ("aadt", "predicted"))
         return compare_level(aadt, predicted, self.sites["road_class"])
@@ -65,7 +71,7 @@ class Reading:
         times = self.rows[self.rows["vehicles"].notna()].drop_duplicates(["site", "start_h", "span_h"])
         return float(times.groupby("site")["span_h"].sum().clip(upper=24).median())
 
-    @property
+    @cached_property
     def has_intervals(self) -> bool:
         """Whether the table itself shows what time each number covers."""
         days = self.rows.drop_duplicates(["site", "day"]).sort_values("day").groupby("site")["day"].diff()
@@ -75,5 +81,5 @@ class Reading:
 
 
 @cache
-def _week() -> FloatArray:
+def usual_week() -> FloatArray:
     return urban_profile().table.mean(axis=0)

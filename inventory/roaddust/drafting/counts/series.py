@@ -4,18 +4,20 @@ import datetime as dt
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
 from roaddust.drafting.counts.cells import Numbers
 from roaddust.drafting.counts.evidence import (
+    FLAWS,
     FLOW,
     WORKING_DAY,
     Candidate,
     flaw_of,
     tier_of,
 )
-from roaddust.tables.dates import month_number
+from roaddust.tables.dates import is_date, month_number
 from roaddust.tables.names import split_words
 from roaddust.traffic.observations.words import count_words, says, year_in
 from roaddust.traffic.profiles.labels import read_hours, read_weekdays
@@ -26,27 +28,35 @@ def find_series(numbers: dict[str, Numbers]) -> Iterator[Candidate]:
     week = {name: days for name in numbers if (days := _weekday_in(name))}
     if sorted(week.values()) == [[day] for day in range(7)]:
         yield Candidate({name: numbers[name] for name in week}, "mean", FLOW)
+    yield from _periods_of_a_day(numbers)
     families = defaultdict(list)
     for name in numbers:
         shape = " ".join(
-            "#" if _is_place_in_series(word) else word
+            "#" if _is_place_in_series(word) else word.replace("years", "year")
             for word in split_words(name)
             if word not in ("am", "pm", "a", "p")
         )
         families[re.sub(r"#( #)+", "#", shape)].append(name)
     for names in (names for shape, names in families.items() if "#" in shape and names[1:]):
         years = {name: year_in(name) or 0 for name in names}
-        first, flaw = (
-            names[0],
-            flaw_of(re.sub(r"(?i)(?<=[\d_ ])[ap]m|\d+", " ", names[0]), np.array([np.inf])),
-        )
-        tier = tier_of(first)
+        first, tier = names[0], tier_of(names[0])
+        shared = re.sub(r"(?i)(?<=[\d_ ])[ap]m|^y(ea)?r?(?=[_ ]?\d)|\d+", " ", first)
+        flaw = flaw_of(shared, np.concatenate([numbers[name].values for name in names]))
+        places = [int(re.findall(r"\d+", f"0 {name}")[-1]) for name in names]
         if all(years.values()) and len(set(years.values())) == len(names) and _are_years(names):
             past = sorted((n for n in names if years[n] <= dt.date.today().year), key=lambda n: -years[n])
             if past:
                 yield Candidate(
                     {name: numbers[name] for name in past}, "first", tier, flaw, both_ways=says(first, "both")
                 )
+        elif says(first, "year") and sorted(places) == list(range(1, len(names) + 1)):
+            recent = [name for _, name in sorted(zip(places, names, strict=True))]
+            doubt = "the years are taken to be numbered back from the latest"
+            yield Candidate({name: numbers[name] for name in recent}, "first", tier, flaw, doubt)
+        elif len(names) >= 5 and all(is_date(name) and not name.isdecimal() for name in names):
+            yield Candidate(
+                {name: numbers[name] for name in names}, "mean", FLOW, doubt="the mean of its days"
+            )
         elif len(names) in (24, 48, 96) or (len(names) >= 12 and tier < WORKING_DAY and _are_hours(names)):
             yield Candidate({name: numbers[name] for name in names}, "sum", WORKING_DAY, flaw, sums=names)
         elif len(names) % 12 == 0 and tier:
@@ -56,6 +66,23 @@ def find_series(numbers: dict[str, Numbers]) -> Iterator[Candidate]:
                 if years[name] in (0, max(years.values())) or len(names) == 12
             }
             yield Candidate(latest, "mean", tier, flaw, doubt="the mean of twelve columns, taken as months")
+
+
+def _periods_of_a_day(numbers: dict[str, Numbers]) -> Iterator[Candidate]:
+    """Add the day, evening and night, lest the first be taken for all 24 hours."""
+    families: dict[tuple[str, ...], dict[str, str]] = defaultdict(dict)
+    for name, role in product(numbers, ("daytime", "evening", "night")):
+        rest = tuple(word for word in split_words(name) if not says(word, role))
+        if len(rest) < len(split_words(name)):
+            families[rest][role] = name
+    for rest, names in families.items():
+        parts, shared = {name: numbers[name] for name in names.values()}, " ".join(rest)
+        if {"daytime", "night"} <= set(names) and tier_of(shared):
+            is_rate = says(shared, "hourly") or np.nansum(
+                parts[names.get("evening", names["night"])].values
+            ) > 0.5 * np.nansum(parts[names["daytime"]].values)
+            flaw = flaw_of(shared, parts[names["daytime"]].values) or FLAWS["part_of_day"] * bool(is_rate)
+            yield Candidate(parts, "sum", FLOW, flaw, "the parts of a day, added up")
 
 
 def _weekday_in(name: str) -> list[int]:
@@ -86,10 +113,15 @@ def find_pairs(found: list[Candidate]) -> list[Candidate]:
     by_words = {tuple(split_words(one.name)): one for one in found if len(one.parts) == 1}
     pairs = []
     for words, one in by_words.items():
+        if "ahead" in words and (back := by_words.get(tuple(w.replace("ahead", "back") for w in words))):
+            doubt = "the mean of the sections on either side of each point"
+            pairs.append(Candidate(one.parts | back.parts, "mean", one.tier, one.flaw, doubt))
+            one.flaw = back.flaw = one.flaw or "of one side of the point"
+    for words, one in by_words.items():
         for place, (first, second) in ((n, p) for n in range(len(words)) for p in count_words()["pairs"]):
             other, third = (
                 by_words.get((*words[:place], word, *words[place + 1 :]))
-                for word in (second, "3" if second == "2" else "c")
+                for word in (second, {"2": "3", "d": "b"}.get(second, "c"))
             )
             if (
                 words[place] != first
@@ -103,7 +135,7 @@ def find_pairs(found: list[Candidate]) -> list[Candidate]:
             pairs.append(Candidate(one.parts | other.parts, "sum", one.tier, one.flaw, doubt, both_ways=True))
             one.flaw = other.flaw = one.flaw or "of one direction"
     # A road runs north and south or else east and west; a junction has all four.
-    for one, other in ((a, b) for a in pairs for b in pairs if a is not b and a.flaw == b.flaw == ""):
+    for one, other in ((a, b) for a in pairs for b in pairs if a is not b and a.both_ways and b.both_ways):
         if not (one.flaw or other.flaw) and np.mean((one.values > 0) & (other.values > 0)) < 0.05:
             pairs.append(Candidate(one.parts | other.parts, "sum", one.tier, both_ways=True))
             one.flaw = other.flaw = "of some of the roads"

@@ -10,7 +10,7 @@ from roaddust.traffic.observations.words import is_not_motor, says
 _ROWS = 2_000
 
 
-def _agrees(total: FloatArray, other: FloatArray) -> bool:
+def agrees(total: FloatArray, other: FloatArray) -> bool:
     shared = (total > 0) & (other > 0)
     close = np.abs(total - other)[shared] <= 0.015 * total[shared] + 2
     return bool(shared.any() and shared.sum() >= 0.3 * (total > 0).sum() and close.mean() >= 0.85)
@@ -23,7 +23,7 @@ def check_sums(found: list[Candidate], numbers: dict[str, Numbers]) -> list[Cand
     added = []
     for one in (one for one in found if len(one.parts) == 1):
         for other in found:
-            if len(other.parts) > 1 and other.combine != "first" and _agrees(one.values, other.values):
+            if len(other.parts) > 1 and other.combine != "first" and agrees(one.values, other.values):
                 if len(other.parts) > 12 and any(
                     np.isnan(p.values[one.values > 0]).any() for p in other.parts.values()
                 ):
@@ -63,6 +63,6 @@ def _run_of_parts(own: int, table: FloatArray, names: list[str]) -> list[str]:
     for start, stop in sorted(runs, key=lambda run: abs(sums[run[1]] - sums[run[0]] - total.sum()))[:20]:
         # A column that is nearly another, plus some small codes, is no sum.
         has_parts = table[smaller[start:stop]].sum(axis=1).max() < 0.985 * total.sum()
-        if has_parts and _agrees(total, running[stop] - running[start]):
+        if has_parts and agrees(total, running[stop] - running[start]):
             return [names[n] for n in smaller[start:stop]]
     return []

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from roaddust.drafting.counts.cells import numbers_in
-from roaddust.drafting.counts.column import PEAK_HOURS
 from roaddust.drafting.counts.evidence import WORKING_DAY, Candidate
+from roaddust.drafting.counts.units import PEAK_HOURS
 from roaddust.drafting.network.day_periods import day_of
 from roaddust.drafting.toml_text import Choice, Entry, likely, needed, sure
 from roaddust.drafting.vocabulary import ranked, says
@@ -31,6 +31,8 @@ def units_of(
     if day := day_of(one.name, frame):
         hourly = {"hours": day.hours}, "hourly flows in the periods of a day"
         return [hourly if day.is_hourly else ({}, "periods that are added to make a day")]
+    if one.days > 1:
+        return [({"scale": float(f"{1 / one.days:.4g}")}, f"the sum of {one.days:.3g} days, by its name")]
     if one.name == HOURLY or words.says(one.name, "hourly"):
         return [peak]
     level = (

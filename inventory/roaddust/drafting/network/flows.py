@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from roaddust.core.limits import MAX_AADT
 from roaddust.drafting.counts.candidates import find_candidates
+from roaddust.drafting.counts.column import find_rivals
 from roaddust.drafting.counts.evidence import DAILY, FLOW, UNNAMED, WORKING_DAY, Candidate
 from roaddust.drafting.network.day_periods import PERIOD_WORDS, day_of
 from roaddust.drafting.network.flow_units import (
@@ -51,6 +51,7 @@ def guess_flows(
     if best is None:
         return _ask_unnamed(found, frame, lanes, expected) if asks else []
     rivals = [one for one in whole[1:] if _is_rival(one, best)]
+    rivals += [one for one in find_rivals([best, *whole[1:]])[1] if one not in found]  # two directions
     if rivals and not (best.sums or best.both_ways or words.says(best.name, "total")):
         return [_ask("Several columns could be the traffic.", [best, *rivals], frame, lanes, expected)]
     unit = units_of(best, frame, lanes, expected)
@@ -85,8 +86,6 @@ def _candidates(frame: pd.DataFrame) -> list[Candidate]:
             one.flaw = PART_OF_DAY
         if _NOT_VEHICLES.search(key) and one.tier < WORKING_DAY:
             one.flaw = "named as something else"
-        if np.quantile(one.counted, 0.98) > MAX_AADT:
-            one.flaw = "too large for a day"
         if _CAR_UNITS.search(key):
             one.doubt = "in car units, which count a lorry as several"
     fullest = max((len(one.counted) for one in found if one.tier and not one.flaw), default=0)

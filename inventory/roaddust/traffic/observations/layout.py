@@ -24,6 +24,7 @@ from roaddust.traffic.profiles.labels import read_months, read_weekdays
 KEYS = ("id", "year", "date", "time", "end", "month", "day_type", "towards", "lane", "vehicle_class")
 _IDS = ("count_point_id", "site_id", "station_id", "site", "station", "id")
 _MOST_KINDS = 40
+_NUMBER = re.compile(r"(?!20[0-3]\d[01]\d[0-3]\d$)[\d,]+\.?\d*")  # but for one such as 20230515
 
 
 def find_layout(frame: gpd.GeoDataFrame, settings: CountsSettings) -> CountsSettings:
@@ -87,10 +88,10 @@ def _year(sample: Sample, free: list[str], _: dict[str, Any]) -> str | None:
 
 
 def _holds_dates(sample: Sample, name: str) -> bool:
-    """A plain number is a date only if the column's name says so."""
+    """Most plain numbers are dates only if the column's name says so."""
     if says(name, "date"):
         return sample.mostly(name, is_date) or is_yymmdd(pd.Series(sample.labels[name]))
-    return sample.mostly(name, lambda text: not re.fullmatch(r"[\d,]+\.?\d*", text) and is_date(text))
+    return sample.mostly(name, lambda text: not _NUMBER.fullmatch(text) and is_date(text))
 
 
 def _date(sample: Sample, free: list[str], found: dict[str, Any]) -> tuple[str, ...] | None:
@@ -106,7 +107,7 @@ def _date(sample: Sample, free: list[str], found: dict[str, Any]) -> tuple[str, 
         }
         return (max(dated, key=lambda name: rank[name]),)
     month = _first(sample, free, "month", _within(1, 12))
-    days = [name for name in free if name != month and len(sample.labels[name]) > 7]
+    days = [name for name in free if name != month and not sample.mostly(name, _within(0, 7), share=1)]
     day = _first(sample, days, "day", _within(1, 31))
     return (found["year"], month, day) if found["year"] and month and day else None
 
@@ -120,9 +121,9 @@ def _holds_hours(sample: Sample, name: str) -> bool:
         return False
     start = read_spans(pd.Series(labels))[0]
     if is_plain and not says(name, "hour"):
-        return (
-            not np.isnan(start).any() and set(np.floor(start) % 24) == set(range(24)) and len(labels) <= 288
-        )
+        rows = sample.texts[name].value_counts()  # each hour is about as common, unlike each count
+        is_even = len(labels) <= 288 and rows.max() < 3 * rows.median() < 30 * rows.min()
+        return is_even and not np.isnan(start).any() and set(np.floor(start) % 24) == set(range(24))
     return bool(np.mean(~np.isnan(start)) >= 0.75) and sample.mostly(
         name, lambda text: is_plain or not re.fullmatch(r"[\d.,]+", text) or says(name, "hour")
     )

@@ -1,5 +1,7 @@
 """One shape for every table of counts, wide or long: a row for each observation."""
 
+import re
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -42,6 +44,9 @@ def read_observations(
         rows["year"] = years[values.first_known(parts)]
     elif years[0] > 0 and str(int(years[0])) in spec.columns[0]:
         rows["year"] = rows["year"].fillna(years[0])
+    # A file or a sheet for each year may say so only in its name.
+    if named := re.findall(r"(?<!\d)(?:19[89]|20[0-4])\d(?!\d)", f"{settings.path.stem} {settings.layer}"):
+        rows["year"] = rows["year"].fillna(float(named[-1]))
     if settings.days == "working":
         rows["weekdays"] = rows["weekdays"].where(rows["weekdays"] > 0, WORKING_DAYS)
     rows = rows[_of_whole_periods(frame, rows, settings, notes)]

@@ -20,14 +20,19 @@ def count_words() -> dict[str, Any]:
 
 @cache
 def _pattern(role: str) -> re.Pattern[str]:
-    return re.compile(unicodedata.normalize("NFKD", count_words()[role]))
+    return re.compile(unicodedata.normalize("NFKD", count_words()[role].replace("\n", "")))
 
 
 @lru_cache(maxsize=16_384)
 def says(name: str, *roles: str) -> bool:
     """Say whether a name has a word of one of the roles."""
-    words = (*split_words(name[:200]), name_key(name[:200]), *("%" * ("%" in name)))
-    return any(_pattern(role).fullmatch(word) for role in roles for word in words)
+    return any(_pattern(role).fullmatch(word) for role in roles for word in _words(name[:200]))
+
+
+@lru_cache(maxsize=4096)
+def _words(name: str) -> set[str]:
+    spaced = re.sub(r"(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name)  # as in ADTVolume
+    return {*split_words(name), *split_words(spaced), name_key(name), *("%" * ("%" in name))}
 
 
 def is_not_motor(name: str) -> bool:
@@ -52,7 +57,11 @@ def is_both_ways(label: str) -> bool:
 
 def is_daily(name: str) -> bool:
     """Say whether a column's name is that of a day's traffic."""
-    return says(name, "annual", "daily") or (says(name, "working_day") and not says(name, "hourly"))
+    if says(name, "week") and says(name, "total") and not says(name, "mean", "annual", "daily"):
+        return False
+    return says(name, "annual", "daily") or (
+        says(name, "working_day", "all_days") and not says(name, "hourly")
+    )
 
 
 def year_in(name: str) -> int | None:

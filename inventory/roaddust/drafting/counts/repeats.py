@@ -1,0 +1,67 @@
+"""Explain the rows of one site and time that no known column tells apart, or ask."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from roaddust.core import wording
+from roaddust.drafting.counts.evidence import WORKING_DAY, Candidate
+from roaddust.drafting.counts.reading import Reading
+from roaddust.drafting.toml_text import Choice, Entry, likely, needed, samples
+from roaddust.errors import some
+from roaddust.layers import as_text
+from roaddust.traffic.observations.annual import SLOT, repeated
+
+_TWO_WAYS = ({"1", "2"}, {"0", "1"}, {"a", "b"}, {"+", "-"}, {"1", "-1"}, {"p", "m"})
+
+
+def unnamed_label(frame: gpd.GeoDataFrame, best: Candidate, reading: Reading) -> Entry | None:
+    """Two rows of like size are directions. Others that were counted at the same time are classes."""
+    rows, settings = reading.rows[repeated(reading.rows)], reading.settings
+    if len(rows) <= 0.3 * len(reading.rows):
+        return None
+    rows, slot, texts = _differences(frame, best, rows)
+    name, labels = next(iter(texts.items()), ("", pd.Series()))
+    if not name or (labels.groupby(slot).nunique() == labels.groupby(slot).size()).mean() < 0.9:
+        return None
+    sums = rows["vehicles"].groupby([rows["site"].to_numpy(), labels.to_numpy()]).sum().groupby(level=0)
+    is_even = (sums.size() == 2).mean() > 0.7 and (sums.max() / sums.min()).median() < 1.35
+    is_timed = bool(settings.date) and reading.has_intervals
+    if is_even and not settings.towards and (is_timed or set(labels.str.lower()) in _TWO_WAYS):
+        return likely("towards", name, f"it parts each site into two like flows ({samples(labels)})")
+    if is_timed and settings.towards and not settings.vehicle_class and labels.nunique() <= 15:
+        return likely("vehicle_class", name)
+    return None
+
+
+def repeats_entries(
+    frame: gpd.GeoDataFrame, best: Candidate, reading: Reading, direction: Entry
+) -> list[Entry]:
+    """Every row of a site must be explained: by its time, direction, lane or class, or else by the user."""
+    rows = reading.rows[repeated(reading.rows)]
+    if not reading.settings.towards and direction.value != "both":
+        rows = rows[rows.groupby(SLOT, dropna=False, observed=True)["site"].transform("size") > 2]
+    if len(rows) <= 0.1 * len(reading.rows):
+        return []
+    rows, slot, texts = _differences(frame, best, rows)
+    how = some((f"'{name}' ({samples(text, 4)})" for name, text in texts.items()), most=3) or "nothing else"
+    sites = wording.count(rows["site"].nunique(), "site")
+    spread = rows.groupby(slot)["vehicles"].agg(["min", "max"])
+    is_alike = (spread["max"] < 1.3 * spread["min"]).mean() > 0.7
+    if best.tier >= WORKING_DAY and direction.value == "one" and is_alike and not texts:
+        return [likely("repeats", "mean", f"{sites} have several like counts, as repeated surveys do")]
+    choices = [Choice("sum", "they are lanes, classes or directions"), Choice("mean", "they are surveys")]
+    question = f"Rows of one site and time differ in {how}, at {sites}. How do they combine?"
+    return [needed("repeats", f"{question} To keep only some, also set `where`.", choices)]
+
+
+def _differences(
+    frame: gpd.GeoDataFrame, best: Candidate, rows: pd.DataFrame
+) -> tuple[pd.DataFrame, np.ndarray, dict[str, pd.Series]]:
+    """Return some of the rows, their slots, and the columns that differ within those, the simplest first."""
+    rows = rows[rows["site"].isin(rows["site"].head(20_000))]
+    slot, own = rows.groupby(SLOT, dropna=False, observed=True).ngroup().to_numpy(), frame.iloc[rows["place"]]
+    taken = {"geometry", *(part.column for part in best.parts.values())}
+    texts = {name: as_text(own[name]).fillna("") for name in own if name not in taken}
+    differ = [name for name, text in texts.items() if (text.groupby(slot).nunique() > 1).mean() > 0.5]
+    return rows, slot, {name: texts[name] for name in sorted(differ, key=lambda name: texts[name].nunique())}

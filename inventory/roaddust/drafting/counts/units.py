@@ -1,0 +1,131 @@
+"""Tell what time a column of counts covers, or ask."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from roaddust.drafting.counts.evidence import ANNUAL, FLAWS, TOO_LARGE, WORKING_DAY, Candidate, hours_in
+from roaddust.drafting.counts.reading import Reading, usual_week
+from roaddust.drafting.toml_text import Choice, Entry, likely, needed
+from roaddust.traffic.calendar import Clock
+from roaddust.traffic.observations.times import read_moments, with_last_day
+from roaddust.traffic.observations.words import is_daily, says
+
+PEAK_HOURS = 10  # a day's traffic over its peak hour's: an assumption
+NO_TRAFFIC = Choice(None, "the file holds no motor traffic")
+_USUAL_HOURS = {"8": (7, 15), "12": (7, 19), "16": (6, 22), "18": (6, 24)}
+
+
+def figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def readings_of(one: Candidate, share: float = 1) -> list[Choice]:
+    """Return the ways to make a day's traffic of a candidate, as far as its name and size show."""
+
+    def scaled(factor: float, shows: str) -> Choice:
+        return Choice(one.value(scale=factor * share != 1 and float(f"{factor * share:.3g}")), shows)
+
+    length = re.search(r"(?i)(?<!\d)(8|12|16|18)[ _-]?(h|時間|시간)", one.name)
+    if hours := hours_in(one.name) or (length and _USUAL_HOURS[length[1]]):
+        part = usual_week()[:, slice(*hours)].sum() / usual_week().sum()
+        return [scaled(1 / part, "from {} to {} h, scaled to a day by the usual profile".format(*hours))]
+    if says(one.name, "peak"):
+        return [
+            Choice(one.value(hours=PEAK_HOURS * share), f"a peak hour, with a day as {PEAK_HOURS} of them")
+        ]
+    if one.flaw == TOO_LARGE:
+        return [scaled(1 / 365, "vehicles in a year"), scaled(1 / 30.42, "vehicles in a month")]
+    return [scaled(1 / one.days, "" if share == 1 else "as it stands")]
+
+
+def unit_entry(frame: pd.DataFrame, found: list[Candidate], reading: Reading) -> Entry | None:
+    """Return an entry unless the first candidate is plainly vehicles a day, or in each row's interval."""
+    best, level, median = found[0], reading.level, np.median(reading.aadt)
+    sizes = f"It makes a median of {figure(median)} a day"
+    if level.roads and reading.has_classes:
+        sizes += f", where such roads usually carry {median / level.ratio:,.0f}"
+    thousands = Choice(best.value(scale=1000), "thousands of vehicles a day")
+    if reading.has_intervals:
+        return _by_interval(best, reading, sizes)
+    if best.tier >= WORKING_DAY and reading.aadt.max() < 300 and (level.cause == "thousands" or median < 40):
+        return likely("aadt", thousands.value, f"in thousands, since it reaches only {reading.aadt.max():g}")
+    if says(best.name, "hourly") or "veh/h" in best.parts[best.name].units:
+        is_clear = False
+    elif best.tier >= WORKING_DAY:
+        is_clear = best.tier == ANNUAL or level.cause not in ("hourly", "several days", "thousands")
+    elif (peak_share := _peak_share(found)) > 0:
+        is_clear = 0.055 < peak_share < 0.2
+    elif (span := _days_counted(frame, reading)) and not says(best.name, "mean") and best.days == 1:
+        day, whole = best.value(unit="veh/day"), best.value(unit="veh")
+        choices = [Choice(day, "the mean of a day"), Choice(whole, f"the sum of those {span:.3g} days")]
+        return needed(
+            "aadt", f"Is '{best.name}' a day's traffic, or that of the whole survey? {sizes}.", choices
+        )
+    else:
+        is_clear = _is_a_days_size(best, reading)
+    if is_clear:
+        return None
+    choices = [
+        Choice(best.value(unit="veh/day", scale=None), "vehicles a day"),
+        Choice(best.value(hours=PEAK_HOURS, scale=None), "vehicles in the peak hour"),
+        Choice(best.value(hours=24, scale=None), "vehicles in the mean hour"),
+        thousands if median < 300 else Choice(best.value(scale=0.1429), "in a week; for a month, 0.0329"),
+    ]
+    choices[:0] = [Choice(best.value(), f"the sum of {best.days:.3g} days")] * (best.days > 1)
+    return needed("aadt", f"What is the unit of '{best.name}'? {sizes}.", [*choices, NO_TRAFFIC])
+
+
+def _peak_share(found: list[Candidate]) -> float:
+    """A peak hour beside a column shows its span, since that has about a tenth of a day's traffic."""
+    peaks = [one for one in found if one.flaw == FLAWS["part_of_day"] and says(one.name, "peak")]
+    shares = [one.ratio_to(found[0]) * found[0].days for one in peaks if one.counted.max() > 24]
+    return max((share for share in shares if share < 0.2), default=0)
+
+
+def _is_a_days_size(best: Candidate, reading: Reading) -> bool:
+    level, (median, high) = reading.level, np.quantile(reading.aadt, [0.5, 0.9])
+    if level.cause not in ("", "one direction"):
+        return False
+    if level.on_main_roads and level.roads >= 10:
+        return 0.3 < level.ratio < 3
+    if best.days == 7 and median * 7 < 35_000:  # may be the mean day of a week
+        return False
+    if is_daily(reading.settings.path.stem) or best.days > 1:
+        return bool(high >= 300)
+    is_quiet = reading.has_classes and level.roads >= 10 and 0.7 < level.ratio < 4
+    return bool(is_quiet or (1500 <= median < 50_000 and high >= 3500))
+
+
+def _by_interval(best: Candidate, reading: Reading, sizes: str) -> Entry | None:
+    """Counters that report every few minutes give either the vehicles that passed, or their hourly rate."""
+    span_h, level, cause = reading.rows["span_h"].median(), reading.level, reading.level.cause
+    count, rate = (best.value(unit=unit) for unit in ("veh", "veh/h"))
+    if span_h < 1 and not says(best.name, "hourly") and len(best.parts) == 1 and len(best.counted) > 20:
+        if np.mean(best.counted % round(1 / span_h) == 0) > 0.95:
+            return likely("aadt", rate, f"an hourly rate, as nearly all are multiples of {1 / span_h:.0f}")
+        is_high = level.on_main_roads and level.ratio > 1.3
+        if says(best.name, "rate") and is_high and level.ratio * span_h > 0.3:
+            return likely("aadt", rate, f"an hourly rate, by its name. As a count: {sizes}")
+        if (is_high and level.ratio > 2.5) or (
+            says(best.name, "rate") and not (level.on_main_roads and level.ratio < 1)
+        ):
+            cause = "several days"
+    if cause in ("", "one direction") and np.median(reading.aadt) < 150_000:
+        return None
+    choices = [Choice(count, "the vehicles in each row's interval"), Choice(rate, "their rate an hour")]
+    choices.append(Choice(best.value(unit="veh/day"), "a day's traffic, in every row"))
+    return needed("aadt", f"What is the unit of '{best.name}'? {sizes}.", [*choices, NO_TRAFFIC])
+
+
+def _days_counted(frame: pd.DataFrame, reading: Reading) -> float:
+    """Return the usual length of a survey, if it is of a few days."""
+    settings = reading.settings
+    if not (settings.date and settings.end):
+        return 0
+    start, end = (
+        read_moments(frame, names, settings, Clock("UTC"))[0] for names in (settings.date, (settings.end,))
+    )
+    days = pd.Series(with_last_day(((end - start) / pd.Timedelta(hours=1)).to_numpy())).median() / 24
+    return days if 1.5 < days < 60 else 0

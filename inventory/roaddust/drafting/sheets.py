@@ -1,0 +1,67 @@
+"""A workbook of counts may keep its sites on one sheet, or have a sheet for each year or district."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import geopandas as gpd
+import pandas as pd
+
+from roaddust.drafting.counts.block import holds_traffic
+from roaddust.drafting.source import Source
+from roaddust.drafting.toml_text import Choice, Entry, likely, needed, sure
+from roaddust.errors import some
+from roaddust.traffic.observations.words import says, year_in
+
+_MOST_SHEETS = 40
+
+
+def choose_sheets(names: list[str], read: Callable[[str], Source]) -> list[Source]:
+    """Return the sheets to use, each with its `layer`. The reader would take the first of `names`."""
+    sheets = {name: read(name) for name in names[:_MOST_SHEETS]}
+    ratings = {name: holds_traffic(one.frame) if len(one.frame) else -1 for name, one in sheets.items()}
+    counted = [name for name in sheets if ratings[name] == max(ratings.values()) > 0]
+    if not counted or sheets[names[0]].kind == "lines":
+        return [
+            _with(sheets[names[0]], likely("layer", names[0], f"the workbook also has {some(names[1:])}"))
+        ]
+    counted.sort(
+        key=lambda name: (_is_placed(sheets[name]), says(name, "total"), year_in(name) or 0), reverse=True
+    )
+    best = sheets[counted[0]]
+    alike = [name for name in counted if _shape(sheets[name]) == _shape(best)]
+    sites = [name for name in sheets if _is_placed(sheets[name]) and not _is_placed(best)][:1]
+    chosen = [_with(sheets[name], sure("layer", name)) for name in (*alike, *sites)]
+    years = {year_in(name) for name in alike} - {None}
+    if alike[1:] and len(years) < len(alike) and _share_rows([sheets[name].frame for name in alike]):
+        question = "Several sheets count the same sites. Which holds all motor vehicles?"
+        entry = (
+            likely("layer", alike[0], "by its name")
+            if says(alike[0], "total")
+            else needed("layer", question, map(Choice, alike))
+        )
+        return [_with(best, entry), *chosen[len(alike) :]]
+    if others := [name for name in counted if name not in alike]:
+        chosen[0] = _with(best, likely("layer", alike[0], f"the workbook also has {some(others)}"))
+    return chosen
+
+
+def _with(source: Source, layer: Entry) -> Source:
+    return replace(source, entries=[layer, *source.entries])
+
+
+def _is_placed(source: Source) -> bool:
+    return isinstance(source.frame, gpd.GeoDataFrame)
+
+
+def _shape(source: Source) -> list[str]:
+    return ["".join(letter for letter in name if not letter.isdigit()) for name in source.frame]
+
+
+def _share_rows(frames: list[pd.DataFrame]) -> bool:
+    """Sheets of districts or months differ in their sites or dates; those of classes, only in numbers."""
+    labels = [name for name in frames[0] if not says(name, "flow", "annual", "daily", "working_day", "total")]
+    shared = [
+        name for name in labels if name in frames[1] and (name == "geometry" or frames[0][name].nunique() > 1)
+    ][:3]
+    first, second = ({*map(tuple, frame[shared].astype(str).to_numpy())} for frame in frames[:2])
+    return len(first & second) > 0.3 * len(first)
