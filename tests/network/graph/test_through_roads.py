@@ -31,7 +31,7 @@ def test_a_road_runs_on_through_signals_at_the_ends_of_its_pieces(tmp_path, step
     corners = np.outer(range(4), step)
     pieces = list(pairwise(corners))
     bare(pieces).geometry.interpolate(0).to_file(signals := tmp_path / "signals.gpkg")
-    assert list(trace(tmp_path, pieces, {"signals": signals}, name="Long Road").road) == [0, 0, 0]
+    assert list(trace(tmp_path, pieces, {"signals": signals}, oneway=True).road) == [0, 0, 0]
 
 
 def test_a_ring_is_opened_and_a_closed_line_stands_alone(tmp_path):
