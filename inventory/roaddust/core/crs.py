@@ -1,13 +1,16 @@
 """Coordinate systems, and true distances on the earth whatever the system."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
+import shapely
+from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 from pyproj.exceptions import CRSError, ProjError
 
 from roaddust.core.arrays import FloatArray
-from roaddust.core.smooth import approximate
+from roaddust.core.smooth import Map, approximate
 from roaddust.core.threads import in_parts
 from roaddust.errors import InputError
 
@@ -42,24 +45,36 @@ def _transformer(source: CRS, target: CRS) -> Transformer:
         ) from error
 
 
+def _conversion(source: CRS, target: CRS) -> Map:
+    """PROJ takes up to 60 ms to find a way between two systems, so the way to WGS 84 also serves back."""
+    if source == WGS84:
+        return partial(_transformer(target, source).transform, direction="INVERSE")
+    return _transformer(source, target).transform
+
+
 def transform(x: FloatArray, y: FloatArray, source: CRS, target: CRS) -> tuple[FloatArray, FloatArray]:
     """Convert coordinates, east before north."""
     if source == target:
         return x, y
+    convert = _conversion(source, target)
     if np.size(x) == 1:  # pyproj would take a one-element array for a scalar
-        east, north = _transformer(source, target).transform(x.item(), y.item())
+        east, north = convert(x.item(), y.item())
         return np.full(np.shape(x), east), np.full(np.shape(y), north)
-    transformer = _transformer(source, target)
     if np.ndim(x) != 1:
-        return transformer.transform(x, y)
+        return convert(x, y)
     if len(x) >= _MANY_POINTS:
         unit_m = target.axis_info[0].unit_conversion_factor * (_RADIUS_M if target.is_geographic else 1)
-        if found := approximate(transformer.transform, x, y, within=_WITHIN_M / unit_m):
+        if found := approximate(convert, x, y, within=_WITHIN_M / unit_m):
             return found
-    east, north = np.concatenate(
-        in_parts(lambda part: transformer.transform(x[part], y[part]), len(x)), axis=1
-    )
+    east, north = np.concatenate(in_parts(lambda part: convert(x[part], y[part]), len(x)), axis=1)
     return east, north
+
+
+def shapes_in(crs: CRS, shapes: Any) -> NDArray[Any]:
+    """Return the geometries of a GeoSeries in another system, and in two dimensions."""
+    return shapely.transform(
+        shapes.to_numpy(), partial(transform, source=shapes.crs, target=crs), interleaved=False
+    )
 
 
 def wrap_lon(lon: FloatArray, *, centre: float = 0.0) -> FloatArray:
@@ -69,7 +84,7 @@ def wrap_lon(lon: FloatArray, *, centre: float = 0.0) -> FloatArray:
 
 def middle(lon: FloatArray, lat: FloatArray) -> tuple[float, float]:
     """Return the middle of the places' extent, also where it crosses the date line."""
-    near = wrap_lon(lon, centre=lon[0])
+    near = lon if np.ptp(lon) < 180 else wrap_lon(lon, centre=lon[0])
     return float((near.min() + near.max()) / 2 + 180) % 360 - 180, float(lat.min() + lat.max()) / 2
 
 

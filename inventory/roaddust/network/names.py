@@ -24,6 +24,9 @@ _SMALL_WORDS = (
     " general marechal doctor docteur president"
 )
 _FILLERS = frozenset(_SMALL_WORDS.split())
+_JOINED_KIND = re.compile(r"(str(?<=\w{6})(?:asse|aat)?)\b")  # as in "Hauptstrasse"
+_WORD = re.compile(r"[^\W_]+")
+_ALIKE = 0.8  # the share of two words' letters that match
 _SIDES = ("north", "south", "east", "west", "nord", "sud", "est", "ouest", "norte", "sur")
 
 
@@ -41,13 +44,13 @@ def plain_text(text: str) -> str:
         # A letter lost in a wrong encoding is dropped, like an accent; words are compared loosely.
         letters = unicodedata.normalize("NFKD", text.replace("\ufffd", "").replace("\u00b7", ""))
         text = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return re.sub(r"(?<=\w{3})(strasse|straat|str)\b", r" \1", text.casefold())
+    return _JOINED_KIND.sub(r" \1", text.casefold())
 
 
 @lru_cache(maxsize=65536)
 def parse_name(text: str) -> Name:
     """Return the words that tell a street from others, and its kind."""
-    words = [word for word in re.findall(r"[^\W_]+", plain_text(text)) if word not in _FILLERS]
+    words = [word for word in _WORD.findall(plain_text(text)) if word not in _FILLERS]
     proper = [word for word in words if word not in _KIND_OF]
     # Initials and house numbers count only where there is nothing else, as in "Carrer A" and "5 Avenue".
     full = [word for word in proper if not word.isdecimal() and (len(word) > 1 or not word.isascii())]
@@ -61,7 +64,9 @@ def parse_name(text: str) -> Name:
 
 def agreement(one: Name, other: Name) -> int:
     """Return SAME, SIMILAR or OTHER."""
-    shared = sum(any(_alike(word, rival) for rival in other.words) for word in one.words)
+    shared = sum(
+        word in other.words or any(_alike(word, rival) for rival in other.words) for word in one.words
+    )
     if not shared:
         return SAME if "".join(one.words) == "".join(other.words) != "" else OTHER
     if one.kinds and other.kinds and not one.kinds & other.kinds:
@@ -73,7 +78,11 @@ def agreement(one: Name, other: Name) -> int:
 
 @lru_cache(maxsize=65536)
 def _alike(word: str, other: str) -> bool:
-    if word == other or not (word + other).isalpha():
-        return word == other
-    near = (word[0] == other[0] or word[-1] == other[-1]) and 2 * len({*word} & {*other}) > len({*word})
-    return near and SequenceMatcher(None, word, other).ratio() >= 0.8
+    """Tell whether two different words are spellings of one."""
+    if (word[0] != other[0] and word[-1] != other[-1]) or not (word + other).isalpha():
+        return False
+    letters = {*word}
+    # The ratio is dear, and these bound it from above.
+    most = min(sum(map(letters.__contains__, other)), sum(map(other.__contains__, word)))
+    near = 2 * most / (len(word) + len(other)) >= _ALIKE and 2 * len(letters & {*other}) > len(letters)
+    return near and SequenceMatcher(None, word, other).ratio() >= _ALIKE

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
@@ -14,7 +16,6 @@ from roaddust.core.arrays import BoolArray, FloatArray, IntArray, label_connecte
 from roaddust.core.lines import Lines, bearing_of, turn_deg
 from roaddust.network.graph.topology import Topology, pairs_within
 from roaddust.tables import name_key
-from roaddust.tables.numbers import distinct_cells
 
 _STRAIGHT_DEG = 35.0  # the most that a road known only by its shape turns at a junction
 _NAMED_DEG = 100.0  # a sharper turn leads into the other carriageway
@@ -30,6 +31,7 @@ class ThroughRoads:
     from_m: FloatArray  # on the axis
     to_m: FloatArray
     heading: IntArray  # 1 where the line is drawn along the axis, else -1
+    name: IntArray  # as `name_codes` numbers them
 
     def place_m(self, segment: IntArray, along_m: FloatArray) -> FloatArray:
         """Return where on the axis a place along a segment lies."""
@@ -53,19 +55,21 @@ class _Ends(NamedTuple):
 
 def name_codes(names: pd.Series) -> IntArray:
     """Number the names, whatever their case, accents and punctuation; -1 stands for none."""
-    codes, distinct = distinct_cells(names)
-    texts = pd.Series(distinct, dtype="string[pyarrow]")
-    keys = texts.str.lower().str.replace("[^a-z0-9%]", "", regex=True)
+    codes, distinct = pd.factorize(names.astype("string"))
+    texts = pa.array(distinct.to_numpy(object), pa.string())
+    keys = pc.replace_substring_regex(pc.ascii_lower(texts), "[^a-z0-9%]+", "").to_numpy(zero_copy_only=False)
     # `name_key` does the same to plain letters, but one name at a time.
-    accented = texts.str.contains(r"[^\x00-\x7f]").to_numpy(bool)
-    keys[accented] = [name_key(name) for name in texts[accented]]
-    return pd.factorize(keys.replace("", None))[0][codes]
+    accented = pc.invert(pc.string_is_ascii(texts))
+    keys[np.asarray(accented)] = [name_key(name) for name in texts.filter(accented).to_pylist()]
+    keys[keys == ""] = None
+    return np.append(pd.factorize(keys)[0], -1)[codes]
 
 
 def trace_through_roads(topology: Topology, segments: pd.DataFrame) -> ThroughRoads:
     """Chain the segments."""
     count, length_m = len(segments), topology.lines.length_m
-    a, b, gap_m = _link(_describe_ends(topology, segments), topology)
+    name = name_codes(segments["name"])
+    a, b, gap_m = _link(_describe_ends(topology, segments, name), topology)
     road = label_connected(a % count, b % count, count)
     # A ring has as many links as segments, and is opened at one of them.
     owner = road[a % count]
@@ -84,7 +88,7 @@ def trace_through_roads(topology: Topology, segments: pd.DataFrame) -> ThroughRo
     from_m, heading = np.empty(count), np.empty(count, np.int64)
     from_m[segment] = travelled_m + gap_before_m[entered] + shift_m[road[segment]]
     heading[segment] = np.where(entered < count, 1, -1)
-    return ThroughRoads(road, from_m, from_m + length_m, heading)
+    return ThroughRoads(road, from_m, from_m + length_m, heading, name)
 
 
 def _walk(a: IntArray, b: IntArray, road: IntArray) -> IntArray:
@@ -103,9 +107,8 @@ def _walk(a: IntArray, b: IntArray, road: IntArray) -> IntArray:
     return breadth_first_order(steps, first[0], return_predecessors=False).astype(np.int64)
 
 
-def _describe_ends(topology: Topology, segments: pd.DataFrame) -> _Ends:
-    arm = _end_arms(topology)
-    name, oneway = name_codes(segments["name"]), segments["oneway"].to_numpy(np.int8)
+def _describe_ends(topology: Topology, segments: pd.DataFrame, name: IntArray) -> _Ends:
+    arm, oneway = _end_arms(topology), segments["oneway"].to_numpy(np.int8)
     kind = pd.factorize(segments["road_class"])[0] * (name.max() + 2) + name + 1
     for switch in ("oneway", "roundabout", "restricted"):
         kind = 2 * kind + segments[switch].to_numpy(bool)
@@ -149,7 +152,8 @@ def _link_over_gaps(ends: _Ends, loose: IntArray, lines: Lines) -> tuple[IntArra
     x, y = (values[vertex] for values in lines.metric_xy)
     # The third coordinate keeps different kinds out of each other's reach.
     places = np.column_stack([x, y, ends.kind[loose] * 2 * _GAP_M])
-    a, b = KDTree(places, balanced_tree=False).query_pairs(_GAP_M, output_type="ndarray").T
+    tree = KDTree(places, balanced_tree=False, compact_nodes=False)
+    a, b = tree.query_pairs(_GAP_M, output_type="ndarray").T
     across_deg, gap_m = bearing_of(x[b] - x[a], y[b] - y[a]), np.hypot(x[b] - x[a], y[b] - y[a])
     turn = np.maximum(turn_deg(bearing_deg[a] + 180, across_deg), turn_deg(bearing_deg[b], across_deg))
     fits = turn <= _STRAIGHT_DEG

@@ -65,10 +65,8 @@ def _other_carriageway(
     near = near[np.where(near["oneway"], opposed, np.minimum(turn, 180 - turn) < 15)]
     near = near[near["beyond_m"] < np.maximum(5, 0.2 * near["distance_m"])]
     own, other = near["own"].to_numpy(np.int64), near["segment"].to_numpy()
-    name, kind = (
-        name_codes(segments[column].iloc[np.append(own, other)]).reshape(2, -1)
-        for column in ("name", "road_class")
-    )
+    pair = np.array([own, other])
+    name, kind = through.name[pair], name_codes(segments["road_class"].iloc[pair.ravel()]).reshape(2, -1)
     same_name = (name[0] == name[1]) & (name[0] >= 0)
     # With no directions, a second carriageway shows only as a parallel line of the name, or of a fast road.
     fast = segments["road_class"].iloc[own].isin(("motorway", "trunk")).to_numpy() & (name[0] == name[1])

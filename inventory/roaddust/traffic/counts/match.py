@@ -4,7 +4,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from roaddust.core.arrays import BoolArray, FloatArray
+from roaddust.core.arrays import BoolArray, FloatArray, starts_of_runs
 from roaddust.core.lines import Lines, turn_deg
 from roaddust.network.graph.through_roads import ThroughRoads
 from roaddust.network.network import Network
@@ -28,13 +28,16 @@ def match_counts(
     reason = counts["reason"].replace("", reasons.TOO_FAR)
     reason[near["count"].unique()] = reasons.ACROSS
     near = weigh(near[runs_along(near)].reset_index(drop=True))
-    least = near.sort_values("misfit").drop_duplicates("count")
+    least = (
+        near[["count", "misfit", "bearing_cost", "name_cost"]].sort_values("misfit").drop_duplicates("count")
+    )
     faults = [least["bearing_cost"] >= 2, least["name_cost"] >= 2]
     reason[least["count"]] = np.select(faults, [reasons.ACROSS, reasons.OTHER_NAME], reasons.IMPLAUSIBLE)
 
     near = _on_axis(near[near["misfit"] <= TOO_DEAR], network.segments, through)
     # A count that fits a carriageway poorly gives way to one that fits it well.
-    sure = _cheapest(near).query("oneway and not doubtful and segment >= 0")
+    sure = _cheapest(near)
+    sure = sure[sure["oneway"] & ~sure["doubtful"] & (sure["segment"] >= 0)]
     sure = sure.drop_duplicates("segment").set_index("segment")["count"]
     rival = near["segment"].map(sure)
     near = near[~(near["doubtful"] & rival.notna() & (rival != near["count"]))]
@@ -58,7 +61,9 @@ def _on_axis(near: pd.DataFrame, segments: pd.DataFrame, through: ThroughRoads) 
 
 
 def _cheapest(near: pd.DataFrame) -> pd.DataFrame:
-    return near.sort_values(["probe", "cost", "segment"]).drop_duplicates("probe")
+    probe = near["probe"].to_numpy()
+    order = np.lexsort([near["segment"], near["cost"], probe])
+    return near.take(order[starts_of_runs(probe[order])])
 
 
 def _opposite(one: pd.DataFrame, other: pd.DataFrame) -> BoolArray:
@@ -87,6 +92,8 @@ def _share_out(near: pd.DataFrame) -> pd.DataFrame:
     points = near[near["drawn_deg"].isna() & (near["segment"] >= 0)]
     for _ in range(_ROUNDS):
         best = _cheapest(points)
+        if not best["oneway"].any():
+            break
         free = points[~_is_taken(points["place_m"], best)]
         best = best[best["oneway"]].sort_values("place_m")
         second = np.flatnonzero(np.diff(best["place_m"]) <= _ONE_SITE_M) + 1

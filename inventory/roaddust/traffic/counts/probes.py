@@ -6,6 +6,8 @@ import pandas as pd
 import shapely
 
 from roaddust.core.arrays import FloatArray, expand
+from roaddust.core.boxes import points_in_boxes
+from roaddust.core.crs import shapes_in
 from roaddust.core.lines import Lines, bearing_of
 
 _STEP_M = 25.0  # between the probes of a count drawn as a line
@@ -14,7 +16,7 @@ _BEARING_OVER_M = 5.0  # to each side
 
 def place_probes(shapes: gpd.GeoSeries, lines: Lines) -> pd.DataFrame:
     """Return `count`, `x`, `y` and, along lines, `drawn_deg`, in the metric system of the roads."""
-    parts, count = shapely.get_parts(shapes.to_crs(lines.metric_crs).to_numpy(), return_index=True)
+    parts, count = shapely.get_parts(shapes_in(lines.metric_crs, shapes), return_index=True)
     # The bounds are not finite where a point lies too far away for the projection.
     usable = (shapely.get_dimensions(parts) < 2) & np.isfinite(shapely.bounds(parts)).all(axis=1)
     parts, count = parts[usable], count[usable]
@@ -40,25 +42,28 @@ def roads_near(probes: pd.DataFrame, lines: Lines, within_m: float | FloatArray)
 
     `right_m` is how far the probe lies to the right of the line as drawn, and `beyond_m` past its end.
     """
-    points = shapely.points(probes["x"].to_numpy(), probes["y"].to_numpy())
-    probe, segment = lines.metric_tree.query(points, predicate="dwithin", distance=within_m)
-    near = probes.iloc[probe].reset_index(drop=True)
+    x, y = probes["x"].to_numpy(), probes["y"].to_numpy()
+    points, reach_m = shapely.points(x, y), np.broadcast_to(within_m, len(x))
+    probe, segment = points_in_boxes(x, y, lines.metric_bounds, margin=reach_m.max(initial=0))
+    within = shapely.dwithin(lines.metric_shapes(segment), points[probe], reach_m[probe])
+    probe, segment = probe[within], segment[within]
     along_m = lines.project(segment, points[probe])
-    back, foot, ahead = (
-        np.array(lines.interpolate(segment, along_m + shift_m, *lines.metric_xy))
-        for shift_m in (-_BEARING_OVER_M, 0, _BEARING_OVER_M)
-    )
+    around_m = along_m[:, None] + [-_BEARING_OVER_M, 0, _BEARING_OVER_M]
+    back, foot, ahead = np.moveaxis(lines.interpolate(segment[:, None], around_m, *lines.metric_xy), 2, 0)
     road_deg = bearing_of(*(ahead - back))
-    east, north = near[["x", "y"]].to_numpy().T - foot
+    east, north = x[probe] - foot[0], y[probe] - foot[1]
     sin, cos = np.sin(np.radians(road_deg)), np.cos(np.radians(road_deg))
-    return near.assign(
-        probe=probe,
-        segment=segment,
-        along_m=along_m,
-        road_deg=road_deg,
-        distance_m=np.hypot(east, north),
-        right_m=east * cos - north * sin,
-        beyond_m=np.abs(east * sin + north * cos),
-        foot_x=foot[0],
-        foot_y=foot[1],
-    )
+    found = {
+        "probe": probe,
+        "segment": segment,
+        "along_m": along_m,
+        "road_deg": road_deg,
+        "distance_m": np.hypot(east, north),
+        "right_m": east * cos - north * sin,
+        "beyond_m": np.abs(east * sin + north * cos),
+        "foot_x": foot[0],
+        "foot_y": foot[1],
+    }
+    order = np.argsort(probe, kind="stable")
+    near = probes.take(probe[order]).reset_index(drop=True)
+    return pd.concat([near, pd.DataFrame({name: values[order] for name, values in found.items()})], axis=1)

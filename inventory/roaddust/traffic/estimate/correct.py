@@ -4,7 +4,7 @@ It is solved for the effects, as one sparse system, so its cost grows with the c
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,9 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from roaddust.core.arrays import FloatArray, IntArray
-from roaddust.traffic.estimate.errors import LOCAL_M, Errors
+from roaddust.core.threads import in_parts
+from roaddust.traffic.estimate.density import shares
+from roaddust.traffic.estimate.errors import CORNERS, LOCAL_M, Errors
 from roaddust.traffic.estimate.pooled import CLASSLESS, MINOR
 
 _SELECTION_SLOPES, _SELECTION_SD = (0.5, 1.0), 0.5  # of the terms of `_selection`: assumptions
@@ -20,15 +22,21 @@ _MAIN_ROAD_AADT = 6000  # a road without a class that looks this busy is as like
 _OUTLIER_SD = 1.5  # a count further off than this, perhaps on the wrong road, weighs less (Huber's rule)
 _TRANSFER_SD = 0.08  # counted roads are no random sample, however many there are: an assumption
 _FREE_LOG_MEAN = 0.2  # half the variance of ln AADT on main roads
-_ROWS_AT_ONCE = 50_000
 
 
 class Lattice(NamedTuple):
-    """A local effect at the nodes that counts touch. A last entry stands for all other nodes."""
+    """A local effect at the corners, as (4, cells), of the cells that counts reach."""
 
-    keys: pd.Index
+    cells: pd.Index
     value: FloatArray
     evidence: FloatArray  # the root of the counts' precision there
+
+    @classmethod
+    def around(cls, nodes: IntArray, value: FloatArray, evidence: FloatArray) -> Self:
+        cell, cells = pd.factorize((nodes - CORNERS).ravel())
+        at_corners = np.zeros((2, 4, len(cells)))
+        at_corners[:, np.arange(4)[:, None], cell.reshape(4, -1)] = value[None], evidence[None]
+        return cls(pd.Index(cells), *at_corners)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +54,11 @@ class Correction:
 
     def apply(self, rows: IntArray) -> tuple[FloatArray, FloatArray]:
         """Return the mean AADT of some segments, and the standard deviation of its logarithm."""
-        blocks = np.array_split(rows, len(rows) // _ROWS_AT_ONCE + 1)
-        shift, variance = np.hstack([self._posterior(block) for block in blocks])
+        aadt, log_sd = np.hstack(in_parts(lambda part: self._apply(rows[part]), len(rows)))
+        return aadt, log_sd
+
+    def _apply(self, rows: IntArray) -> FloatArray:
+        shift, variance = self._posterior(rows)
         prediction = self.errors.prediction
         model, kind = prediction.model, prediction.roads.kind[rows]
         # The better a road is known, the nearer its mean comes to its median.
@@ -55,9 +66,9 @@ class Correction:
         shift -= resolved * np.log(model.mean_over_median)[kind]
         # Free to follow the counts, roads without a class land on their median.
         shift += _FREE_LOG_MEAN * self.errors.evenness * (kind == CLASSLESS)
-        return prediction.aadt[rows] * np.exp(shift), np.sqrt(variance)
+        return np.array([prediction.aadt[rows] * np.exp(shift), np.sqrt(variance)])
 
-    def _posterior(self, rows: IntArray) -> FloatArray:
+    def _posterior(self, rows: IntArray) -> tuple[FloatArray, FloatArray]:
         errors, levels = self.errors, self.errors.levels()
         road_class, slopes, size = (
             errors.prediction.roads.road_class[rows],
@@ -65,13 +76,21 @@ class Correction:
             levels.shape[1],
         )
         shift = (levels @ self.shared[:size])[road_class] + slopes @ self.shared[size:]
-        variance = self.shared_log_sd()[road_class] ** 2 + errors.variance("own", rows)
+        priors = errors.variances(rows)
+        variance = self.shared_log_sd()[road_class] ** 2 + priors["own"]
         for name, lattice in self.lattices.items():
-            (keys, weight), prior = errors.local(name, rows), errors.variance(name, rows)
-            node = lattice.keys.get_indexer(keys.ravel()).reshape(keys.shape)
-            shift += np.sqrt(prior) * (weight * lattice.value[node]).sum(axis=0)
-            variance += prior / (1 + (weight * lattice.evidence[node]).sum(axis=0) ** 2)
-        return np.array([shift, variance])
+            (key, offset), prior = errors.cells(name, rows), priors[name]
+            cell = lattice.cells.get_indexer(key)
+            reached = np.flatnonzero(cell >= 0)
+            weight = _weights(offset.take(reached, axis=1))
+            value, evidence = (
+                np.einsum("ij,ij->j", weight, table.take(cell[reached], axis=1))
+                for table in (lattice.value, lattice.evidence)
+            )
+            shift[reached] += np.sqrt(prior[reached]) * value
+            prior[reached] /= 1 + evidence**2
+            variance += prior
+        return shift, variance
 
 
 def correct(errors: Errors, rows: IntArray, aadt: FloatArray, *, known_share: FloatArray) -> Correction:
@@ -84,29 +103,37 @@ def correct(errors: Errors, rows: IntArray, aadt: FloatArray, *, known_share: Fl
     miss -= selection @ _SELECTION_SLOPES
     wanted = np.hstack([errors.levels()[prediction.roads.road_class[rows]], errors.slopes(rows)])
     shared = np.hstack([wanted, _SELECTION_SD * selection])
-    keys, local = zip(*(local_design(errors, name, rows) for name in LOCAL_M), strict=True)
-    design, own = sparse.hstack(local, format="csr"), errors.variance("own", rows)
+    nodes, local = zip(*(local_design(errors, name, rows) for name in LOCAL_M), strict=True)
+    design, priors = sparse.hstack(local, format="csr"), errors.variances(rows)
+    # A node that one count alone touches, as most are, only adds to that count's noise.
+    alone = np.bincount(design.indices) == 1
+    joint, apart = design[:, ~alone], design.power(2) @ alone
 
-    noise = own
+    noise = own = priors["own"]
     for _ in range(2):
-        effects, covariance, residual, values = _solve(shared, design, noise, miss)
-        used, noise = noise, own * np.maximum(np.abs(residual) / np.sqrt(own) / _OUTLIER_SD, 1)
-    lattices, rest = {}, used + sum(errors.variance(name, rows) for name in LOCAL_M)
-    for name, index, part in zip(LOCAL_M, keys, local, strict=True):
-        value, values = np.split(values, [len(index)])
+        effects, covariance, pull = _solve(shared, joint, noise + apart, miss)
+        used, noise = noise, own * np.maximum(np.abs(noise * pull) / np.sqrt(own) / _OUTLIER_SD, 1)
+    lattices, rest = {}, used + sum(priors[name] for name in LOCAL_M)
+    for name, keys, part in zip(LOCAL_M, nodes, local, strict=True):
         # Each lattice is judged as if the others were noise.
-        evidence = np.sqrt(part.power(2).T @ (1 / (rest - errors.variance(name, rows))))
-        lattices[name] = Lattice(index, np.append(value, 0), np.append(evidence, 0))
+        evidence = np.sqrt((1 / (rest - priors[name])) @ part.power(2))
+        lattices[name] = Lattice.around(keys, pull @ part, evidence)
     size = wanted.shape[1]
     return Correction(errors, effects[:size], covariance[:size, :size], lattices)
 
 
-def local_design(errors: Errors, name: str, rows: IntArray) -> tuple[pd.Index, sparse.csr_array]:
-    """Return the nodes that some segments touch, and what each does to each, as (rows, nodes)."""
-    keys, weight = errors.local(name, rows)
-    node, distinct = pd.factorize(keys.T.ravel())
-    values = (weight * np.sqrt(errors.variance(name, rows))).T.ravel()
-    return pd.Index(distinct), sparse.csr_array((values, node, 4 * np.arange(len(rows) + 1)))
+def local_design(errors: Errors, name: str, rows: IntArray) -> tuple[IntArray, sparse.csr_array]:
+    """Return the keys of the nodes that some segments touch, and what each does to each, as (rows, nodes)."""
+    key, offset = errors.cells(name, rows)
+    node, distinct = pd.factorize((key + CORNERS).T.ravel())
+    values = (_weights(offset) * np.sqrt(errors.variance(name, rows))).T.ravel()
+    return distinct, sparse.csr_array((values, node, 4 * np.arange(len(rows) + 1)))
+
+
+def _weights(offset: FloatArray) -> FloatArray:
+    """Return the weights of a cell's corners, whose squares sum to 1."""
+    share = shares(offset)
+    return share / np.sqrt(np.einsum("ij,ij->j", share, share))
 
 
 def _selection(kind: IntArray, predicted: FloatArray, aadt: FloatArray) -> FloatArray:
@@ -123,16 +150,17 @@ def _selection(kind: IntArray, predicted: FloatArray, aadt: FloatArray) -> Float
 
 def _solve(
     shared: FloatArray, local: sparse.csr_array, noise: FloatArray, miss: FloatArray
-) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
-    """Return the shared effects, their covariance, what is left of the misses, and the local effects."""
-    weighted = local.T.multiply(1 / noise).tocsr()
-    normal = (weighted @ local + sparse.eye_array(local.shape[1])).tocsc()
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Return the shared effects, their covariance, and what is left of each miss over its noise."""
+    weighted = sparse.csr_array(
+        (local.data / np.repeat(noise, np.diff(local.indptr)), local.indices, local.indptr), local.shape
+    ).T
+    normal = (weighted @ local + sparse.eye_array(local.shape[1], format="csc")).tocsc()
     factors = splu(normal, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
     # The shared effects touch every count, and are kept out of the sparse system.
     sides = np.column_stack([shared, miss])
-    solved = factors.solve(weighted @ sides)
-    products = shared.T @ ((sides - local @ solved) / noise[:, None])
+    left = (sides - local @ factors.solve(weighted @ sides)) / noise[:, None]
+    products = shared.T @ left
     covariance = np.linalg.inv(products[:, :-1] + np.eye(shared.shape[1]))
     effects = covariance @ products[:, -1]
-    values = solved[:, -1] - solved[:, :-1] @ effects
-    return effects, covariance, miss - shared @ effects - local @ values, values
+    return effects, covariance, left[:, -1] - left[:, :-1] @ effects

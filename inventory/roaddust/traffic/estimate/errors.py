@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from roaddust.core.arrays import FloatArray, IntArray, sum_by
+from roaddust.core.threads import in_parts
 from roaddust.network.classes import UNKNOWN
-from roaddust.traffic.estimate.density import corners
+from roaddust.traffic.estimate.density import in_cells
 from roaddust.traffic.estimate.pooled import CLASSLESS, MINOR, kind_of
 from roaddust.traffic.estimate.predict import Prediction, lanes_term
 
@@ -26,6 +27,7 @@ _SLOPE_SD = {
     "level": 1.5,
     "spread": 1.0,
 }
+CORNERS = np.array([[0], [1], [1 << 18], [(1 << 18) + 1]])  # added to a cell's key, they give its nodes'
 _MIDDLING_AADT = 2000
 _OWN_CLASS_VARIANCE = 0.5
 
@@ -42,7 +44,7 @@ class Errors:
         """Return the effects of the city and of each class, as (classes, 1 + classes)."""
         model, classes = self.prediction.model, self.prediction.roads.classes
         kind = kind_of(classes)
-        own = np.where((kind == CLASSLESS) & (classes != UNKNOWN), _OWN_CLASS_VARIANCE, 0)
+        own = np.where((kind == CLASSLESS) & (classes.to_numpy() != UNKNOWN), _OWN_CLASS_VARIANCE, 0)
         variances = [model.variance("city")[kind], np.diag(np.maximum(model.variance("class")[kind], own))]
         return np.sqrt(np.column_stack(variances))
 
@@ -57,34 +59,40 @@ class Errors:
             # Where the known roads are like all others, they may overturn what the network's shape suggests.
             free = self.evenness * (roads.kind[rows] == CLASSLESS)
             terms |= {"level": free, "spread": free * np.log(self.prediction.aadt[rows] / _MIDDLING_AADT)}
-        return np.column_stack([_SLOPE_SD[name] * term for name, term in terms.items()])
+        return np.array([_SLOPE_SD[name] * term for name, term in terms.items()]).T
 
     @cached_property
     def by_class(self) -> FloatArray:
         """The effects of the levels and then the slopes on each class's vehicle-km, as (classes, effects)."""
         roads = self.prediction.roads
         vkt = self.prediction.aadt * roads.length_m
-        sums = [sum_by(roads.road_class, vkt * term, 0) for term in self.slopes(slice(None)).T]
-        return np.hstack([self.levels(), np.array(sums).T / sum_by(roads.road_class, vkt, 0)[:, None]])
+        classes = len(roads.classes)
 
-    def local(self, name: str, rows: IntArray) -> tuple[IntArray, FloatArray]:
-        """Return the four nodes around each segment, as keys, and their weights, whose squares sum to 1."""
+        def sums_of(part: slice) -> list[FloatArray]:
+            return [sum_by(roads.road_class[part], vkt[part] * term, classes) for term in self.slopes(part).T]
+
+        sums = np.sum(in_parts(sums_of, len(vkt)), axis=0)
+        return np.hstack([self.levels(), sums.T / sum_by(roads.road_class, vkt, 0)[:, None]])
+
+    def cells(self, name: str, rows: IntArray) -> tuple[IntArray, FloatArray]:
+        """Return the key of the cell of a local effect's lattice that holds each segment, and where in it."""
         roads = self.prediction.roads
-        column, row, share = corners(roads.xy[:, rows] / LOCAL_M[name])
-        owner = roads.road_class[rows] * (name == "nearby")
+        (column, row), offset = in_cells(roads.xy.take(rows, axis=1) / LOCAL_M[name])
+        owner = roads.road_class[rows] if name == "nearby" else 0
         if name == "street":  # the quiet end of a main road is another street
             owner = 2 * self.street[rows] + (roads.kind[rows] == MINOR)
-        keys = owner << 36 | (column + 2**17) << 18 | row + 2**17
-        return keys, share / np.sqrt((share**2).sum(axis=0))
+        return owner << 36 | (column + 2**17) << 18 | row + 2**17, offset
 
-    def variance(self, name: str, rows: IntArray) -> FloatArray:
-        """Return the variance of a local effect or of a road's "own" error, which is larger out of town."""
-        roads = self.prediction.roads
-        return self.prediction.model.variance(name)[roads.kind[rows]] * (
-            1 + roads.terms["rural"][rows] ** 2 / 2
-        )
+    def variances(self, rows: IntArray) -> dict[str, FloatArray]:
+        """Return the variance of each local effect and of a road's "own" error: larger out of town."""
+        roads, model = self.prediction.roads, self.prediction.model
+        kind, spread = roads.kind[rows], 1 + roads.terms["rural"][rows] ** 2 / 2
+        return {name: model.variance(name)[kind] * spread for name in (*LOCAL_M, "own")}
 
     def total_variance(self, rows: IntArray) -> FloatArray:
         """Return the variance of ln AADT before any count."""
         shared = (self.by_class**2).sum(axis=1)[self.prediction.roads.road_class[rows]]
-        return shared + sum(self.variance(name, rows) for name in (*LOCAL_M, "own"))
+        return shared + sum(self.variances(rows).values())
+
+    def variance(self, name: str, rows: IntArray) -> FloatArray:
+        return self.variances(rows)[name]

@@ -26,19 +26,19 @@ def through_flow(links: Links, *, pace: FloatArray, pull: FloatArray) -> FloatAr
     """
     (a, b), count, junctions = links.ends, len(links.length_m), len(links.district)
     trips_m = links.length_m * pull / np.average(pull, weights=links.length_m)
-    trips = sum_by(links.ends.ravel(), np.tile(trips_m / 2, 2), junctions)
+    trips = sum_by(a, trips_m / 2, junctions) + sum_by(b, trips_m / 2, junctions)
     graph = sparse_graph(np.append(a, b), np.append(b, a), np.tile(np.arange(count), 2), junctions)
-    edge_link, middle = graph.data, links.xy[:, a] + links.xy[:, b]
-    rounds = int(np.clip(_LINK_ROUNDS // count, *_ROUNDS))
+    edge_link, middle = graph.data, links.xy.take(a, axis=1) + links.xy.take(b, axis=1)
+    rounds, usual_time = int(np.clip(_LINK_ROUNDS // count, *_ROUNDS)), links.length_m * pace
     flow = np.zeros(count)
     for waves in np.random.default_rng(0).uniform(0.05, 0.15, (rounds, 2, 2)):
-        # Of two links between the same junctions, both take the load.
-        time = links.length_m * pace * (1 + _TASTE * (2 * _chance(middle, waves[0]) - 1))
-        graph.data = time[edge_link]
+        graph.data = (usual_time * (1 - _TASTE + 2 * _TASTE * _chance(middle, waves[0])))[edge_link]
         origins = _origins(links.district, _chance(links.xy, waves[1]) / trips)
         _, parent, _ = dijkstra(graph, indices=origins, min_only=True, return_predecessors=True)
-        below = _sum_below(parent, trips)
-        flow += (np.where(parent[a] == b, below[a], 0) + np.where(parent[b] == a, below[b], 0)) ** _POWER
+        load = _sum_below(parent, trips) ** _POWER
+        # Of two links between the same junctions, both take the load.
+        flow += (parent[a] == b) * load[a]
+        flow += (parent[b] == a) * load[b]
     return (flow / rounds + _LEAST_M**_POWER) ** (1 / _POWER)
 
 
@@ -57,11 +57,9 @@ def _origins(district: IntArray, lot: FloatArray) -> IntArray:
 
 def _sum_below(parent: IntArray, values: FloatArray) -> FloatArray:
     """Sum each node's subtree in a forest whose roots have a negative parent, by doubling the stride."""
-    total, above = values.copy(), parent.astype(np.int64)
-    active = np.flatnonzero(above >= 0)
-    while len(active):
-        target = above[active]
-        total += sum_by(target, total[active], len(total))
-        above[active] = further = above[target]
-        active = active[further >= 0]
-    return total
+    beyond = len(parent)  # an added node, above the roots and itself
+    total, above = np.append(values, 0), np.append(np.where(parent < 0, beyond, parent), beyond)
+    while above.min() < beyond:
+        total += sum_by(above, total, beyond + 1)
+        above = above[above]
+    return total[:-1]

@@ -1,6 +1,7 @@
 """The network as links from junction to junction, which is the same however its lines were cut or ordered."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -47,11 +48,12 @@ class Links:
         junction_arm = np.full(topology.nodes, -1)
         junction_arm[node[arm]] = arm
         is_junction = junction_arm >= 0
-        ends, at = (np.cumsum(is_junction) - 1)[node[arm]], junction_arm[is_junction]
+        junction = np.cumsum(is_junction) - 1
+        ends, at = junction[node[arm]], junction_arm[is_junction]
         at.sort()  # in order along the lines, which is several times quicker to look up
         xy = np.empty((2, len(at)))
         lon, lat = lines.interpolate(topology.arm_line[at], topology.arm_along_m[at], lines.lon, lines.lat)
-        xy[:, (np.cumsum(is_junction) - 1)[node[at]]] = local_metres(lines, lon, lat)
+        xy[:, junction[node[at]]] = local_metres(lines, lon, lat)
         span_m = np.maximum(topology.to_m - topology.from_m, 1e-6)
         district = label_connected(ends[0], ends[1], len(at))
         return cls(topology.line, link, span_m, ends, sum_by(link, span_m, 0), xy, district)
@@ -62,4 +64,8 @@ class Links:
 
     def to_segments(self, values: FloatArray) -> FloatArray:
         """Average a value of each link over the length of each segment."""
-        return sum_by(self.line, values[self.link] * self.span_m, 0) / sum_by(self.line, self.span_m, 0)
+        return sum_by(self.line, values[self.link] * self.span_m, 0) / self.segment_m
+
+    @cached_property
+    def segment_m(self) -> FloatArray:
+        return sum_by(self.line, self.span_m, 0)

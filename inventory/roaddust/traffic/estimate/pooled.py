@@ -41,7 +41,9 @@ class PooledModel:
     lanes_from: dict[str, list[float]]  # the traffic from which a road has one lane more than 1, 2, ...
 
     def by_class(self, road_class: pd.Index, field: str) -> FloatArray:
-        return np.array([self.classes.get(name, self.classes[UNKNOWN])[field] for name in road_class], float)
+        return np.array(
+            [self.classes.get(name, self.classes[UNKNOWN])[field] for name in road_class.tolist()], float
+        )
 
     def variance(self, error: str) -> FloatArray:
         return np.array(self.variances[error])

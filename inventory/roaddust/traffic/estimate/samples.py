@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from roaddust.core.arrays import FloatArray, IntArray, label_connected, sum_by
-from roaddust.network.graph.through_roads import ThroughRoads, name_codes
+from roaddust.core.arrays import FloatArray, IntArray, label_connected, starts_of_runs, sum_by
+from roaddust.network.graph.through_roads import ThroughRoads
 from roaddust.traffic.counts import CARRIED
 from roaddust.traffic.defaults import is_unmodelled
 from roaddust.traffic.estimate.pooled import CLASSLESS, KINDS
@@ -29,10 +29,14 @@ class Samples:
 
 def whole_streets(segments: pd.DataFrame, through: ThroughRoads) -> IntArray:
     """Join the segments that share a name, a street or a through road: no count leaves such a group."""
-    count, name = len(segments), name_codes(segments["name"])
-    street, named = segments["street"].to_numpy(), np.flatnonzero(name >= 0)
-    labels = np.append(through.road + count, name[named] + 2 * count)
-    return label_connected(np.append(street, street[named]), labels, 3 * count)[street]
+    street, name = segments["street"].to_numpy(), through.name
+    streets, roads = street.max() + 1, through.road.max() + 1
+    # Neighbouring rows mostly repeat a pair.
+    new_street = starts_of_runs(street)
+    on_road = np.flatnonzero(new_street | starts_of_runs(through.road))
+    named = np.flatnonzero((new_street | starts_of_runs(name)) & (name >= 0))
+    labels = streets + np.append(through.road[on_road], roads + name[named])
+    return label_connected(street[np.append(on_road, named)], labels, labels.max() + 1)[street]
 
 
 def find_samples(segments: pd.DataFrame, roads: Roads, street: IntArray) -> Samples:

@@ -39,13 +39,14 @@ def describe_roads(segments: pd.DataFrame, topology: Topology, through: ThroughR
     road_class, classes = pd.factorize(segments["road_class"])
     kind, links = kind_of(classes)[road_class], Links.join(topology)
     stretch = pd.factorize((segments["street"].to_numpy() * len(classes) + road_class) * 2 + oneway)[0]
-    usual = class_values(pd.Series(classes), "aadt_two_way")[road_class]
-    pace = usual**-0.15  # drivers prefer higher classes and, without classes, roads that go on for long
+    usual = class_values(pd.Series(classes), "aadt_two_way")
+    # Drivers prefer higher classes and, without classes, roads that go on for long.
+    pace, pull = (usual**-0.15)[road_class], (usual**0.3)[road_class]
     if classless := (kind == CLASSLESS).any():
         through = through or trace_through_roads(topology, segments)
         road_m = np.clip(sum_by(through.road, length_m, 0)[through.road], 100, 4000)
         pace *= np.where(kind == CLASSLESS, (road_m / 400) ** -0.15, 1)
-    served_m = through_flow(links, pace=links.from_segments(pace), pull=links.from_segments(usual**0.3))
+    served_m = through_flow(links, pace=links.from_segments(pace), pull=links.from_segments(pull))
     flow = links.to_segments(np.log(served_m))
     # A street shares its traffic, wherever on it the trips happen to pass.
     flow = (flow + mean_by(stretch, flow, length_m)) / 2
@@ -55,8 +56,9 @@ def describe_roads(segments: pd.DataFrame, topology: Topology, through: ThroughR
     district[links.line] = links.district[links.ends[0]][links.link]
     trust = -np.expm1(-sum_by(district, length_m, 0)[district] / _SMALL_M)
     peers = pd.factorize(district * len(classes) + road_class)[0]
-    lanes = mean_by(stretch, np.log(segments["lanes"].to_numpy()), length_m)
-    lanes = np.exp((lanes + np.where(segments["lanes"] > 0, np.log(segments["lanes"]), lanes)) / 2)
+    own_lanes = np.log(segments["lanes"].to_numpy())
+    lanes = mean_by(stretch, own_lanes, length_m)
+    lanes = np.exp((lanes + np.where(np.isfinite(own_lanes), own_lanes, lanes)) / 2)
     has_lanes = np.isfinite(lanes).astype(float)
     limit = np.log(np.clip(segments["speed_limit_kmh"].to_numpy(), 10, 130))
     terms = {
@@ -77,13 +79,14 @@ def describe_roads(segments: pd.DataFrame, topology: Topology, through: ThroughR
 
 def limit_term(log_ratio: FloatArray) -> FloatArray:
     """Bound the logarithm of a speed limit over its class's; without a limit it is 0."""
-    return np.clip(np.nan_to_num(log_ratio), -0.7, 0.7)
+    return np.where(np.isnan(log_ratio), 0, np.clip(log_ratio, -0.7, 0.7))
 
 
 def mean_by(group: IntArray, values: FloatArray, length_m: FloatArray) -> FloatArray:
     """Return for each segment the mean over the length of its group, leaving out blanks."""
-    known = np.isfinite(values)
-    total, known_m = (sum_by(group, np.where(known, x, 0), 0) for x in (values * length_m, length_m))
+    if not (known := np.isfinite(values)).all():
+        values, length_m = np.where(known, values, 0), length_m * known
+    total, known_m = sum_by(group, values * length_m, 0), sum_by(group, length_m, 0)
     return np.divide(total, known_m, out=np.full(len(total), np.nan), where=known_m > 0)[group]
 
 
@@ -101,7 +104,7 @@ def _prominence(
     links: Links, street: IntArray, road: IntArray, flow: FloatArray, district: IntArray, trust: FloatArray
 ) -> dict[str, FloatArray]:
     """Return the terms that stand in for a class."""
-    length_m = sum_by(links.line, links.span_m, 0)
+    length_m = links.segment_m
     blocks = sum_by(links.line, links.span_m / np.maximum(links.length_m, 60)[links.link], 0)
     reach = np.log(np.clip(np.maximum(*(sum_by(group, blocks, 0)[group] for group in (street, road))), 1, 40))
     # Main roads lie on many routes, and meet many streets. Ranks, unlike flows, do not grow with the town.

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.optimize import brentq
 
 from roaddust.core import wording
 from roaddust.core.arrays import BoolArray, FloatArray, sum_by
@@ -119,6 +118,8 @@ def _factors(vkt: FloatArray, log_sd: FloatArray, total: float) -> FloatArray:
 
     One factor for all would spoil the main roads, which are known better than the others.
     """
+    from scipy.optimize import brentq
+
     reach = abs(np.log(total / vkt.sum())) / log_sd.min() + 1
     return np.exp(log_sd * brentq(lambda z: np.log(vkt @ np.exp(z * log_sd) / total), -reach, reach))
 

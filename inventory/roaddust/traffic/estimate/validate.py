@@ -20,15 +20,15 @@ def hold_out(errors: Errors, samples: Samples) -> pd.DataFrame:
     """Predict each sample without any count of its street, by the estimate and by two baselines."""
     street, prediction = pd.factorize(samples.street)[0], errors.prediction
     fold = street % np.clip(_SAMPLE_FOLDS // len(street), *_FOLDS)
-    road_class = pd.Series(prediction.roads.road_class[samples.rows])
+    road_class, logs = prediction.roads.road_class[samples.rows], np.log(samples.aadt)
     estimate, log_sd, class_median = np.empty((3, len(street)))
     for seen in (fold != number for number in np.unique(fold)):
         correction = correct(errors, samples.rows[seen], samples.aadt[seen], known_share=samples.known_share)
         estimate[~seen], log_sd[~seen] = correction.apply(samples.rows[~seen])
-        logs = pd.Series(np.log(samples.aadt))[seen]
-        class_median[~seen] = np.exp(
-            road_class[~seen].map(logs.groupby(road_class).median()).fillna(logs.median())
-        )
+        medians = np.full(road_class.max() + 1, np.median(logs[seen]))
+        for known in np.unique(road_class[seen]):
+            medians[known] = np.median(logs[seen & (road_class == known)])
+        class_median[~seen] = np.exp(medians[road_class[~seen]])
     return pd.DataFrame(
         {
             "counted": samples.aadt,
@@ -55,7 +55,7 @@ def error_factors(errors: Errors, held_out: pd.DataFrame) -> FloatArray:
     by_street = squares.groupby([minor[held_out.index], held_out["street"]]).mean().groupby(level=0)
     scale = (by_street.sum() + _POOLED_ERROR_STREETS) / (by_street.size() + _POOLED_ERROR_STREETS)
     main, side = scale.reindex([False, True], fill_value=1.0)
-    return np.sqrt(np.where(minor, max(side, 1), max(main, 0.5)))
+    return np.where(minor, np.sqrt(max(side, 1)), np.sqrt(max(main, 0.5)))
 
 
 def summarise_errors(held_out: pd.DataFrame) -> dict[str, float]:
