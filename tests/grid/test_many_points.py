@@ -37,6 +37,12 @@ def test_many_points_land_within_a_ten_thousandth_of_a_millimetre(code, lon, lat
     assert np.abs(transform(*xy, CRS(code), WGS84) - back).max() * 111_000 < 1e-7
 
 
+def test_exact_points_have_the_bits_of_proj():
+    xy = scatter(4, 46, 0.1) * 100_000
+    proj = Transformer.from_crs(32631, WGS84, always_xy=True)
+    assert np.array_equal(transform(*xy, CRS(32631), WGS84, exact=True), proj.transform(*xy))
+
+
 def test_equal_points_stay_equal():
     lon, lat = np.tile(scatter(2, 41, 0.1)[:, :20_001], 2)
     exact = Transformer.from_crs(WGS84, 32631, always_xy=True).transform

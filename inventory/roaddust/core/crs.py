@@ -52,8 +52,10 @@ def _conversion(source: CRS, target: CRS) -> Map:
     return _transformer(source, target).transform
 
 
-def transform(x: FloatArray, y: FloatArray, source: CRS, target: CRS) -> tuple[FloatArray, FloatArray]:
-    """Convert coordinates, east before north."""
+def transform(
+    x: FloatArray, y: FloatArray, source: CRS, target: CRS, *, exact: bool = False
+) -> tuple[FloatArray, FloatArray]:
+    """Convert coordinates, east before north. Unless `exact`, many may differ from PROJ's by 0.0001 mm."""
     if source == target:
         return x, y
     convert = _conversion(source, target)
@@ -62,7 +64,7 @@ def transform(x: FloatArray, y: FloatArray, source: CRS, target: CRS) -> tuple[F
         return np.full(np.shape(x), east), np.full(np.shape(y), north)
     if np.ndim(x) != 1:
         return convert(x, y)
-    if len(x) >= _MANY_POINTS:
+    if len(x) >= _MANY_POINTS and not exact:
         unit_m = target.axis_info[0].unit_conversion_factor * (_RADIUS_M if target.is_geographic else 1)
         if found := approximate(convert, x, y, within=_WITHIN_M / unit_m):
             return found

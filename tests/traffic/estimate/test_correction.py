@@ -22,16 +22,16 @@ def counted(folder, rows, aadt, **tables):
     )
 
 
-def test_the_sparse_solution_is_that_of_kriging():
+@pytest.mark.parametrize("nodes", [50, 5000])  # of the latter, hardly any has two counts
+def test_the_sparse_solution_is_that_of_kriging(nodes):
     random = np.random.default_rng(0)
     shared, noise, miss = random.normal(size=(30, 3)), random.uniform(0.1, 1, 30), random.normal(size=30)
-    local = sparse.random_array((30, 50), density=0.1, rng=random, format="csr")
+    local = sparse.random_array((30, nodes), density=5 / nodes, rng=random, format="csr")
     inverse = np.linalg.inv(shared @ shared.T + (local @ local.T).toarray() + np.diag(noise))
     expected = (
         shared.T @ inverse @ miss,
         np.eye(3) - shared.T @ inverse @ shared,
-        noise * (inverse @ miss),
-        local.T @ inverse @ miss,
+        inverse @ miss,
     )
     for found, value in zip(_solve(shared, local, noise, miss), expected, strict=True):
         assert found == pytest.approx(value)

@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely.ops
+from scipy.ndimage import gaussian_filter
 
 from helpers import LOCAL, osm_file, run
+from roaddust.traffic.estimate.density import _blur
 from traffic_helpers import bare, mean_aadt, network_of, town
 
 
@@ -119,3 +121,9 @@ def test_cambridgeshire_meets_its_official_total(tmp_path, data):
         segments["in_county"].astype(bool) & ~segments["road_class"].str.match("motorway|trunk|primary")
     ]
     assert 0.75 < minor["aadt"] @ minor["length_m"] / 1000 * 365 / 2_641e6 < 1.3
+
+
+@pytest.mark.parametrize(("shape", "sd"), [((40, 60), 5.0), ((2, 9), 5.0), ((30, 30), 0.1)])
+def test_the_blur_of_street_density_is_that_of_scipy(shape, sd):
+    values = np.random.default_rng(0).random(shape)
+    assert _blur(values, sd) == pytest.approx(gaussian_filter(values, sd, mode="constant", truncate=3))

@@ -105,13 +105,10 @@ def correct(errors: Errors, rows: IntArray, aadt: FloatArray, *, known_share: Fl
     shared = np.hstack([wanted, _SELECTION_SD * selection])
     nodes, local = zip(*(local_design(errors, name, rows) for name in LOCAL_M), strict=True)
     design, priors = sparse.hstack(local, format="csr"), errors.variances(rows)
-    # A node that one count alone touches, as most are, only adds to that count's noise.
-    alone = np.bincount(design.indices) == 1
-    joint, apart = design[:, ~alone], design.power(2) @ alone
 
     noise = own = priors["own"]
     for _ in range(2):
-        effects, covariance, pull = _solve(shared, joint, noise + apart, miss)
+        effects, covariance, pull = _solve(shared, design, noise, miss)
         used, noise = noise, own * np.maximum(np.abs(noise * pull) / np.sqrt(own) / _OUTLIER_SD, 1)
     lattices, rest = {}, used + sum(priors[name] for name in LOCAL_M)
     for name, keys, part in zip(LOCAL_M, nodes, local, strict=True):
@@ -152,6 +149,9 @@ def _solve(
     shared: FloatArray, local: sparse.csr_array, noise: FloatArray, miss: FloatArray
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """Return the shared effects, their covariance, and what is left of each miss over its noise."""
+    # A node that one count alone touches, as most are, only adds to that count's noise.
+    alone = np.bincount(local.indices, minlength=local.shape[1]) == 1
+    local, noise = local[:, ~alone], noise + local.power(2) @ alone
     weighted = sparse.csr_array(
         (local.data / np.repeat(noise, np.diff(local.indptr)), local.indices, local.indptr), local.shape
     ).T
