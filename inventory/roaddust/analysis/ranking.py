@@ -55,7 +55,7 @@ def describe_streets(inputs: Inputs, segments: pd.DataFrame) -> pd.DataFrame:
     label = segments[["id", "name", "road_class"]].iloc[longest].set_axis(numbers)
     unnamed = "(unnamed, id " + label["id"].astype("string").fillna("?") + ")"
     lines = inputs.network.lines
-    lon, lat = lines.interpolate(longest, length_m[longest] / 2, lines.lon, lines.lat)
+    lon, lat = lines.lonlat_at(longest, length_m[longest] / 2)
     street_m, street_kg = total(length_m), total(kg)
     return pd.DataFrame(
         {

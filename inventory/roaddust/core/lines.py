@@ -28,8 +28,9 @@ class Lines:
     line: IntArray  # the line that each vertex belongs to
     x: FloatArray
     y: FloatArray
-    lon: FloatArray
-    lat: FloatArray
+    step_m: FloatArray  # true distance from each vertex to the next of its line; 0 at a line's end
+    on_earth: BoolArray  # the vertices whose coordinates are possible in their system
+    centre: tuple[float, float]  # longitude and latitude of the middle of the extent
     geometries: Geometries  # as given, in `crs`
 
     @classmethod
@@ -37,21 +38,42 @@ class Lines:
         """Take the vertices of non-empty LineStrings, adding some along long steps."""
         xy, line = shapely.get_coordinates(geometries, return_index=True)
         x, y = np.ascontiguousarray(xy.T)
-        lines = cls(crs, line, x, y, *transform(x, y, crs, WGS84), geometries)
+        del xy
+        lines = cls._measured(crs, line, x, y, geometries)
         if not lines.on_earth.all() or lines.step_m.max(initial=0) <= _LONGEST_STEP_M:
             return lines
         parts = np.maximum(np.ceil(lines.step_m / _LONGEST_STEP_M), 1).astype(np.int64)
         vertex, part = expand(parts)
         x, y = (_between(values, vertex, part / parts[vertex]) for values in (x, y))
-        return cls(crs, line[vertex], x, y, *transform(x, y, crs, WGS84), geometries)
+        return cls._measured(crs, line[vertex], x, y, geometries)
+
+    @classmethod
+    def _measured(
+        cls, crs: CRS, line: IntArray, x: FloatArray, y: FloatArray, geometries: Geometries
+    ) -> Self:
+        lon, lat = transform(x, y, crs, WGS84)
+        on_earth = (np.abs(lon) <= 360) & (np.abs(lat) <= 90)
+        if not (len(x) and on_earth.all()):  # for the caller to refuse
+            return cls(crs, line, x, y, np.full(len(x), np.nan), on_earth, (np.nan, np.nan), geometries)
+        step_m = np.append(step_lengths_m(lon, lat), 0.0)
+        step_m[np.flatnonzero(line[1:] != line[:-1])] = 0
+        return cls(crs, line, x, y, step_m, on_earth, middle(lon, lat), geometries)
 
     def __len__(self) -> int:
         return len(self.first)
 
+    @cached_property
+    def _lonlat(self) -> tuple[FloatArray, FloatArray]:
+        """Kept only once they are asked for: a run on a projected layer needs few of them."""
+        return transform(self.x, self.y, self.crs, WGS84)
+
     @property
-    def on_earth(self) -> BoolArray:
-        """Mark the vertices whose coordinates are possible in their system."""
-        return (np.abs(self.lon) <= 360) & (np.abs(self.lat) <= 90)
+    def lon(self) -> FloatArray:
+        return self._lonlat[0]
+
+    @property
+    def lat(self) -> FloatArray:
+        return self._lonlat[1]
 
     @cached_property
     def first(self) -> IntArray:
@@ -60,13 +82,6 @@ class Lines:
     @cached_property
     def last(self) -> IntArray:
         return np.append(self.first[1:], len(self.line)) - 1
-
-    @cached_property
-    def step_m(self) -> FloatArray:
-        """True distance from each vertex to the next of its line; 0 at a line's end."""
-        step = np.append(step_lengths_m(self.lon, self.lat), 0.0)
-        step[self.last] = 0
-        return step
 
     @cached_property
     def length_m(self) -> FloatArray:
@@ -87,11 +102,6 @@ class Lines:
     def along_at(self, vertex: IntArray | slice) -> FloatArray:
         """Return `along_m` of some vertices."""
         return self._travelled_m[vertex] - self._travelled_m[self.first[self.line[vertex]]]
-
-    @cached_property
-    def centre(self) -> tuple[float, float]:
-        """Longitude and latitude of the middle of the extent."""
-        return middle(self.lon, self.lat)
 
     @cached_property
     def metric_crs(self) -> CRS:
@@ -159,10 +169,15 @@ class Lines:
         return (self.x, self.y) if crs == self.crs else transform(self.lon, self.lat, WGS84, crs)
 
     def interpolate(self, line: IntArray, along_m: FloatArray, *values: FloatArray) -> list[FloatArray]:
-        """Interpolate arrays with a value per vertex, such as `lon` and `lat`, at places along lines."""
+        """Interpolate arrays with a value per vertex, such as `x` and `y`, at places along lines."""
         start, end = (self._travelled_m[vertex[line]] for vertex in (self.first, self.last))
         travelled = np.clip(start + along_m, start, end)
         return [np.interp(travelled, self._travelled_m, column) for column in values]
+
+    def lonlat_at(self, line: IntArray, along_m: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return the longitude and latitude of places along lines."""
+        x, y = self.interpolate(line, along_m, self.x, self.y)
+        return transform(x, y, self.crs, WGS84)
 
     def project(self, line: IntArray, points: Geometries) -> FloatArray:
         """Return how far along each line lies its nearest place to a point given in `metric_crs`."""

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar, overload
 
+from roaddust.core.garbage import release_memory
+
 T = TypeVar("T")
 U = TypeVar("U")
 
@@ -33,6 +35,7 @@ def together(*tasks: Callable[[], Any], size: int) -> tuple[Any, ...]:
     """Run tasks on `size` items that change nothing which they share. The first stays in this thread."""
     if not worth_two_cores(size):
         return tuple(task() for task in tasks)
+    release_memory()
     with ThreadPoolExecutor(THREADS - 1) as pool:
         others = [pool.submit(task) for task in tasks[1:]]
         first = tasks[0]()
@@ -40,4 +43,6 @@ def together(*tasks: Callable[[], Any], size: int) -> tuple[Any, ...]:
         taken = {
             other: task() for other, task in zip(others[::-1], tasks[:0:-1], strict=True) if other.cancel()
         }
-        return first, *(taken[other] if other in taken else other.result() for other in others)
+        results = first, *(taken[other] if other in taken else other.result() for other in others)
+    release_memory()
+    return results

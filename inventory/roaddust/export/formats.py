@@ -9,7 +9,7 @@ from typing import get_args
 
 from roaddust.analysis.analyse import Analysis
 from roaddust.analysis.areas import read_areas
-from roaddust.core.garbage import collector_paused, release_memory
+from roaddust.core.garbage import collector_paused
 from roaddust.core.progress import stage
 from roaddust.core.threads import together
 from roaddust.emissions.inputs import Inputs
@@ -100,7 +100,6 @@ def write_formats(analysis: Analysis, folder: Path) -> list[Path]:
         if "segments" in formats and writer("segments").has_own_process(len(analysis.segments)):
             # The map takes one core, so it goes first, while that process has the other.
             others = dict.fromkeys(["map", *(name for name in formats if name != "segments")])
-            release_memory()
             with stage("Writing segments"):
                 together(partial(write, others), partial(write, ["segments"]), size=len(analysis.segments))
         else:

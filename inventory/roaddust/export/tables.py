@@ -17,6 +17,7 @@ from roaddust.core.arrays import FloatArray
 FORMULA = r"\s*[=+\-@]|[\t\r]"  # the start of text that a spreadsheet would run
 READABLE_DIGITS = 6  # a column still adds up to its total within 1e-5
 _POSITIONS = ("lon", "lat")
+_ROWS_AT_ONCE = 30_000
 
 
 def write_csv(table: pd.DataFrame, path: Path, *, digits: int = 9) -> None:
@@ -24,6 +25,15 @@ def write_csv(table: pd.DataFrame, path: Path, *, digits: int = 9) -> None:
 
     Nine significant digits are enough for sums to agree, without the noise of the last bits.
     """
+    with path.open("wb") as file:
+        file.write(codecs.BOM_UTF8)  # without it Excel assumes the local code page
+        file.write(table.head(0).to_csv(index=False, lineterminator="\n").encode())
+        for start in range(0, len(table), _ROWS_AT_ONCE):
+            rows = _for_spreadsheets(table.iloc[start : start + _ROWS_AT_ONCE], digits)
+            pyarrow.csv.write_csv(rows, file, pyarrow.csv.WriteOptions(include_header=False))
+
+
+def _for_spreadsheets(table: pd.DataFrame, digits: int) -> pyarrow.Table:
     table = table.copy(deep=False)
     for name in table.select_dtypes(exclude=["number", "bool", "datetime"]):
         text = table[name].astype("string")
@@ -33,11 +43,7 @@ def write_csv(table: pd.DataFrame, path: Path, *, digits: int = 9) -> None:
         table[name] = _rounded(
             table[name].to_numpy(float, na_value=np.nan), max(digits, 8) if name in _POSITIONS else digits
         )
-    with path.open("wb") as file:
-        file.write(codecs.BOM_UTF8)  # without it Excel assumes the local code page
-        file.write(table.head(0).to_csv(index=False, lineterminator="\n").encode())
-        rows = pyarrow.Table.from_pandas(table, preserve_index=False)
-        pyarrow.csv.write_csv(rows, file, pyarrow.csv.WriteOptions(include_header=False))
+    return pyarrow.Table.from_pandas(table, preserve_index=False, nthreads=1)
 
 
 def _rounded(values: FloatArray, digits: int) -> FloatArray:

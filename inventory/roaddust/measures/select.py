@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from roaddust.core.arrays import BoolArray
+from roaddust.core.crs import WGS84, transform
 from roaddust.emissions.inputs import Inputs
 from roaddust.emissions.model import model_dust
 from roaddust.errors import InputError
@@ -38,7 +39,9 @@ def fingerprint(network: Network) -> str:
     """Return a code that changes when streets are numbered anew, but not when segments are cut."""
     streets, first = np.unique(network.segments["street"].to_numpy(np.int64), return_index=True)
     lines = network.lines
-    starts = np.array([lines.lon[lines.first[first]], lines.lat[lines.first[first]]], dtype="<f4")
+    start = lines.first[first]
+    # Stored plans hold this code, so not one bit of a position may change.
+    starts = np.array(transform(lines.x[start], lines.y[start], lines.crs, WGS84, exact=True), dtype="<f4")
     return hashlib.sha256(streets.astype("<i8").tobytes() + starts.tobytes()).hexdigest()[:12]
 
 

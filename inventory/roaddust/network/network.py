@@ -31,10 +31,10 @@ class Network:
         return replace(self, segments=segments)
 
     @property
-    def midpoints(self) -> list[FloatArray]:
+    def midpoints(self) -> tuple[FloatArray, FloatArray]:
         """Longitude and latitude of the middle of each segment."""
         lines = self.lines
-        return lines.interpolate(np.arange(len(lines)), lines.length_m / 2, lines.lon, lines.lat)
+        return lines.lonlat_at(np.arange(len(lines)), lines.length_m / 2)
 
     def take(self, chosen: BoolArray) -> "Network":
         """Keep the chosen segments. Junctions with the others still brake them."""

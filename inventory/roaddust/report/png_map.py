@@ -10,18 +10,21 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.path import Path as PenPath
 from matplotlib.typing import ColorType
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from roaddust.core import wording
-from roaddust.core.arrays import BoolArray, FloatArray, IntArray
+from roaddust.core.arrays import IntArray, starts_of_runs
 from roaddust.core.lines import Lines
 
 _MAP_INCHES = 8.0
 _LEGEND_INCHES = 2.3
 _DENSE_LINES, _MANY_LINES = 50_000, 100_000
+_VERTICES_PER_PATH = 5000
 _SHORTEST_BENT = 400  # a line under this part of the map spans three pixels, and is drawn straight
 
 
@@ -53,13 +56,15 @@ def draw_street_map(
     visible[lines.first] = visible[lines.last] = True
     cap = "round" if len(lines) < _MANY_LINES else "projecting"  # several times quicker to draw
     # Users' text must not be read as TeX, and a glyph that the font lacks is no reason to complain.
-    style: Any = {"text.parse_math": False, "agg.path.chunksize": 5000}
+    style: Any = {"text.parse_math": False}
     with rc_context(style), warnings.catch_warnings(action="ignore", category=UserWarning):
         figure = Figure(figsize=size, dpi=150)
         axes = figure.add_axes((0.02, bottom / size[1], _MAP_INCHES / size[0] - 0.03, height / size[1]))
         for number, (_, colour, width) in enumerate(classes):
-            path_xy = _one_path(lines, class_of_line == number, visible)
-            axes.plot(*path_xy, color=colour, linewidth=width * thinning, solid_capstyle=cap)
+            paths = _paths(lines, np.flatnonzero((class_of_line == number)[lines.line] & visible))
+            pen = {"edgecolor": colour, "linewidth": width * thinning, "capstyle": cap, "joinstyle": "round"}
+            axes.add_collection(PathCollection(paths, facecolor="none", **pen), autolim=False)
+        axes.update_datalim([(x.min(), y.min()), (x.max(), y.max())])
         axes.margins(0.02, 0.05)
         axes.set_aspect("equal", adjustable="datalim")
         axes.set_axis_off()
@@ -90,11 +95,13 @@ def run_captions(finding: str, summary: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _one_path(lines: Lines, chosen: BoolArray, visible: BoolArray) -> list[FloatArray]:
-    """Join lines with NaN between them: one path draws far faster than many."""
-    vertex = np.flatnonzero(chosen[lines.line] & visible)
-    breaks = np.flatnonzero(np.diff(lines.line[vertex])) + 1
-    return [np.insert(values[vertex], breaks, np.nan) for values in lines.metric_xy]
+def _paths(lines: Lines, vertex: IntArray) -> list[PenPath]:
+    """Gather lines into paths of a few thousand vertices, which draw far faster than one line or all."""
+    is_start = starts_of_runs(lines.line[vertex])
+    xy = np.column_stack([values[vertex] for values in lines.metric_xy])
+    codes, starts = np.where(is_start, PenPath.MOVETO, PenPath.LINETO), np.flatnonzero(is_start)
+    cuts = starts[starts_of_runs(starts // _VERTICES_PER_PATH)]
+    return list(map(PenPath, np.split(xy, cuts)[1:], np.split(codes, cuts)[1:]))
 
 
 def _add_scale_bar(axes: Axes, extent_m: float) -> None:

@@ -73,7 +73,7 @@ def list_counts(
     row, lines = choice["row"].to_numpy(), inventory.inputs.network.lines
     segments, streets = inventory.segments.iloc[row].set_axis(choice.index), ranking.loc[choice.index]
     spread = np.exp(Z_90 * segments["aadt_log_sd"])
-    lon, lat = lines.interpolate(row, lines.length_m[row] / 2, lines.lon, lines.lat)
+    lon, lat = lines.lonlat_at(row, lines.length_m[row] / 2)
     return (
         streets.filter(["name", "stretch", "district", "rank", "pm10_kg", "top20_chance"])
         .assign(

@@ -13,15 +13,7 @@ _GAP_M = 40.0  # the two carriageways of an avenue, or a street on both sides of
 def label_streets(topology: Topology, names: pd.Series) -> IntArray:
     """Number the streets: connected segments of one name, or an unnamed road between junctions."""
     name = _name_codes(names)
-    line, node = topology.arm_line, topology.node
-    degree = np.bincount(node[topology.is_arm], minlength=topology.nodes)
-    joins = (name[line] >= 0) | (degree[node] <= 2)
-    line, node = line[joins], node[joins]
-    meeting = node * (name.max() + 2) + name[line] + 1
-    order = np.argsort(meeting)
-    met = np.flatnonzero(~starts_of_runs(meeting[order]))
-    street = label_connected(line[order[met - 1]], line[order[met]], len(name))
-
+    street = label_connected(*_meeting(topology, name), len(name))
     street_name = np.empty(street.max() + 1, dtype=np.int64)
     street_name[street] = name
     parts = np.bincount(street_name + 1)
@@ -34,6 +26,17 @@ def label_streets(topology: Topology, names: pd.Series) -> IntArray:
     pairs = KDTree(places, balanced_tree=False).query_pairs(_GAP_M, output_type="ndarray")
     a, b = street[lines.line[ends]][pairs.T]
     return pd.factorize(label_connected(a, b, street.max() + 1)[street])[0]
+
+
+def _meeting(topology: Topology, name: IntArray) -> tuple[IntArray, IntArray]:
+    """Return pairs of lines that meet and have one name, or that have none and meet no third."""
+    is_plain = np.bincount(topology.node[topology.is_arm], minlength=topology.nodes) <= 2
+    arms = np.flatnonzero((name >= 0)[topology.arm_line] | is_plain[topology.node])
+    meeting = topology.node[arms] * (name.max() + 2) + name[topology.arm_line[arms]] + 1
+    arms = arms[np.argsort(meeting)]
+    meeting.sort()
+    met = np.flatnonzero(~starts_of_runs(meeting))
+    return topology.arm_line[arms[met - 1]], topology.arm_line[arms[met]]
 
 
 def _name_codes(names: pd.Series) -> IntArray:
