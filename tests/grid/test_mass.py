@@ -127,9 +127,13 @@ def test_a_road_across_the_date_line(tmp_path):
 def test_threads_give_the_values_of_one_core(tmp_path, monkeypatch):
     steps = range(0, 700, 100)
     lines = [[(x, y), (x + 100, y + 0.4)] for x in steps for y in steps] + [[(x, 0), (x, 650)] for x in steps]
-    one = run(tmp_path, roads(lines))
-    monkeypatch.setattr("roaddust.core.threads.THREADS", 3)
+    whole = run(tmp_path, roads(lines))
     monkeypatch.setattr("roaddust.core.threads._WORTH_A_THREAD", 5)
+    monkeypatch.setattr("roaddust.core.threads.THREADS", 1)
+    one = run(tmp_path)
+    monkeypatch.setattr("roaddust.core.threads.THREADS", 3)
     several = run(tmp_path)
+    # The size of the parts, which no machine changes, moves the last digits.
+    assert one.segments["pm10_kg"].tolist() == pytest.approx(whole.segments["pm10_kg"].tolist(), rel=1e-10)
     assert several.segments.equals(one.segments)
     assert (several.ranking.equals(one.ranking), several.summary == one.summary) == (True, True)

@@ -1,5 +1,6 @@
 """Coordinate systems, and true distances on the earth whatever the system."""
 
+from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import Any
 
@@ -10,7 +11,7 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import CRSError, ProjError
 
 from roaddust.core.arrays import FloatArray
-from roaddust.core.smooth import Map, approximate
+from roaddust.core.smooth import approximate
 from roaddust.core.threads import in_parts
 from roaddust.errors import InputError
 
@@ -45,7 +46,7 @@ def _transformer(source: CRS, target: CRS) -> Transformer:
         ) from error
 
 
-def _conversion(source: CRS, target: CRS) -> Map:
+def _conversion(source: CRS, target: CRS) -> Callable[[Any, Any], tuple[Any, Any]]:
     """PROJ takes up to 60 ms to find a way between two systems, so the way to WGS 84 also serves back."""
     if source == WGS84:
         return partial(_transformer(target, source).transform, direction="INVERSE")

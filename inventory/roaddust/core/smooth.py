@@ -6,7 +6,7 @@ import numpy as np
 
 from roaddust.core.arrays import FloatArray
 
-Map = Callable[[FloatArray, FloatArray], tuple[FloatArray, FloatArray]]
+_Map = Callable[[FloatArray, FloatArray], tuple[FloatArray, FloatArray]]
 
 _SIDE = 41  # of the lattice, which has 25 times as many nodes as the largest polynomial has terms
 _DEGREES = range(3, 11)  # a city needs 4 or 5, and a country 10
@@ -14,7 +14,7 @@ _BLOCK = 16_384  # points, which stay in the processor's cache
 
 
 def approximate(
-    exact: Map, x: FloatArray, y: FloatArray, *, within: float
+    exact: _Map, x: FloatArray, y: FloatArray, *, within: float
 ) -> tuple[FloatArray, FloatArray] | None:
     """Map points by a polynomial that agrees with `exact` on a lattice over their extent, rim included.
 
@@ -24,8 +24,8 @@ def approximate(
     if not (np.isfinite([low, high]).all() and (high > low).all()):
         return None
     middle, half = (low + high) / 2, (high - low) / 2
-    lattice = np.reshape(np.meshgrid(*[np.linspace(-1, 1, _SIDE)] * 2), (2, -1))
-    terms = _fit(*lattice, np.transpose(exact(*(middle + half * lattice.T).T)), within)
+    u, v = np.reshape(np.meshgrid(*[np.linspace(-1, 1, _SIDE)] * 2), (2, -1))
+    terms = _fit(u, v, np.transpose(exact(middle[0] + half[0] * u, middle[1] + half[1] * v)), within)
     if terms is None:
         return None
     east, north = np.empty(len(x)), np.empty(len(x))

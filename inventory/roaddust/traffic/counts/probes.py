@@ -48,8 +48,10 @@ def roads_near(probes: pd.DataFrame, lines: Lines, within_m: float | FloatArray)
     within = shapely.dwithin(lines.metric_shapes(segment), points[probe], reach_m[probe])
     probe, segment = probe[within], segment[within]
     along_m = lines.project(segment, points[probe])
-    around_m = along_m[:, None] + [-_BEARING_OVER_M, 0, _BEARING_OVER_M]
-    back, foot, ahead = np.moveaxis(lines.interpolate(segment[:, None], around_m, *lines.metric_xy), 2, 0)
+    back, foot, ahead = (
+        np.array(lines.interpolate(segment, along_m + step_m, *lines.metric_xy))
+        for step_m in (-_BEARING_OVER_M, 0, _BEARING_OVER_M)
+    )
     road_deg = bearing_of(*(ahead - back))
     east, north = x[probe] - foot[0], y[probe] - foot[1]
     sin, cos = np.sin(np.radians(road_deg)), np.cos(np.radians(road_deg))

@@ -22,8 +22,8 @@ def street_density(links: Links, street_m: FloatArray) -> FloatArray:
     cell, share = column * shape[1] + row + np.array([[0], [1], [shape[1]], [shape[1] + 1]]), shares(offset)
     at_junction = sum(sum_by(end, street_m / 2, len(column)) for end in links.ends)
     road_m = sum_by(cell.ravel(), (share * at_junction).ravel(), shape[0] * shape[1]).reshape(shape)
-    ground = _between(road_m > 0, 0) | _between(road_m > 0, 1)
-    road, ground = (_blur(values, _REACH_M / cell_m) for values in (road_m, ground.astype(float)))
+    inside = _between(road_m > 0, 0) | _between(road_m > 0, 1)
+    road, ground = (_blur(values, _REACH_M / cell_m) for values in (road_m, inside.astype(float)))
     density = (road / np.maximum(ground, 1e-9)).ravel() * 1000 / cell_m**2
     return (density[cell] * share).sum(axis=0)[links.ends].mean(axis=0)
 

@@ -52,7 +52,7 @@ class Links:
         ends, at = junction[node[arm]], junction_arm[is_junction]
         at.sort()  # in order along the lines, which is several times quicker to look up
         xy = np.empty((2, len(at)))
-        lon, lat = lines.interpolate(topology.arm_line[at], topology.arm_along_m[at], lines.lon, lines.lat)
+        lon, lat = lines.lonlat_at(topology.arm_line[at], topology.arm_along_m[at])
         xy[:, junction[node[at]]] = local_metres(lines, lon, lat)
         span_m = np.maximum(topology.to_m - topology.from_m, 1e-6)
         district = label_connected(ends[0], ends[1], len(at))

@@ -55,7 +55,7 @@ def error_factors(errors: Errors, held_out: pd.DataFrame) -> FloatArray:
     by_street = squares.groupby([minor[held_out.index], held_out["street"]]).mean().groupby(level=0)
     scale = (by_street.sum() + _POOLED_ERROR_STREETS) / (by_street.size() + _POOLED_ERROR_STREETS)
     main, side = scale.reindex([False, True], fill_value=1.0)
-    return np.where(minor, np.sqrt(max(side, 1)), np.sqrt(max(main, 0.5)))
+    return np.sqrt(np.where(minor, max(side, 1), max(main, 0.5)))
 
 
 def summarise_errors(held_out: pd.DataFrame) -> dict[str, float]:
