@@ -40,8 +40,7 @@ def draft(paths, place=ROME, *, start=None, end=None):
         (BEIJING, 7, ("UTC", "")),
         (BEIJING, 23, ("NEEDED", "NEEDED")),
         (BEIJING, None, ("NEEDED", "NEEDED")),
-        (ROME, 15, ("local-standard", "LIKELY")),
-        (ROME, None, ("UTC", "LIKELY")),
+        (ROME, None, ("NEEDED", "NEEDED")),
     ],
 )
 def test_the_zone_is_judged_by_the_daily_cycle(tmp_path, place, peak_hour, expected):
@@ -85,7 +84,7 @@ def test_the_period_avoids_gaps_or_asks(tmp_path):
     assert draft(path)["start"] == (pd.Timestamp("2021-01-01"), "")
     assert draft(path, start=dt.datetime(2022, 1, 1), end=dt.datetime(2022, 6, 1))["gaps"][1] == "NEEDED"
     keys = draft(station(tmp_path, days=200, rain=lacking("2023-05-01", "2023-07-15")))
-    assert (keys["end"][0], "gaps" in keys) == (pd.Timestamp("2023-04-30 23:00"), False)
+    assert (keys["end"][0], "gaps" in keys) == (pd.Timestamp("2023-04-30 22:00"), False)
 
 
 def test_what_cannot_be_settled_is_asked(tmp_path):
@@ -115,7 +114,7 @@ def test_weather_is_told_from_other_tables(tmp_path):
     assert recognise_weather(station(tmp_path, name="a.csv", rain=None, humidity=70))
     coded = station(tmp_path, name="a.csv", v35=lambda frame: frame["rain"], rain=None)
     assert recognise_weather(coded)
-    assert draft(coded)["precipitation"][1] == "NEEDED"
+    assert draft(coded)["precipitation"] == ("v35", "LIKELY")
     assert not recognise_weather(station(tmp_path, name="a.csv", rain=None, vehicles=70))
     assert not recognise_weather(station(tmp_path, name="a.csv", rain=None, q_kfz_hr=70))
     assert not recognise_weather(station(tmp_path, name="a.csv", rain=None, n=[0, 0, 0, 4] * 60))

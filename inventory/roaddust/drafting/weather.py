@@ -1,6 +1,7 @@
 """The [period] and [weather] tables of a draft."""
 
 import datetime as dt
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -19,7 +20,7 @@ from roaddust.notes import Notes
 from roaddust.scenario.weather import WeatherSettings
 from roaddust.traffic.observations import words as count_words
 from roaddust.weather import describe_weather
-from roaddust.weather.coverage import fit_to_period
+from roaddust.weather.coverage import EDGE_H, MOST_MISSING, fit_to_period
 from roaddust.weather.findings import Finding, UnclearError
 from roaddust.weather.load import read_record
 from roaddust.weather.rain import Request
@@ -37,6 +38,18 @@ def recognise_weather(path: Path) -> Source | None:
     if found is None or (not found.names_rain and any(map(names_traffic, found.columns))):
         return None
     return Source(path, "weather", layout=found.layout)
+
+
+def is_weather_json(path: Path) -> bool:
+    """Tell a service's series from other GeoJSON, which may be large, by its first lines."""
+    if path.suffix.lower() not in (".json", ".geojson"):
+        return False
+    with path.open("rb") as file:
+        start = file.read(1 << 18).decode(errors="ignore")
+    is_series = len(re.findall(r'"(?:19|20)\d\d-?\d\d-?\d\d[T ]?\d\d', start)) > 5
+    names = {*re.findall(r'"([^"]{1,40})"', start)}
+    is_of_weather = "timestamps" in names or any(weather_words.says(name, "rain") for name in names)
+    return is_series and is_of_weather and not names & {"LineString", "MultiLineString", "Polygon"}
 
 
 def names_traffic(column: str) -> bool:
@@ -149,7 +162,11 @@ def _read(request: Request, given: Period | None) -> _Trial:
 def _if_known(trial: _Trial, findings: dict[str, Finding]) -> Period | None:
     """An answer may move the hours that the weather covers, so leave a short period to the run."""
     open_keys = {key for key, finding in findings.items() if finding.value is None} - {"unit", "gaps"}
-    return None if open_keys and trial.period and trial.period.hours < 8760 else trial.period
+    return (
+        None
+        if open_keys and trial.period and trial.period.hours < 2 * EDGE_H / MOST_MISSING
+        else trial.period
+    )
 
 
 def _trial_value(finding: Finding) -> Any:

@@ -23,18 +23,24 @@ def choose_period(record: Hourly, settings: WeatherSettings, *, source: str) -> 
     covered = _span(record) if only_rain_is_listed else covered_period(record, source=source)
     first, stop = to_hour(covered.start), to_hour(covered.end)
 
-    def sound(period: Period) -> bool:
+    def lacking(period: Period) -> float:
         missing = record.window(to_hour(period.start), to_hour(period.end)).missing.any(axis=0)
-        return only_rain_is_listed or missing.mean() <= MOST_MISSING
+        return 0 if only_rain_is_listed else float(missing.mean())
 
-    for year in map(_year, range(covered.end.year, covered.start.year - 1, -1)):
-        if to_hour(year.start) >= first - EDGE_H and to_hour(year.end) <= stop + EDGE_H and sound(year):
+    years = [
+        year
+        for year in map(_year, range(covered.end.year, covered.start.year - 1, -1))
+        if to_hour(year.start) >= first - EDGE_H and to_hour(year.end) <= stop + EDGE_H
+    ]
+    for most in (MOST_MISSING, 2 * MOST_MISSING):
+        if year := next((year for year in years if lacking(year) <= most), None):
             return year, f"the last whole year with few gaps in the weather, which covers {covered}"
-    if not sound(covered):
-        low, high = _longest_stretch(np.asarray(record.window(first, stop).missing.any(axis=0)))
-        if high - low >= min(_LEAST_STRETCH_H, max(covered.hours / 2, 48)):
-            stretch = Period(to_time(first + low), to_time(first + high))
-            return stretch, f"the longest stretch with few gaps in the weather, which covers {covered}"
+        if lacking(covered) <= most:
+            return covered, "all that the weather covers"
+    low, high = _longest_stretch(np.asarray(record.window(first, stop).missing.any(axis=0)))
+    if high - low >= min(_LEAST_STRETCH_H, max(covered.hours / 2, 48)):
+        stretch = Period(to_time(first + low), to_time(first + high))
+        return stretch, f"the longest stretch with few gaps in the weather, which covers {covered}"
     return covered, "all that the weather covers"
 
 

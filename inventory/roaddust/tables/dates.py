@@ -25,11 +25,12 @@ _MONTH_STARTS = (
     "|sep set|oct ott okt out|nov|dec dic dez des"
 )
 _MONTHS = [tuple(starts.split()) for starts in _MONTH_STARTS.split("|")]
-_CLOCK = r"([0-9]{1,2})[:h]([0-9]{2})?(?::([0-9]{2}(?:[.,][0-9]+)?))? ?(?:([ap])\.? ?m\.?|h|uhr)?"
+_CLOCK = r"([0-9]{1,2})[:h]([0-9]{2})?(?::([0-9]{2}(?:[.,][0-9]+)?))? ?(?:([ap])(?:\.? ?m\.?)?|h|hs|hrs|uhr)?"
 _OFFSET = r"(?: ?(z|utc|gmt)? ?(?:([+-])([0-9]{1,2}):?([0-9]{2})?)?)"
 _TIME = re.compile(_CLOCK + _OFFSET)
 _DATE_THEN_TIME = re.compile(
-    r"(.{6,}?)(?:t|_|,? +|:(?=[0-9]{2}$))([0-9]{1,2}(?:[:h.].*| ?[ap]m)?|[0-9]{4,6}z?)"
+    r"(.{6,}?)(?:t|_|,? +(?:[-/] )?|(?<=[0-9]{4}):(?=[0-9]{2}:)|:(?=[0-9]{2}$|[0-9]{4}$))"
+    r"([0-9]{1,2}(?:[:h.].*| ?[ap]m)?|[0-9]{4,6}z?)"
 )
 _PACKED = re.compile(r"((?:19|20)[0-9]{2})([01][0-9])([0-3][0-9])([0-9]{2}|[0-9]{4}|[0-9]{6})?")
 _YEAR_FIRST = re.compile(r"([0-9]{4})[-/. 年] ?([0-9]{1,2})[-/. 月] ?([0-9]{1,2})[.日]?")
@@ -40,6 +41,7 @@ _ISO = re.compile(
 _RANGE = re.compile(r"([0-9]{1,2}(?:[:.][0-9]{2})?) ?- ?([0-9]{1,2}(?:[:.][0-9]{2})?) ?(?:h|uhr)?")
 _SHORT_DATE = re.compile(r"([0-9]{2})([-/.])([0-9]{2})\2([0-9]{2})(?![0-9])")
 _SIX_DIGITS = re.compile(r"[0-9]{2}[01][0-9][0-3][0-9]")
+_EASTERN_CLOCK = re.compile(r" ?([0-9]{1,2})[時时시](?: ?([0-9]{1,2})[分분])?$")
 _PLAIN_NUMBER = re.compile(r"[0-9]{1,13}(?:[.,][0-9]+)?")
 
 # Seconds since 1970 with the day first and with the month first, seconds of the day, offset from UTC.
@@ -64,7 +66,8 @@ def parse_times(columns: Sequence[pd.Series], *, source: str, day_first: bool | 
             f"{source}: the time cannot come from {len(columns)} columns.",
             "Name one column; or date and hour; or year, month, day, hour and minute.",
         )
-    date = columns[0] if len(columns) < 3 else _join_date(*columns[:3])
+    has_date = len(columns) < 3 or (len(columns) == 3 and any(map(is_date, columns[0].iloc[:1])))
+    date = columns[0] if has_date else _join_date(*columns[:3])
     as_day, as_month, seconds, offset = _read_moments(date).T
     filled = ~(np.isnan(as_day) & np.isnan(as_month))
     unread = date[~filled]
@@ -72,7 +75,7 @@ def parse_times(columns: Sequence[pd.Series], *, source: str, day_first: bool | 
     days = _settle_order(date, as_day, as_month, day_first, source)
 
     starts = None
-    if hours := columns[1:] if len(columns) < 3 else columns[3:]:
+    if hours := columns[1:] if has_date else columns[3:]:
         starts = _range_starts(hours[0])
         seconds, offset = _read_hours(hours[0] if starts is None else starts).T
         _refuse(hours[0], filled & np.isnan(seconds), source, "a time of day")
@@ -205,6 +208,8 @@ def is_yymmdd(values: pd.Series) -> bool:
 
 def _read_moment(cell: object) -> _Parts:
     text = _text(cell)
+    if not text.isascii():
+        text = _EASTERN_CLOCK.sub(lambda found: f" {found[1]}:{int(found[2] or 0):02}", text)
     if packed := _PACKED.fullmatch(text):
         date, time = f"{packed[1]}-{packed[2]}-{packed[3]}", packed[4]
     elif _PLAIN_NUMBER.fullmatch(text):
@@ -331,7 +336,7 @@ def _read_hours(values: pd.Series) -> FloatArray:
         text = _text(cell)
         if day_fractions and _PLAIN_NUMBER.fullmatch(text):
             return round(float(text.replace(",", ".")) * 1440) * 60, np.nan
-        text = re.sub(r"^([0-9]{1,2})(?= ?[ap]m$)", r"\1:00", text)
+        text = re.sub(r"^([0-9]{1,2})(?:(?= ?[ap]m$)|[時时시]$)", r"\1:00", text)
         if text.isdecimal() and len(text) < 5:
             text = f"{int(text) // 100}:{int(text) % 100:02}" if hhmm else f"{text}:00"
         return _read_clock(re.sub(r"^([0-9]{1,2})\.(?=[0-9]{2}$)", r"\1:", text))

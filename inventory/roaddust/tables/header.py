@@ -88,6 +88,13 @@ def find_header(rows: list[Row], expect: Sequence[str]) -> tuple[int, bool] | No
     first = next((n for n in named if not is_comment(rows[n], -1)), named[0] if named else min(sample))
     row = list(sample[first].values())
     dated = looks_like_time(row[0]) and read_cell(row[0]) is None
+    recurs = all(
+        is_value(cell) or any(cells.get(n) == cell for cells in body if cells is not sample[first])
+        for n, cell in sample[first].items()
+    )
+    # A row whose only words, such as a flag or a station, stand in other rows too.
+    if recurs and first in data and value_columns and not all(map(is_value, row)):
+        return first, False
     return first, bool(best) or not (dated or all(is_value(cell) for cell in row))
 
 
@@ -115,7 +122,8 @@ def _choose(
             continue
         between = sum(header < other < n for other in data)
         growth = len(sample[n]) - len(sample[header])
-        under_titles = between == 0 and (growth > 0 or (sure and growth == 0))
+        fits_data = n + 1 in data and len(rows[n]) == len(rows[n + 1]) < len(rows[header])
+        under_titles = between == 0 and (growth > 0 or (sure and (growth == 0 or fits_data)))
         after_block = between <= 2 and (growth > 0 or (sure and n - 1 not in sample))
         after_comments = all(is_comment(rows[other], -1) for other in sample if header <= other < n)
         uncommented = after_comments and (growth >= 0 or not is_comment(rows[n], -1))

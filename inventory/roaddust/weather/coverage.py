@@ -20,6 +20,7 @@ from roaddust.weather.series import (
 )
 
 MOST_MISSING = 0.05
+MOST_MISSING_IN_A_DRAFT = 0.2
 # A download of whole local days, stamped at the end of each hour, stops up to this short of the UTC days.
 EDGE_H = 15
 
@@ -117,5 +118,7 @@ def _account_for_gaps(period: Hourly, request: Request, source: str) -> None:
             'Choose another period or, under [weather], set gaps = "dry" to count them as dry'
             + (', or gaps = "nearest" to use the next gauge.' if len(period.mm) > 1 else "."),
             [("dry", "count them as dry, which makes the total too high")],
+            likely="dry" if missing.mean() <= MOST_MISSING_IN_A_DRAFT else None,
+            because=f"{missing.mean():.0%} of the hours lack; as dry hours they make the total too high",
         )
     request.notes.warn(f"{count}; they were counted as dry.", moves=float(missing.mean()))

@@ -18,7 +18,7 @@ from roaddust.weather.rain import Request
 from roaddust.weather.stations.air_columns import find_air
 from roaddust.weather.stations.layouts import Layout, holds_dates, says, words
 from roaddust.weather.stations.rain_column import candidates, said_to_be_rain, showery_columns
-from roaddust.weather.stations.stamps import guess_time
+from roaddust.weather.stations.stamps import usual_time
 from roaddust.weather.stations.table import open_table
 
 _FEW_COLUMNS = 5
@@ -47,7 +47,7 @@ def describe_weather(path: Path) -> WeatherFile | None:
 
 
 def _describe_table(table: Table, layout: Layout, request: Request) -> WeatherFile | None:
-    rain, time = candidates(table, layout), guess_time(table, layout)
+    rain, time = candidates(table, layout), usual_time(table, layout)
     found = find_air(table, layout, request, taken=time).keys() - {air.SUN}
     few = len(table.columns) <= _FEW_COLUMNS
     dated = time or any(holds_dates(table, name, numeric=bool(rain)) for name in table.columns)

@@ -24,8 +24,15 @@ class UnclearError(InputError):
 
 
 def unclear(
-    key: str, cause: str, mend: str, choices: Sequence[tuple[object, str]], *, likely: object = None
+    key: str,
+    cause: str,
+    mend: str,
+    choices: Sequence[tuple[object, str]],
+    *,
+    likely: object = None,
+    because: str = "",
 ) -> UnclearError:
+    """`init` asks with the cause, or writes a `likely` value `because` of something."""
     error = UnclearError(cause, mend)
-    error.finding = Finding(key, likely, cause, choices=choices)
+    error.finding = Finding(key, likely, cause if likely is None else because or cause, choices=choices)
     return error

@@ -8,16 +8,22 @@ from roaddust.errors import InputError
 from roaddust.tables.numbers import tidy
 
 _DEPTHS = (
-    (1.0, "mm|millimet(?:er|re)s?|(?:kg|l)(?:/m2|m-2)"),
-    (0.1, r"(?:0[.,]1|1/10|tenths?(?:of)?a?)mm|tenths"),
+    (1.0, r"mm|mill?[ií]m[eè]t(?:er|re|ro|ri)s?|(?:kg|l|lt|litros?)(?:/m2|m-2)|мм|毫米|ミリ|มม"),
+    (0.1, r"(?:0[.,]1|1/10|tenths?(?:of)?a?|d[eé]cimas(?:de)?)mm|tenths|mm/10"),
     (10.0, "cm"),
     (1000.0, "m|met(?:er|re)s?|mofwaterequivalent"),
-    (25.4, 'in|inch|inches|"'),
+    (25.4, 'in|inch|inches|"|pulgadas'),
     (304.8, "ft|feet"),
-    (0.254, r"(?:0[.,]01|1/100)in(?:ch|ches)?"),
+    (0.254, r"(?:0[.,]01|1/100|hundredths(?:of)?(?:an)?)in(?:ch|ches)?|in/100"),
 )
-_SECONDS = {"s": 1, "sec": 1, "min": 60, "h": 3600, "hr": 3600, "hour": 3600, "d": 86_400, "day": 86_400}
-_PER_TIME = re.compile(r"(?:/|per)([0-9]{0,2})([a-z]+)|([a-z]+)-1|(h|hr)")
+_SPANS = {
+    1: "s sec",
+    60: "m mn min mins minute minutes",
+    3600: "h hr hrs hour hours hora horas ora heure std stunde u uur t",
+    86_400: "d day dia día tag jour",
+}
+_SECONDS = {name: seconds for seconds, names in _SPANS.items() for name in names.split()}
+_PER_TIME = re.compile(r"(?:/|per)([0-9]{0,2})([a-zí]+)|([a-z]+)-1|(h|hr)")
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Find and read a table's humidity, dew point, temperature and sunshine."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,13 +9,12 @@ import numpy as np
 from roaddust.core.arrays import FloatArray
 from roaddust.notes import Notes
 from roaddust.tables import Table, find_column
+from roaddust.tables.numbers import read_cell
 from roaddust.weather import air
 from roaddust.weather.rain import Request
-from roaddust.weather.stations.amounts import NO_VALUE
 from roaddust.weather.stations.layouts import Layout, column_for, says, spelt_out
 
 _QUANTITIES = (air.DEW_POINT, air.HUMIDITY, air.TEMPERATURE, air.SUN)
-_UNITS_IN_CELLS = {"%": 1.0, "°c": 1.0, "°": 1.0}
 
 
 def find_air(
@@ -41,14 +41,12 @@ def find_air(
 
 def read_air(
     table: Table, columns: dict[str, str], layout: Layout, request: Request, *, in_inches: bool
-) -> dict[str, FloatArray]:
-    """Return each quantity by row, in % and °C."""
+) -> tuple[dict[str, FloatArray], str | None]:
+    """Return each quantity by row, in % and °C, and the unit in which the file has its temperature."""
     readings, settings = {}, request.settings
     for quantity, column in columns.items():
         with air.unless_unused(quantity, request):
-            cells = table.text(column).str.rstrip(layout.flags) if layout.flags else table.frame[column]
-            own = replace(table, frame=table.frame.assign(**{column: cells}), notes=Notes())
-            values = own.numbers(column, (*settings.missing, *NO_VALUE), units=_UNITS_IN_CELLS)
+            values = _numbers(table, column, (*settings.missing, *layout.missing))
             values[np.isin(abs(values), (999, 999.9, 9999, 9999.9)) | (values == -99.9)] = np.nan
             readings[quantity] = values
     if air.HUMIDITY in readings:
@@ -56,7 +54,13 @@ def read_air(
     unit = None
     for quantity in (name for name in (air.TEMPERATURE, air.DEW_POINT) if name in readings):
         column = columns[quantity]
-        labels = (table.unit(column), *spelt_out(column).split()[1:][-1:], column.lower().removeprefix("tmp"))
+        in_cell = _split(str(table.frame[column].iloc[0]))[1]
+        labels = (
+            table.unit(column),
+            in_cell,
+            *spelt_out(column).split()[1:][-1:],
+            column.lower().removeprefix("tmp"),
+        )
         written = next(filter(None, map(air.match_temperature_unit, labels)), None)
         unit = settings.temperature_unit or written or unit or layout.temperature_unit
         unit = unit or _unit_of_values(readings[quantity], request, in_inches=in_inches)
@@ -65,7 +69,23 @@ def read_air(
     if used:
         degrees = f" (unit {unit.upper()})" if unit else ""
         request.notes.remark(f"{table.source} gives {', '.join(used)}{degrees}.")
-    return readings
+    return readings, unit
+
+
+def _numbers(table: Table, column: str, missing: Sequence[float | str]) -> FloatArray:
+    """Pass over a unit or a mark after each number, and take a word for no value."""
+    cells = table.text(column)
+    odd = [cell for cell in cells.unique() if not (reading := read_cell(cell)) or reading.unit]
+    if odd:
+        cells = cells.map({cell: cell for cell in cells.unique()} | {cell: _split(cell)[0] for cell in odd})
+        table = replace(table, frame=table.frame.assign(**{column: cells}))
+    return replace(table, notes=Notes()).numbers(column, missing)
+
+
+def _split(cell: str) -> tuple[str, str]:
+    """Return a cell's number, if it starts with one, and the rest."""
+    found = re.fullmatch(r"([+\u2212-]?[\d.,]*\d)(\D*2?)", cell)
+    return (found[1], found[2]) if found else (cell if any(map(str.isdigit, cell)) else "", "")
 
 
 def _unit_of_values(values: FloatArray, request: Request, *, in_inches: bool) -> str:

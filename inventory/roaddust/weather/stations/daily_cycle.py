@@ -7,16 +7,15 @@ import pandas as pd
 
 from roaddust.core.arrays import FloatArray, IntArray
 from roaddust.weather.air import HUMIDITY, SUN, TEMPERATURE
-from roaddust.weather.findings import Finding
 from roaddust.weather.rain import Request
-from roaddust.weather.series import DAY_S, HOUR_S, to_seconds, usual_step
-from roaddust.weather.stations.times import ZONE_CHOICES, standard_offset_h, write_offset
+from roaddust.weather.series import DAY_S, HOUR_S, usual_step
 
 # The solar hour at which each one's 24-hour wave peaks, and by how many hours places differ.
 # From 21 station records on four continents; sunshine is summed over the hour before its stamp.
 _PEAKS = {SUN: (12.4, 0.6), TEMPERATURE: (14.75, 1.25), HUMIDITY: (2.75, 1.75)}
 _LEAST_DAYS = 3
-_HARMLESS_H = 2.5  # a shift that moves the rain, but hardly the total
+# On 16 station records, the warming reached 30 % of its fastest from 0.2 hours before sunrise to 0.9 after.
+_ONSET_H, _FINE_H, _LEAST_DAWNS = 0.15, 0.6, 6
 
 
 @dataclass(frozen=True)
@@ -61,37 +60,44 @@ def check_zone(frame: pd.DataFrame, zone: str, lon: float, request: Request, *, 
         )
 
 
-def find_zone(frame: pd.DataFrame, lon: float, local: str) -> Finding:
-    """Weigh UTC against the city's time, for a table that names no zone."""
-    clock = frame["clock"].to_numpy()
-    offsets = _possible_offsets(pd.DatetimeIndex(clock.astype("datetime64[s]")), local)
-    choices = [choice for choice in ZONE_CHOICES if choice[0] in offsets]
-    cycle = daily_cycle(clock, frame, lon)
-    if cycle is None:
-        if len(offsets) == 1:
-            return Finding("timezone", "UTC", "which is the city's time as well", sure=True)
-        if abs(offsets.get("local-standard", 0)) < _HARMLESS_H:
-            return Finding("timezone", "UTC", 'the file names no zone; "local" is the time of the city')
-        return Finding("timezone", None, "In which zone are the file's times?", choices=choices)
-    misfit = {zone: abs((cycle.late_h - hours + 12) % 24 - 12) for zone, hours in offsets.items()}
-    best, by = min(misfit, key=misfit.__getitem__), f"the daily cycle of {cycle.quantity}"
-    if misfit[best] > cycle.tolerance_h + 0.5:
-        question = f"In which zone are the file's times? Neither UTC nor the city's time fits {by}."
-        return Finding(
-            "timezone", None, question, choices=[(write_offset(round(cycle.late_h)), "fits"), *choices]
+def dawn_delay(utc: IntArray, frame: pd.DataFrame, lon: float, lat: float) -> Cycle | None:
+    """Time the day to half an hour: by the noon of the sunshine, or else by the start of the warming."""
+    step_h = min(usual_step(np.unique(utc)) / HOUR_S, 1)
+    solar_h, sunrise_h = _sun_times(utc, lon, lat)
+    if SUN in frame and (cycle := daily_cycle(utc, frame[[SUN]], lon)) and cycle.tolerance_h < 1.2:
+        # A mean over the step before its stamp comes half a step late, and a reading on time.
+        late_h = (
+            cycle.late_h + _PEAKS[SUN][0] - 12 + np.mean((solar_h - utc / HOUR_S - lon / 15 + 12) % 24 - 12)
         )
-    rivals = [f'"{zone}"' for zone in misfit if zone != best and misfit[zone] <= cycle.tolerance_h + 0.5]
-    doubt = f", though {' or '.join(rivals)} is possible" if rivals else ""
-    return Finding("timezone", best, f"the file names no zone; this fits {by}{doubt}", sure=not rivals)
+        return Cycle(SUN, float(late_h - step_h / 3), _FINE_H)
+    if TEMPERATURE not in frame:
+        return None
+    degrees = (
+        pd.Series(frame[TEMPERATURE].to_numpy(), utc).loc[lambda values: values > -90].groupby(level=0).mean()
+    )
+    warming = degrees.reindex(utc).to_numpy() - degrees.reindex(utc - HOUR_S).to_numpy()
+    since_h = (solar_h - 0.5 - sunrise_h + 12) % 24 - 12
+    morning = (since_h > -5) & (since_h < 6) & ~np.isnan(warming)
+    if len(np.unique(utc[morning] // DAY_S)) < _LEAST_DAWNS:
+        return None
+    hourly = (
+        pd.DataFrame({"since": since_h, "warming": warming})[morning].groupby(since_h[morning] // 1).mean()
+    )
+    since, rise = hourly.to_numpy().T
+    level = 0.7 * np.median(rise[:3]) + 0.3 * rise.max()
+    if not len(below := np.flatnonzero(rise[: rise.argmax()] < level)):
+        return None
+    onset_h = np.interp(level, rise[below[-1] :][:2], since[below[-1] :][:2])
+    return Cycle(TEMPERATURE, float(onset_h - _ONSET_H - step_h / 5), _FINE_H)
 
 
-def _possible_offsets(clock: pd.DatetimeIndex, local: str) -> dict[str, float]:
-    """Return the mean offset in hours of each zone that the times allow, and that differs from the others."""
-    offsets = {"UTC": 0.0}
-    if standard_h := standard_offset_h(local, clock[0].year):
-        offsets["local-standard"] = standard_h
-    placed = clock.tz_localize(local, ambiguous=np.ones(len(clock), dtype=bool), nonexistent="NaT")
-    if not placed.isna().any():
-        mean_h = float((to_seconds(clock) - to_seconds(placed.tz_convert(None))).mean()) / HOUR_S
-        offsets |= {"local": mean_h} if abs(mean_h - standard_h) > 1e-6 else {}
-    return offsets
+def _sun_times(utc: IntArray, lon: float, lat: float) -> tuple[FloatArray, FloatArray]:
+    """Return the solar hour of each time, and of its sunrise; NaN if the sun stays too low to warm."""
+    year = 2 * np.pi * utc / (365.2422 * DAY_S)
+    declination = -0.409 * np.cos(year + 0.17)
+    equation_of_time_h = -0.128 * np.sin(year - 0.05) - 0.165 * np.sin(2 * year + 0.34)
+    half_day = np.arccos(np.clip(-np.tan(np.radians(lat)) * np.tan(declination), -1, 1))
+    warms = (abs(lat - np.degrees(declination)) < 65) & (half_day < 2.8)
+    return (utc / HOUR_S + lon / 15 + equation_of_time_h) % 24, np.where(
+        warms, 12 - half_day * 12 / np.pi, np.nan
+    )

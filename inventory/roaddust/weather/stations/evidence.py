@@ -11,14 +11,17 @@ from roaddust.weather.findings import Finding
 from roaddust.weather.rain import Request
 from roaddust.weather.series import DAY_S, HOUR_S
 from roaddust.weather.stations import daily_cycle
+from roaddust.weather.stations.likely_zone import find_zone
 from roaddust.weather.stations.stamps import Stamps
+from roaddust.weather.stations.times import standard_offset_h
 
 _YEAR_S = 365 * DAY_S
+_HARMLESS_H = 2.5  # a shift that moves the rain, but hardly the total
 _MM = ("mm", "")
 
 
-def find_unit_in_values(stamps: IntArray, values: FloatArray, local: str) -> Finding:
-    """Judge by the steps in which the gauge measures, and by the rain of a year."""
+def find_unit_in_values(stamps: IntArray, values: FloatArray, local: str, *, degrees: str | None) -> Finding:
+    """Judge by the steps in which the gauge measures, the rain of a year, and the temperature's unit."""
     wet, span_s = values[values > 0], np.ptp(stamps) + HOUR_S
     yearly = wet.sum() * _YEAR_S / span_s
     long, shows = span_s >= 60 * DAY_S, f"the values sum to {round_figure(yearly, 2)} a year"
@@ -33,9 +36,10 @@ def find_unit_in_values(stamps: IntArray, values: FloatArray, local: str) -> Fin
         return Finding("unit", "0.1 mm", f"the file names no unit, and {shows} in whole numbers")
     hundredths = _in_steps_of(wet, 0.01) and not _in_steps_of(wet, 0.1)
     inches = hundredths and wet.max() < 5 and np.median(wet) < 0.1 and (yearly < 120 or not long)
-    if in_united_states(local) and (inches or (len(wet) < 10 and wet.max() < 5)):
-        if inches and len(wet) >= 10:
-            return Finding("unit", "in", f"the file names no unit, and {shows} in steps of 0.01")
+    if inches and (degrees == "f" or (in_united_states(local) and len(wet) >= 10)):
+        return Finding("unit", "in", f"the file names no unit, and {shows} in steps of 0.01")
+    few = len(wet) < 10 and wet.max() < 5 and not _in_steps_of(wet, 0.254)
+    if (in_united_states(local) and (inches or few) and degrees != "c") or (degrees == "f" and hundredths):
         return Finding("unit", None, "In which unit is the rain?", choices=[("in", ""), _MM])
     if inches and long:
         return Finding(
@@ -83,20 +87,22 @@ def weigh_the_unsaid(
     """Keep what the values show for `init`, and warn where that is not the default in use."""
     source, utc, mm = frame["source"].iloc[0], frame["utc"].to_numpy(), frame["value"].to_numpy()
     request.said.update(key for key in unsaid if not unsaid[key])
-    running, doubts = running or "accumulation" in request.findings, []
+    doubts = []
     if unsaid["unit"]:
         rises = np.diff(mm, prepend=np.nan).round(6) if running else mm
-        doubts.append((find_unit_in_values(utc, rises, request.local_timezone), "mm"))
+        degrees = frame.attrs.get("temperature_unit")
+        doubts.append((find_unit_in_values(utc, rises, request.local_timezone, degrees=degrees), "mm"))
     if unsaid["timezone"]:
-        doubts.append((daily_cycle.find_zone(frame, lon, request.local_timezone), "UTC"))
+        doubts.append((find_zone(frame, lon, request, usual=stamps.custom), "UTC"))
     else:
         daily_cycle.check_zone(frame, stamps.timezone, lon, request, source=source)
     if unsaid["stamp"] and not running:
         request.found(find_stamp(frame["clock"].to_numpy(), step_s))
+    far_from_utc = abs(standard_offset_h(request.local_timezone, 2020)) >= _HARMLESS_H
     for finding, default in doubts:
         request.found(finding)
-        doubtful = finding.value != default and f'"{default}"' not in finding.reason  # which names its rivals
-        if doubtful and (finding.value or finding.key == "timezone"):
+        doubtful = finding.sure or (far_from_utc if finding.key == "timezone" else finding.value)
+        if doubtful and finding.value != default:
             hint = f'; "{finding.value}" is more likely' if finding.value else ""
             request.notes.warn(
                 f"{source} does not say its `{finding.key}`, and was read as {default}{hint}. "

@@ -36,6 +36,7 @@ class Site:
     position: Position | None = None
     tables: list[tuple[Table, Layout]] = field(default_factory=list)
     columns: Sequence[str] = ()
+    named_in: str | None = None  # the column that tells it from the others
 
     def hourly(self, request: Request) -> Hourly:
         columns, lon = self.columns or request.settings.precipitation, self._lon(request)
@@ -60,7 +61,7 @@ def read_gauges(paths: Sequence[Path], request: Request) -> tuple[Hourly, IntArr
     sites, without_rain = _with_and_without_rain(sites, request)
     positions = np.array([site.position for site in sites.values() if site.position]).reshape(-1, 2)
     if len(sites) > max(len(positions), 1):
-        column = station_column(next(iter(sites.values())).tables[0][0], request)
+        column = next(iter(sites.values())).named_in
         raise unclear(
             "where",
             f"{paths[0].name} has several gauges ({some(sites)}) but not the position of each.",
@@ -182,7 +183,8 @@ def split_sites(tables: Iterable[tuple[Table, Layout]], request: Request) -> dic
     """Tell gauges apart by their name or else their position, across all files."""
     sites: dict[str, Site] = defaultdict(Site)
     for table, layout in tables:
-        for name, position, rows in split_table(table, request):
+        column = None if layout.one_station else station_column(table, request)
+        for name, position, rows in split_table(table, column):
             if not name and position:  # as titles give it, a position differs a little from year to year
                 near = (
                     key
@@ -191,6 +193,6 @@ def split_sites(tables: Iterable[tuple[Table, Layout]], request: Request) -> dic
                 )
                 name = next(near, f"{position[1]:g} {position[0]:g}")
             site = sites[name or "unnamed"]
-            site.position = site.position or position
+            site.position, site.named_in = site.position or position, column
             site.tables.append((rows, layout))
     return dict(sites)

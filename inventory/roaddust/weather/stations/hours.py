@@ -9,15 +9,17 @@ from roaddust.core.arrays import FloatArray, IntArray
 from roaddust.core.wording import count
 from roaddust.errors import InputError
 from roaddust.weather import air, series
+from roaddust.weather.coverage import MOST_MISSING
 from roaddust.weather.findings import Finding, unclear
 from roaddust.weather.idle_keys import report_idle
 from roaddust.weather.rain import Request
 from roaddust.weather.stations.evidence import omits_dry_steps
 from roaddust.weather.stations.records import Records
-from roaddust.weather.stations.totals import dropouts
+from roaddust.weather.stations.totals import daily_resets, dropouts
 from roaddust.weather.units import Unit
 
 _LONGEST_H = series.LONGEST_TABLE_STEP_H
+_MOST_REPEATED = 0.002
 
 
 def hourly_at_gauge(parts: Sequence[Records], request: Request) -> series.Hourly:
@@ -55,7 +57,10 @@ def _from_totals(frame: pd.DataFrame, request: Request, *, daily: bool, source: 
             f"{source}: the total drops out and comes back in {count(lost.sum(), 'row')}, first in row "
             f"{frame['row'].iloc[lost.argmax()]}; that was not counted as rain."
         )
-    since = series.last_midnight(clock) + stamps - clock if daily else None
+    if daily:
+        since = series.last_midnight(clock) + stamps - clock
+    else:
+        since = np.where(daily_resets(clock, mm), np.r_[0, stamps[:-1]], 0)
     return series.difference_totals(stamps, mm[:, None], longest_s=_LONGEST_H * series.HOUR_S, since=since)
 
 
@@ -89,6 +94,10 @@ def _fit_step(
         why = "the file seems to give only the times with rain"
         request.found(Finding("gaps", "dry", why))
         request.found(Finding("step_minutes", min(span_s or step_s, series.HOUR_S) // 60, why))
+    elif not span_s and step_s == series.HOUR_S and _repeats_the_hour(stamps, values):
+        span_s = series.HOUR_S
+    elif not span_s and step_s < series.HOUR_S and _has_hourly_stretches(stamps):
+        return stamps, values, series.HOUR_S
     elif not span_s and valued.sum() > 2:
         # Other quantities may be reported more often than the rain.
         wider_s = series.usual_step(stamps[valued])
@@ -120,6 +129,20 @@ def _fit_step(
     return stamps, values, span_s
 
 
+def _repeats_the_hour(stamps: IntArray, values: FloatArray) -> bool:
+    """An airport's special reports give the rain since its last routine one, which the next repeats."""
+    routine = _routine_reports(stamps, ~np.isnan(values), series.HOUR_S)
+    wet = ~routine & (values > 0)
+    following = pd.Series(values).where(routine).bfill().to_numpy()
+    return bool(wet.sum() >= 5 and (following[wet] >= values[wet]).mean() > 0.9)
+
+
+def _has_hourly_stretches(stamps: IntArray) -> bool:
+    """Some gauges report once an hour while it is dry, or did so in their first years."""
+    hourly = np.diff(stamps) == series.HOUR_S
+    return bool((hourly[1:] & hourly[:-1]).sum() * series.HOUR_S > MOST_MISSING * np.ptp(stamps))
+
+
 def _is_moving_sum(stamps: IntArray, values: FloatArray, keep: np.ndarray, step_s: int, span_s: int) -> bool:
     """In a moving sum each drop stays for several rows, and so shows in one of those kept."""
     wet = np.r_[False, values > 0, False]
@@ -145,7 +168,14 @@ def _drop_repeats(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
     """Sort by time. A time may come again only with the same value, or with none."""
     frame = frame.sort_values(["utc", "value"], kind="stable", ignore_index=True)
     again = frame["utc"].duplicated()
-    if (conflict := again & (frame["value"].diff() > 1e-9)).any():
+    conflict = again & (frame["value"].diff() > 1e-9)
+    # The clocks' change or a revised value touches few rows; a second gauge, most of those with rain.
+    if conflict.any() and again.mean() <= _MOST_REPEATED:
+        request.notes.warn(
+            f"{frame['source'].iloc[0]} gives two amounts for {count(conflict.sum(), 'time')}, first in row "
+            f"{frame['row'].iloc[conflict.idxmax()]}; the smaller was used."
+        )
+    elif conflict.any():
         one, other = frame.iloc[conflict.idxmax() - 1], frame.iloc[conflict.idxmax()]
         raise InputError(
             f"{one['source']}, row {one['row']} and {other['source']}, row {other['row']} give different "

@@ -9,6 +9,8 @@ from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any
 
+import pandas as pd
+
 from roaddust.errors import InputError, suggest
 from roaddust.tables import Table, match_column, name_key, split_unit
 from roaddust.tables.dates import has_time_of_day, looks_like_time
@@ -35,39 +37,45 @@ class Layout:
     blank_is_dry: bool = False
     omits_dry_rows: bool = False
     three_hourly: Sequence[int] = ()
+    first_row: str | None = None
     headerless: Sequence[str] = ()
+    codes: dict[str, str] = field(default_factory=dict)
     precipitation: Sequence[str | list[str]] = ()
     unit: str | None = None
     inches_if_below_100: Sequence[str] = ()
     timezone: str | None = None
     stamp: str | None = None
     step_minutes: float | None = None
+    accumulation: str | None = None
+    keeps_local_time: bool = False
+    one_station: bool = False
     traces: Sequence[float] = ()
-    flags: str = ""
     where: dict[str, list[str]] = field(default_factory=dict)
     credit: str | None = None
 
 
 @cache
-def _document() -> dict[str, Any]:
-    return tomllib.loads(
-        files("roaddust").joinpath("data", "weather_layouts.toml").read_text(encoding="utf-8")
-    )
+def _document(name: str) -> dict[str, Any]:
+    return tomllib.loads(files("roaddust").joinpath("data", name).read_text(encoding="utf-8"))
 
 
+@cache
 def layouts() -> dict[str, Layout]:
-    return {name: Layout(name, **keys) for name, keys in _document()["layouts"].items()}
+    return {name: Layout(name, **keys) for name, keys in _document("weather_layouts.toml")["layouts"].items()}
 
 
 def words(role: str) -> list[str]:
-    return _document()["words"][role]
+    return _document("weather_words.toml")["words"][role]
 
 
 @cache
 def pattern(name: str) -> re.Pattern[str]:
-    return re.compile(unicodedata.normalize("NFKD", _document()["patterns"][name]))
+    """Spell a pattern as `spelt_out` does a name."""
+    letters = unicodedata.normalize("NFKD", _document("weather_words.toml")["patterns"][name])
+    return re.compile("".join(letter for letter in letters if not unicodedata.combining(letter)))
 
 
+@lru_cache(maxsize=16_384)
 def says(name: str, meaning: str) -> bool:
     """Say whether a name holds one of the patterns of a meaning."""
     return bool(pattern(meaning).search(spelt_out(name)))
@@ -97,20 +105,25 @@ def recognise(table: Table, stated: str | None) -> Layout:
             raise InputError(f"[weather] layout '{stated}' is not known.", suggest(stated, known))
         return known[stated]
     above = {name_key(cell) for row in table.preamble for cell in row}
+    keys = {key for column in table.columns for key in (name_key(column), _bare_key(column))}
     return next(
         layout
         for layout in known.values()
-        if all(column_for(table, [name]) for name in layout.columns)
-        and (not layout.among or column_for(table, layout.among))
+        if keys.issuperset(map(name_key, layout.columns))
+        and (not layout.among or keys.intersection(map(name_key, layout.among)))
         and (layout.preamble is None or name_key(layout.preamble) in above)
     )
 
 
 def column_for(table: Table, names: Sequence[str]) -> str | None:
     """Return the column with the earliest of the names, whatever unit or time zone follows it."""
-    columns = table.columns
-    bare = {_bare_key(column): column for column in reversed(columns)}
-    found = (match_column(columns, name) or bare.get(name_key(name)) for name in names)
+    return _column_for(tuple(table.columns), tuple(names))
+
+
+@lru_cache(maxsize=1024)
+def _column_for(columns: tuple[str, ...], names: tuple[str, ...]) -> str | None:
+    keys, bare = set(map(name_key, columns)), {_bare_key(column): column for column in reversed(columns)}
+    found = (match_column(columns, n) if name_key(n) in keys else bare.get(name_key(n)) for n in names)
     return next(filter(None, found), None)
 
 
@@ -142,7 +155,7 @@ def find_time(table: Table) -> list[str]:
 def holds_dates(table: Table, column: str, *, numeric: bool = False) -> bool:
     """A number such as 45078 counts as a date only if the column's name says so."""
     pattern = r"\d[-/. ]\w+[-/. ]\d|\w{3} \d+, \d|年" + (r"|^\d{5}" if numeric else "")
-    cells = table.frame[column].iloc[:50].dropna().iloc[:5]
+    cells = [cell for cell in table.frame[column].to_numpy()[:50] if pd.notna(cell)][:5]
     return any(looks_like_time(cell) and re.search(pattern, str(cell)) for cell in cells)
 
 

@@ -10,7 +10,16 @@ from roaddust.notes import Notes
 from roaddust.tables import Table, split_unit
 from roaddust.weather.findings import UnclearError, unclear
 from roaddust.weather.series import DAY_S, HOUR_S
-from roaddust.weather.stations.layouts import Layout, column_for, pattern, says, spelt_out, split_name, words
+from roaddust.weather.stations.layouts import (
+    Layout,
+    column_for,
+    names_weather,
+    pattern,
+    says,
+    spelt_out,
+    split_name,
+    words,
+)
 from roaddust.weather.units import match_unit
 
 _OTHER_UNITS = ("%", "h", "hr", "hrs", "hours", "min", "minutes", "s", "code")
@@ -73,8 +82,10 @@ def choose_rain(table: Table, layout: Layout, *, step_s: int) -> list[str]:
     options = candidates(table, layout)
     if not options:
         raise no_rain_column(table)
+    if len(options) == 1:
+        return options[0]
     ranks = [
-        (table.frame[names[0]].isna().all(), _misfit(read_name(names[0]), step_s), _wordiness(names[0]))
+        (_is_empty(table, names[0]), _misfit(read_name(names[0]), step_s), _wordiness(names[0]))
         for names in options
     ]
     if layout.precipitation:
@@ -83,7 +94,11 @@ def choose_rain(table: Table, layout: Layout, *, step_s: int) -> list[str]:
     if len({_bare(names[0]) for names in best}) == 1:  # the same in several units
         best = [names for names in best if re.search(r"(?i)mm\W*$", names[0])] or best
     best = [names for names in best if says(names[0], "one_step")] or best
-    if len(best) > 1:
+    if len(table) * step_s > 60 * DAY_S:  # a gauge that is dry for so long is idle
+        best = [names for names in best if _has_rain(table, names[0])] or best
+    if read_name(best[0][0]).since:  # the totals of a day, a month and a year all rise alike
+        best = [names for names in best if says(names[0], "one_day")] or best
+    if any(not table.frame[names[0]].equals(table.frame[best[0][0]]) for names in best):
         raise unclear(
             "precipitation",
             f"{table.source}: several columns could be the precipitation: {some(n for (n,) in best)}.",
@@ -91,6 +106,16 @@ def choose_rain(table: Table, layout: Layout, *, step_s: int) -> list[str]:
             [(name, _samples(table, name)) for (name,) in best],
         )
     return best[0]
+
+
+def _is_empty(table: Table, column: str) -> bool:
+    return not any(
+        re.search(r"\d", cell) for cell in table.text(column).unique() if not cell.startswith("-9")
+    )
+
+
+def _has_rain(table: Table, column: str) -> bool:
+    return any(re.match(r"[0.,]*[1-9]", cell) for cell in table.text(column).unique())
 
 
 def _bare(column: str) -> tuple[str, ...]:
@@ -102,7 +127,7 @@ def _misfit(name: RainName, step_s: int) -> float:
         return 5 if name.rate else 4 if name.since else 3 if name.total else 1
     if name.span_s == step_s:
         return 0
-    return 2 + name.span_s / DAY_S if step_s < name.span_s <= 3 * HOUR_S else 6 + name.span_s / DAY_S
+    return (4.5 if step_s < name.span_s <= 3 * HOUR_S else 6) + name.span_s / DAY_S
 
 
 def _wordiness(column: str) -> tuple[int, int]:
@@ -132,14 +157,29 @@ def showery_columns(table: Table) -> dict[str, FloatArray]:
 
 
 def no_rain_column(table: Table) -> UnclearError:
-    showery = list(showery_columns(table))
+    """A lone column of showers is likely the rain, if a name or a title suggests it or it has no rival."""
+    showery = showery_columns(table)
+    possible = [
+        name
+        for name in showery
+        if not (names_weather(name) or says(name, "other_weather") or says(name, "not_rain"))
+    ]
+    hinted = [name for name in possible if says(name, "maybe_rain") or table.unit(name) == "mm"]
+    measured = [name for name in table.columns if _has_fractions(table, name)]
+    likely = hinted or (possible if said_to_be_rain(table) or measured == possible else [])
     return unclear(
         "precipitation",
         f"{table.source}: no column was recognised as the precipitation.",
         f"Name it with `precipitation` under [weather]. The columns are: {some(table.columns, most=30)}.",
-        [(name, _samples(table, name)) for name in (showery or table.columns)[:_MOST_CHOICES]],
-        likely=showery[0] if len(showery) == 1 and said_to_be_rain(table) else None,
+        [(name, _samples(table, name)) for name in (possible or table.columns)[:_MOST_CHOICES]],
+        likely=likely[0] if len(likely) == 1 else None,
+        because="the only column that is mostly zero, with showers between",
     )
+
+
+def _has_fractions(table: Table, column: str) -> bool:
+    cells = table.frame[column].dropna().astype(str).unique()[:50]
+    return len(cells) > 1 and any(re.fullmatch(r"-?\d*[.,]\d*[1-9]\d*", cell) for cell in cells)
 
 
 def _samples(table: Table, column: str) -> str:

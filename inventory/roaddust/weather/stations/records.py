@@ -60,7 +60,7 @@ def read_records(
         )
     unit_text = _as_rate(written[0] or "mm", name, names[0], request)
     unit = read_unit(unit_text, source=source)
-    running = settings.accumulation == "running" or name.total or name.since
+    running = (settings.accumulation or layout.accumulation) == "running" or name.total or name.since
     values = np.sum(
         [read_amounts(table, n, layout, settings, unit=unit_text, running=running) for n in names], 0
     )
@@ -70,7 +70,11 @@ def read_records(
     frame = frame.assign(value=values[frame.index] * unit.mm).sort_values("utc", kind="stable")
     if layout.three_hourly and step_s == series.HOUR_S:
         frame = _spread_three_hours(frame, layout.three_hourly, request)
-    accumulation = settings.accumulation or find_accumulation(frame, name, names[0], step_s, request)
+    accumulation = (
+        settings.accumulation
+        or layout.accumulation
+        or find_accumulation(frame, name, names[0], step_s, request)
+    )
     stamp = settings.stamp or stamps.stamp or layout.stamp
     unsaid = {
         "unit": not written[0],
@@ -89,13 +93,7 @@ def read_records(
     if not columns and not layout.precipitation:
         request.found(Finding("precipitation", names[0], "by its name", sure=True))
     evidence.weigh_the_unsaid(
-        frame,
-        unsaid,
-        stamps,
-        request,
-        step_s=step_s,
-        lon=lon,
-        running=accumulation != "none",
+        frame, unsaid, stamps, request, step_s=step_s, lon=lon, running=accumulation != "none"
     )
     span_s = name.span_s or (round(60 * layout.step_minutes) if layout.step_minutes else None)
     return Records(frame, stamp or "end", unit.per_s, span_s, accumulation, layout.omits_dry_rows)
@@ -105,9 +103,11 @@ def _with_air(
     table: Table, layout: Layout, stamps: Stamps, request: Request, *, taken: list[str], in_inches: bool
 ) -> pd.DataFrame:
     columns = find_air(table, layout, request, taken=[*taken, *stamps.columns])
-    air, rows = read_air(table, columns, layout, request, in_inches=in_inches), stamps.frame.index
+    (air, degrees), rows = read_air(table, columns, layout, request, in_inches=in_inches), stamps.frame.index
     air = {name: values[rows] for name, values in air.items()}
-    return stamps.frame.assign(row=table.frame.index[rows], source=table.source, **air)
+    frame = stamps.frame.assign(row=table.frame.index[rows], source=table.source, **air)
+    frame.attrs["temperature_unit"] = degrees
+    return frame
 
 
 def _spread_three_hours(frame: pd.DataFrame, months: Sequence[int], request: Request) -> pd.DataFrame:

@@ -8,15 +8,18 @@ import numpy as np
 import pandas as pd
 
 from roaddust.tables import Table, match_column, name_key
-from roaddust.weather.stations.layouts import column_for, find_time, names_weather, words
+from roaddust.weather.stations.layouts import Layout, column_for, names_weather, words
 from roaddust.weather.stations.rain_column import names_rain
+from roaddust.weather.stations.time_columns import guess_time, with_day_of_year
 
 _HOUR_COLUMN = re.compile(r"(?i)(?:h|hr|hour|hora)? ?(\d\d?)(?::00|h|val)?")
 _MOST_QUANTITIES = 100
 
 
-def one_row_per_time(table: Table, stated: Sequence[str]) -> Table:
-    return _spread_quantities(_gather_hours(table), stated)
+def one_row_per_time(table: Table, layout: Layout, stated: Sequence[str]) -> Table:
+    if layout.precipitation:
+        return table
+    return _spread_quantities(_gather_hours(with_day_of_year(table)), layout, stated)
 
 
 def _gather_hours(table: Table) -> Table:
@@ -35,22 +38,21 @@ def _gather_hours(table: Table) -> Table:
     return replace(table, frame=frame.drop(columns=sums))
 
 
-def _spread_quantities(table: Table, stated: Sequence[str]) -> Table:
+def _spread_quantities(table: Table, layout: Layout, stated: Sequence[str]) -> Table:
     """Give each quantity of a long table its own column, if one of them is rain."""
     value = column_for(table, words("value"))
     if not value or any(map(names_rain, table.columns)) or (stated and match_column(table.columns, *stated)):
         return table
-    for column in table.columns:
-        kinds = table.frame[column].dropna().astype(str).unique()
-        if len(kinds) <= _MOST_QUANTITIES and any(map(names_rain, kinds)):
-            break
-    else:
+    if (names := _quantities(table, layout)) is None or not (time := guess_time(table)):
         return table
-    place = (column_for(table, words(role)) for role in ("station", "lon", "lat"))
-    if not (time := find_time(table)) or column in (keys := [*time, *filter(None, place)]):
-        return table
-    unit = column_for(table, ["unit", "units", "unidad", "einheit", "unit_name"])
-    names = table.text(column) + (" [" + table.text(unit) + "]" if unit else "")
+    place = (column_for(table, words(role)) for role in ("station", "lon", "lat", "timezone"))
+    keys = [
+        name
+        for name in dict.fromkeys([*time, *place, table.match("geometry")])
+        if name and name != names.name
+    ]
+    if unit := column_for(table, words("unit")):
+        names = names + " [" + table.text(unit) + "]"
     # Counting the repeats keeps both rows of an hour that the clocks repeat.
     repeat = table.frame.assign(_name=names).groupby([*keys, "_name"], dropna=False).cumcount()
     row = table.frame.assign(_repeat=repeat).groupby([*keys, "_repeat"], dropna=False, sort=False).ngroup()
@@ -60,3 +62,14 @@ def _spread_quantities(table: Table, stated: Sequence[str]) -> Table:
         cells[row.to_numpy()[own]] = table.frame[value].to_numpy()[own]
         frame = frame.assign(**{name.removesuffix(" []"): pd.Series(cells, frame.index, dtype=object)})
     return replace(table, frame=frame)
+
+
+def _quantities(table: Table, layout: Layout) -> pd.Series | None:
+    """Return the name of each row's quantity, from the column of the layout's codes or of words for rain."""
+    if layout.codes:
+        return table.text(column_for(table, layout.columns[:1]) or layout.columns[0]).replace(layout.codes)
+    for column in table.columns:
+        kinds = table.frame[column].dropna().astype(str).unique()
+        if len(kinds) <= _MOST_QUANTITIES and any(map(names_rain, kinds)):
+            return table.text(column)
+    return None

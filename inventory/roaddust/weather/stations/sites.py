@@ -8,18 +8,29 @@ from roaddust.tables import Table, name_key, split_unit
 from roaddust.weather.rain import Request
 from roaddust.weather.stations.layouts import column_for, words
 from roaddust.weather.stations.table import preamble_rows, station_key
+from roaddust.weather.stations.time_columns import guess_time
 
 Position = tuple[float, float]
 _DEGREES = r"(-?\d{1,3}[.,]\d+)(?![\d°'.,]* ?[SW]\b)"
 
 
 def station_column(table: Table, request: Request) -> str | None:
-    return request.settings.station or column_for(table, words("station"))
+    return request.settings.station or column_for(table, words("station")) or _column_of_series(table)
 
 
-def split_table(table: Table, request: Request) -> Iterator[tuple[str, Position | None, Table]]:
+def _column_of_series(table: Table) -> str | None:
+    """Where times repeat, return the column of few values that tells their rows apart."""
+    time = guess_time(table)
+    if not time or _axes(table) or (repeats := table.frame.duplicated(time).mean()) < 0.3:
+        return None
+    few = [name for name in table.columns if 1 < table.frame[name].nunique() <= len(table) / 3]
+    telling = [name for name in few if table.frame.duplicated([*time, name]).mean() < repeats / 20]
+    return min(telling, key=lambda name: table.frame[name].nunique(), default=None)
+
+
+def split_table(table: Table, station: str | None) -> Iterator[tuple[str, Position | None, Table]]:
     """Yield each station's name, position and rows."""
-    station, axes = station_column(table, request), _axes(table)
+    axes = _axes(table)
     if station:
         names = table.text(station)
         keys = names.map({name: station_key(name) or name for name in names.unique()})
@@ -38,7 +49,7 @@ def split_table(table: Table, request: Request) -> Iterator[tuple[str, Position 
         if axes:
             yield name, _position(*places[rows[placed[rows]][:1]].ravel()), own
         else:
-            yield name, _position_in_titles(table, name, alone=len(groups) == 1), own
+            yield name, _position_in_titles(own, name, alone=len(groups) == 1), own
 
 
 def _axes(table: Table) -> list[str]:
@@ -52,12 +63,14 @@ def _axes(table: Table) -> list[str]:
 
 
 def _position_in_titles(table: Table, name: str, *, alone: bool = True) -> Position | None:
-    """Read a small table above the header, 'Latitude: 53.36', or BADC's 'location,G,55.3,-3.2'."""
+    """Read a table above the header, a GeoJSON point, 'Latitude: 53.36', or BADC's 'location,G,55.3,-3.2'."""
     for row in preamble_rows(table, "longitude"):
         if row.get("locationid", name) == name and (
             position := _position(row["longitude"], row.get("latitude"))
         ):
             return position
+    if point := re.search(r'"Point".*\[(-?[\d.]+), *(-?[\d.]+)', str(table.frame.iloc[0].get("geometry"))):
+        return _position(point[1], point[2])
     if not alone:
         return None
     for n, cells in enumerate(table.preamble):

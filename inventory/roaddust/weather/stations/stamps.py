@@ -1,26 +1,24 @@
 """Read a table's times: their columns, their zone, and which end of a step they mark."""
 
-import re
-from dataclasses import dataclass
+import datetime as dt
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from roaddust.core.arrays import BoolArray
 from roaddust.errors import InputError, some
-from roaddust.tables import Table, Times, find_column, name_key
-from roaddust.tables.dates import looks_like_time
+from roaddust.tables import Table, Times, find_column
 from roaddust.weather.findings import unclear
 from roaddust.weather.idle_keys import report_idle
 from roaddust.weather.rain import Request
 from roaddust.weather.series import DAY_S, LONGEST_TABLE_STEP_H, refuse_long_step, to_seconds
 from roaddust.weather.stations import layouts
 from roaddust.weather.stations.layouts import Layout, column_for, stamp_in_name
-from roaddust.weather.stations.times import (
-    read_zone,
-    to_utc,
-)
-from roaddust.weather.stations.zones import LABEL_IN_CELL, split_off_labels, usual_zone, zone_in_file
+from roaddust.weather.stations.likely_zone import Custom, custom_of
+from roaddust.weather.stations.time_columns import guess_time
+from roaddust.weather.stations.times import read_zone, to_utc
+from roaddust.weather.stations.zones import split_off_labels, usual_zone, zone_in_file
 
 
 @dataclass(frozen=True)
@@ -32,48 +30,18 @@ class Stamps:
     timezone: str
     assumed: bool
     stamp: str | None  # "start" or "end", if the table says
+    custom: Custom | None  # the zones that such a file keeps, for want of a stated one
 
 
-def guess_time(table: Table, layout: Layout) -> list[str]:
-    """Return the columns that give the time, or none. Of several times, UTC and an end come first."""
-    if (known := list(filter(None, (column_for(table, [name]) for name in layout.time)))) and len(
-        known
-    ) == len(layout.time):
-        return known
-    whole = [
-        name
-        for name in table.columns
-        if layouts.holds_dates(table, name, numeric="time" in name.lower())
-        and layouts.holds_hours(table, name)
-    ]
-    whole = [name for name in whole if not layouts.says(name, "of_the_file")] or whole
-    in_utc = [name for name in whole if re.search("utc|gmt", name_key(name))]
-    ends = [name for name in in_utc or whole if stamp_in_name(name) == "end"]
-    if len(ends) == 1 or in_utc:
-        return (ends or in_utc)[:1]
-    found = layouts.find_time(table)
-    if len(found) == 1 and not layouts.holds_hours(table, found[0]):
-        clocks = [name for name in table.columns if _holds_clock_times(table, name)]
-        return whole[:1] or found + clocks[:1]
-    if not found and len(whole) == 1:
-        return whole
-    labelled = {name: re.match(LABEL_IN_CELL, str(table.frame[name].iloc[0])) for name in table.columns}
-    return (
-        found
-        or [name for name, cell in labelled.items() if cell and ":" in cell[1] and looks_like_time(cell[1])][
-            :1
-        ]
-    )
-
-
-def _holds_clock_times(table: Table, column: str) -> bool:
-    cells = table.frame[column].iloc[:20].astype(str)
-    return bool(cells.str.fullmatch(r"(?i)\d\d?:\d\d(:\d\d)?( ?[a-z]{2,4})?").all()) and cells.nunique() > 1
+def usual_time(table: Table, layout: Layout) -> list[str]:
+    """Return the columns in which the layout, or else their names and values, show the time."""
+    known = [column for name in layout.time if (column := column_for(table, [name]))]
+    return known if known and len(known) == len(layout.time) else guess_time(table)
 
 
 def time_columns(table: Table, layout: Layout, request: Request) -> list[str]:
     columns = [find_column(table.columns, name, source=table.source) for name in request.settings.time]
-    if not (columns := columns or guess_time(table, layout)):
+    if not (columns := columns or usual_time(table, layout)):
         dated = [name for name in table.columns if layouts.holds_dates(table, name, numeric=True)]
         raise unclear(
             "time",
@@ -87,7 +55,7 @@ def time_columns(table: Table, layout: Layout, request: Request) -> list[str]:
 def read_stamps(table: Table, layout: Layout, request: Request) -> Stamps:
     """Read the times, in the zone that they, the scenario, the file or its layout give, in that order."""
     columns, source = time_columns(table, layout, request), table.source
-    table, labels = split_off_labels(table, columns[-1])
+    table, labels = split_off_labels(_with_dates_repeated(table, columns), columns[-1])
     times = _read_times(table, columns, request.settings.day_first)
     dated = ~times.clock.isna()
     if not dated.any():
@@ -102,9 +70,22 @@ def read_stamps(table: Table, layout: Layout, request: Request) -> Stamps:
         known = request.settings.timezone or zone_in_file(table, columns, labels, clock, request)
         zone, assumed = (known, False) if known else usual_zone(clock, layout, request, source)
         tzinfo = read_zone(zone, local=request.local_timezone, year=clock[0].year, source=source)
-        utc = to_utc(clock, tzinfo, valued=_filled(table, columns)[dated], source=source)
+        fixed = isinstance(tzinfo, dt.timezone)
+        utc = to_utc(clock, tzinfo, valued=fixed or _filled(table, columns)[dated], source=source)
     frame = pd.DataFrame({"utc": utc, "clock": to_seconds(clock)}, index=np.flatnonzero(dated))
-    return Stamps(frame, columns, zone, assumed, "start" if times.from_ranges else stamp_in_name(columns[-1]))
+    stamp = "start" if times.from_ranges else stamp_in_name(columns[-1])
+    return Stamps(
+        frame, columns, zone, assumed, stamp, custom_of(table.columns, layout, request.local_timezone)
+    )
+
+
+def _with_dates_repeated(table: Table, columns: list[str]) -> Table:
+    """A sheet may give the date in the first row of its day only."""
+    dates = table.frame[columns[:1] if len(columns) < 4 else columns[:3]]
+    if len(columns) == 1 or dates.isna().any(axis=1).mean() < 0.5:
+        return table
+    repeated = dates.ffill().where(table.frame[columns[-1]].notna(), dates, axis=0)
+    return replace(table, frame=table.frame.assign(**{name: repeated[name] for name in dates}))
 
 
 def _filled(table: Table, time_columns: list[str]) -> BoolArray:

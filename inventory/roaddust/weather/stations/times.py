@@ -103,7 +103,7 @@ def read_zone(text: str, *, local: str, year: int, source: str) -> dt.tzinfo:
     return zone
 
 
-def to_utc(clock: pd.DatetimeIndex, zone: dt.tzinfo, *, valued: BoolArray, source: str) -> IntArray:
+def to_utc(clock: pd.DatetimeIndex, zone: dt.tzinfo, *, valued: BoolArray | bool, source: str) -> IntArray:
     """Convert one gauge's clock times. Of an hour that comes twice, the earlier row is summer time."""
     newest_first = clock[0] > clock[-1]
     summer = ~clock.duplicated(keep="last" if newest_first else "first")

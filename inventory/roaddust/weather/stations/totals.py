@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from roaddust.core.arrays import BoolArray, FloatArray, IntArray
-from roaddust.weather.findings import Finding, unclear
+from roaddust.weather.findings import unclear
 from roaddust.weather.rain import Request
 from roaddust.weather.series import (
     DAY_S,
@@ -17,6 +17,7 @@ from roaddust.weather.series import (
 from roaddust.weather.stations.rain_column import RainName
 
 _LEAST_LEVEL_MM = 2  # a lower level may well be regained by new rain
+_KINDS = (("none", "the rain of each step"), ("daily", "since midnight"), ("running", "until a reset"))
 
 
 def kind_of_total(clock: IntArray, mm: FloatArray, *, least_hours: float = 0) -> str | None:
@@ -46,6 +47,22 @@ def repeats_daily_sum(clock: IntArray, mm: FloatArray) -> bool:
     return bool(changes.sum() >= 4 and any(new_day.all() for new_day in at_midnight))
 
 
+def daily_resets(clock: IntArray, mm: FloatArray) -> BoolArray:
+    """Mark the rows at which a total starts again, if it does so every day at one time, such as 9 am.
+
+    Where the time moves with the summer's clocks, any fall within an hour of it is a fresh start.
+    """
+    before, of_day = pd.Series(mm).ffill().shift().to_numpy(), clock % DAY_S
+    falls = mm < before - NOISE_MM
+    if falls.sum() < 3:
+        return np.zeros(len(mm), dtype=bool)
+    usual = of_day == np.bincount(of_day[falls]).argmax()
+    near = falls & (abs((of_day - of_day[usual][0] + DAY_S / 2) % DAY_S - DAY_S / 2) <= HOUR_S)
+    if near.sum() < 0.8 * falls.sum() or (usual & (before > 0) & (mm == before)).sum() > falls.sum():
+        return np.zeros(len(mm), dtype=bool)
+    return np.asarray(near | usual if (falls & usual).sum() == near.sum() else near)
+
+
 def dropouts(stamps: IntArray, totals_mm: FloatArray, *, daily_clock: IntArray | None = None) -> BoolArray:
     """Mark where a total falls and, within a day, leaps back to about where it was."""
     marked, rows = np.zeros(len(stamps), dtype=bool), np.flatnonzero(~np.isnan(totals_mm))
@@ -68,7 +85,7 @@ def find_accumulation(frame: pd.DataFrame, name: RainName, column: str, step_s: 
     clock, mm, source = frame["clock"].to_numpy(), frame["value"].to_numpy(), frame["source"].iloc[0]
     if step_s > LONGEST_TABLE_STEP_H * HOUR_S or name.rate:
         return "none"
-    if repeats_daily_sum(clock, mm) and name.since:
+    if repeats_daily_sum(clock, mm) and (name.since or kind_of_total(clock, mm, least_hours=48)):
         refuse_long_step(DAY_S, longest_h=LONGEST_TABLE_STEP_H, source=source)
     if name.since or name.total:
         kind = kind_of_total(clock, mm)
@@ -77,11 +94,7 @@ def find_accumulation(frame: pd.DataFrame, name: RainName, column: str, step_s: 
                 "accumulation",
                 f"{source}: '{column}' is named as a running total, but its values do not run like one.",
                 'Set `accumulation` under [weather] to "daily", "running", or "none" for amounts.',
-                [
-                    ("none", "the rain of each step"),
-                    ("daily", "since midnight"),
-                    ("running", "until a reset"),
-                ],
+                _KINDS,
             )
         return kind or "none"
     # Steady rain holds its level too, but a total climbs through several.
@@ -90,7 +103,12 @@ def find_accumulation(frame: pd.DataFrame, name: RainName, column: str, step_s: 
         and len(np.unique(mm[mm > 0])) > 2
         and (kind := kind_of_total(clock, mm, least_hours=12))
     ):
-        request.found(
-            Finding("accumulation", kind, 'the values hold their level like totals; else set "none"')
+        raise unclear(
+            "accumulation",
+            f"{source}: the values of '{column}' climb and hold their level, as running totals do.",
+            f'Set accumulation = "{kind}" under [weather], or "none" if they are the rain of each step.',
+            _KINDS,
+            likely=kind,
+            because='the values climb and hold their level like totals; else set "none"',
         )
     return "none"

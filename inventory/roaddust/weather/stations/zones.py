@@ -7,11 +7,12 @@ import pandas as pd
 
 from roaddust.core.crs import middle
 from roaddust.errors import some
-from roaddust.tables import Table, name_key, split_unit
+from roaddust.tables import Table, split_unit
 from roaddust.weather.findings import Finding, unclear
 from roaddust.weather.rain import Request
-from roaddust.weather.stations.layouts import Layout, column_for, words
+from roaddust.weather.stations.layouts import Layout, column_for, says, words
 from roaddust.weather.stations.table import preamble_rows
+from roaddust.weather.stations.time_columns import LABEL_IN_CELL
 from roaddust.weather.stations.times import (
     ZONE_CHOICES,
     follows_daylight_saving,
@@ -19,12 +20,14 @@ from roaddust.weather.stations.times import (
     write_offset,
 )
 
-_ZONE = r"(?:utc|gmt) ?[+-] ?[0-9:]+|[a-z]+/[a-z_]+|(?:[a-z]+ )?standard time|local time|[a-z]{3,4}"
-_ZONE_IN_TITLE = re.compile(
-    rf"(?i)(?:time ?zone|zeitzone|zeitangaben|times|dates|horas|heures)"
-    rf"(?: (?:are|is|in|en))*[ :=(]+({_ZONE})\b"
+_OFFSET = r"(?:UTC|GMT) ?[+\u2212-] ?\d[\d:]*"
+_REGION = r"(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific|US)/[A-Za-z_/]+"
+_AFTER_ITS_NAME = re.compile(
+    r"(?i)(?:time ?zone|time.standard|zeitzone|zeitangaben|times|dates|horas|horario|heures|fuso|fuseau)"
+    r"(?: (?:are|is|in|en|horaire|orario|horario))*[ :=(]+([a-z]{2,4})\b"
 )
-LABEL_IN_CELL = r"(?i)^(.*\d)\s?((?![ap]m$|uhr$)[a-z]{3,4})$"
+# After a time of day, a zone is only that in which the file was made.
+_IN_A_SENTENCE = re.compile(rf"(?<![\d:])(?<!\d )\b({_OFFSET}|{_REGION}|UTC|GMT|MES?Z|CES?T)\b")
 
 
 def split_off_labels(table: Table, column: str) -> tuple[Table, list[str]]:
@@ -62,29 +65,55 @@ def zone_in_file(
             ZONE_CHOICES[:1],
         )
     label = next(iter(labels), None) or _label_in_header(table, columns, local)
-    for zone, role in (("local", "local"), ("local-standard", "standard")):
-        if label and name_key(label) in map(name_key, words(role)):
-            return zone
+    label = label and (_kind_of_local(label) or label)
     # People write PST or CET all year, for clocks that do change.
-    if label and label.isalpha() and len(label) > 2 and label.upper() not in ("UTC", "GMT"):
+    if label and label.isupper() and label.isalpha() and len(label) > 2 and label not in ("UTC", "GMT"):
         return "local" if follows_daylight_saving(clock, local) else label
     return label
 
 
+def _spelt(label: str) -> str:
+    return label if "/" in label or label.startswith("local") else label.upper()
+
+
+def _kind_of_local(text: str) -> str | None:
+    if re.search(f"(?i){_OFFSET}", text):
+        return None
+    return "local-standard" if says(text, "standard") else "local" if says(text, "local") else None
+
+
 def _label_in_header(table: Table, columns: list[str], local: str) -> str | None:
     """Return a zone that the time's columns or the titles name, even one that is not known."""
-    known = {name_key(word) for word in (*words("local"), *words("standard"))}
-    titles = _ZONE_IN_TITLE.findall(text := "\n".join(" ".join(row) for row in table.preamble))
-    titles += re.findall(r"(?im)^dates? .* in (UTC)\b", text)
     for name in reversed(columns):
         bare, bracketed = split_unit(name)[0], table.unit(name)
         parts = re.split(r"[\s_,]+|(?<=[a-z])(?=[A-Z])", bare)
-        for label in (bracketed, *bracketed.split()[-1:], *reversed(parts)):
-            if name_key(label) in known or (len(label) > 1 and match_zone(label, local=local, year=2020)):
-                return label
+        written = re.findall(f"(?i){_OFFSET}|{_REGION}", name)
+        for label in (*written, bracketed, *bracketed.split()[-1:], *reversed(parts)):
+            if len(label) > 1 and match_zone(label, local=local, year=2020):
+                return _kind_of_local(name) if label.lower() == "local" else _spelt(label)
+        if kind := _kind_of_local(f"{name} {bracketed}"):
+            return kind
         if re.fullmatch(r"[A-Z]{2,3}T", bracketed):
             return bracketed
-    return next((t for t in titles if name_key(t) in known or match_zone(t, local=local, year=2020)), None)
+    return _label_in_titles(table, local)
+
+
+def _label_in_titles(table: Table, local: str) -> str | None:
+    """Return the zone that the titles name, if they name just one."""
+    lines = [" ".join(row) for row in table.preamble]
+    lines += [f"time zone {row['timezone']}" for row in preamble_rows(table, "timezone")]
+    lines += [f"time zone {row['timestandard']}" for row in preamble_rows(table, "time standard")]
+    lines = [line for line in lines if not says(line, "of_the_file")]
+    named = [label for line in lines for label in _AFTER_ITS_NAME.findall(line)]
+    loose = [label for line in lines for label in _IN_A_SENTENCE.findall(line)]
+    loose += re.findall(r"(?im)^dates? .* in (UTC)\b", "\n".join(lines))
+    offsets = [label for label in loose if re.fullmatch(_OFFSET, label)]
+    kinds = [kind for line in lines if says(line, "time") and (kind := _kind_of_local(line))]
+    for labels in (offsets, named + kinds, loose + kinds):
+        zones = {zone: label for label in labels if (zone := match_zone(label, local=local, year=2020))}
+        if zones:
+            return _spelt(zones.popitem()[1]) if len(zones) == 1 else None
+    return None
 
 
 def usual_zone(clock: pd.DatetimeIndex, layout: Layout, request: Request, source: str) -> tuple[str, bool]:

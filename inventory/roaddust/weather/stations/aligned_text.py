@@ -1,0 +1,63 @@
+"""Cut text whose columns are aligned by spaces, where cells may be blank and names take several lines."""
+
+import re
+
+import numpy as np
+
+from roaddust.tables.cells import Cells
+
+_SAMPLE_LINES = 2000
+_MOST_NAME_LINES = 3
+_Extent = tuple[int, int]
+
+
+def split_aligned(text: str) -> Cells | None:
+    """Return None unless the columns line up."""
+    lines = text.splitlines()
+    data = [n for n, line in enumerate(lines) if _is_data(line)]
+    sample = [lines[n] for n in data[len(data) // 10 : -1 : max(len(data) // _SAMPLE_LINES, 1)]]
+    if len(sample) < 3 or "\t" in sample[0]:
+        return None
+    columns = _columns(sample)
+    if len(columns) != max(len(line.split()) for line in sample):
+        return None
+    first = next((n for n in data if _fits(lines[n], columns)), data[0])
+    above = [n for n in range(first) if re.search(r"\w", lines[n])]
+    named = [n for n in above[-_MOST_NAME_LINES:] if 2 * len(lines[n].split()) >= len(columns)]
+    if named != above[len(above) - len(named) :] or not all(_fits(lines[n], columns) for n in named):
+        return None
+    parts = [_cut(lines[n], columns) for n in named]
+    rows = [[" ".join(filter(None, name)) for name in zip(*parts, strict=True)]] * bool(named)
+    rows += [_cut(line, columns) if line.strip() else [] for line in lines[first:]]
+    titles = [[line.strip()] for line in lines[: named[0] if named else first]]
+    numbers = [*range(1, len(titles) + 1), *named[-1:], *range(first + 1, len(lines) + 1)]
+    return Cells(titles + rows, numbers, " ")
+
+
+def _is_data(line: str) -> bool:
+    cells = line.split()
+    return len(cells) > 1 and 2 * sum(cell[-1].isdigit() for cell in cells) > len(cells)
+
+
+def _columns(lines: list[str]) -> list[_Extent]:
+    """Return the stretches in which some line has a letter."""
+    letters = np.array(lines).view("U1").reshape(len(lines), -1)
+    edges = np.flatnonzero(np.diff(np.r_[0, (letters > " ").any(axis=0), 0]))
+    return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
+
+
+def _fits(line: str, columns: list[_Extent]) -> bool:
+    """Nearly every word of a row of names or values stands over a column of its own."""
+    return sum(map(bool, _cut(line, columns))) >= 0.75 * len(line.split())
+
+
+def _cut(line: str, columns: list[_Extent]) -> list[str]:
+    """Give each word to the column that it overlaps most, or else lies nearest to."""
+    if len(words := line.split()) == len(columns):
+        return words
+    cells = [""] * len(columns)
+    for word in re.finditer(r"\S+", line):
+        overlaps = [min(word.end(), stop) - max(word.start(), start) for start, stop in columns]
+        place = overlaps.index(max(overlaps))
+        cells[place] = f"{cells[place]} {word[0]}".lstrip()
+    return cells

@@ -1,0 +1,87 @@
+"""Find the table in a weather file: under its titles, above its notes, and with names that say enough."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from roaddust.notes import Notes
+from roaddust.tables import Table
+from roaddust.tables.cells import Cells, Row
+from roaddust.tables.dates import is_date
+from roaddust.tables.header import filled, is_value
+from roaddust.tables.table import build_table
+from roaddust.weather.rain import Request
+from roaddust.weather.stations.layouts import find_time, names_weather
+from roaddust.weather.stations.rain_column import names_rain
+from roaddust.weather.units import match_unit
+
+# The lines with which BADC-CSV and NASA's POWER close their long descriptions.
+_ENDS_OF_TITLES = ("data", "-end header-")
+_MOST_TITLES, _MOST_NOTES = 500, 60
+
+
+def find_table(cells: Cells, name: str, expect: Sequence[str], request: Request) -> Table:
+    """The notes under the table join its titles, since they may give the zone or the position."""
+    top, stop = _end_of_titles(cells.rows), _end_of_data(cells.rows)
+    titles, below = (
+        [_texts(row) for row in rows if filled(row)] for rows in (cells.rows[:top], cells.rows[stop:])
+    )
+    if below:
+        request.notes.remark(f"{name}: the notes or totals from row {cells.lines[stop]} were passed over.")
+    if top or below:
+        cells = replace(cells, rows=cells.rows[top:stop], lines=cells.lines[top:stop])
+    notes, decimal = Notes(), request.settings.decimal
+    table = build_table(cells, name=name, notes=notes, decimal=decimal, expect=expect)
+    if any(is_value(column) and ":" in column for column in table.columns[:3]) and find_time(table):
+        # A row of data was taken for the header, for a cell that says RAIN.
+        table = build_table(cells, name=name, notes=(notes := Notes()), decimal=decimal)
+    for remark in notes.remarks:
+        request.notes.remark(remark)
+    table = _with_full_names(table, nested=cells.has_header)
+    return replace(table, notes=request.notes, preamble=titles + table.preamble + below)
+
+
+def _texts(row: Row) -> list[str]:
+    return [str(cell).strip() for cell in row]
+
+
+def _end_of_titles(rows: list[Row]) -> int:
+    texts = ("".join(map(str, row)).strip().lower() for row in rows[:_MOST_TITLES])
+    return next((n + 1 for n, text in enumerate(texts) if text in _ENDS_OF_TITLES and n), 0)
+
+
+def _end_of_data(rows: list[Row]) -> int:
+    """Return the row after the last that has a date where the middle row has one."""
+    middle = rows[len(rows) // 2] if len(rows) > 2 * _MOST_NOTES else []
+    place = next((n for n, cell in enumerate(middle) if len(str(cell)) > 7 and is_date(cell)), None)
+    if place is None:
+        return len(rows)
+    for n in range(len(rows) - 1, len(rows) - _MOST_NOTES, -1):
+        # A row with a bad date, or none, is for the reader to judge.
+        if re.match(r"\s*\d", str(rows[n][place]) if place < len(rows[n]) else ""):
+            return n + 1 if len(filled(rows[n])) > 1 or is_date(rows[n][place]) else n
+    return len(rows)
+
+
+def _with_full_names(table: Table, *, nested: bool) -> Table:
+    """Loggers and some services have further rows of names above or under the header."""
+    wordy = [not any(is_value(cell) for cell in row if cell) for row in table.frame.iloc[:4].to_numpy()]
+    wordy[0] |= all(re.fullmatch(r"\d+[sdn]", str(cell)) for cell in table.frame.iloc[0])  # the USGS's widths
+    rows_of_names = wordy.index(False) if False in wordy else 0
+    rain_is_named = any(map(names_rain, table.columns))
+    names, units = {}, dict(table.units)
+    for name in table.columns:
+        under = [str(cell) for cell in table.frame[name].to_numpy()[:rows_of_names] if cell]
+        twin = re.fullmatch(r"(.*) #\d+", name)
+        whole = " ".join(filter(None, [table.headings.get(name), twin[1] if twin else name, *under]))
+        if not rain_is_named and not names_weather(name) and names_weather(whole):
+            names[name] = whole
+        elif twin and under:
+            names[name] = f"{twin[1]} {under[-1]}"
+        elif nested:
+            names[name] = (name.removesuffix(".value") if names_weather(name) else name).rpartition(".")[2]
+        units[name] = units.get(name) or next(filter(match_unit, (text.strip("()[]") for text in under)), "")
+    taken = [names.get(name, name) for name in table.columns]
+    names = {old: new for old, new in names.items() if taken.count(new) == 1}
+    frame = table.frame.iloc[rows_of_names:].rename(columns=names)
+    return replace(table, frame=frame, units={names.get(name, name): unit for name, unit in units.items()})

@@ -1,0 +1,90 @@
+"""Weigh UTC against the city's time, for a table that names no zone."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from roaddust.core.arrays import IntArray
+from roaddust.core.crs import middle
+from roaddust.weather.findings import Finding
+from roaddust.weather.rain import Request
+from roaddust.weather.series import HOUR_S, to_seconds
+from roaddust.weather.stations.daily_cycle import daily_cycle, dawn_delay
+from roaddust.weather.stations.layouts import Layout
+from roaddust.weather.stations.times import ZONE_CHOICES, standard_offset_h, write_offset
+
+_QUESTION = "In which zone are the file's times?"
+_EAST_ASIAN = re.compile("[\u0e00-\u0e7f\u3040-\u9fff\uac00-\ud7af]")
+
+
+class Custom(NamedTuple):
+    """The zones that a kind of file keeps."""
+
+    zones: tuple[str, ...]
+    reason: str
+
+
+def custom_of(header: list[str], layout: Layout, local: str) -> Custom | None:
+    if layout.keeps_local_time:
+        return Custom(("local", "local-standard"), f"{layout.title} keeps the time of its place")
+    if header == ["time", "precipitation_mm"]:
+        return Custom(("UTC",), "roaddust's own table is in UTC")
+    if local.startswith("Asia/") and _EAST_ASIAN.search(" ".join(header)):
+        return Custom(("local-standard",), "it is in the country's language")
+    return None
+
+
+def find_zone(frame: pd.DataFrame, lon: float, request: Request, *, usual: Custom | None) -> Finding:
+    """The day's wave rules out zones that are hours off, and the dawn chooses among the rest.
+
+    Where they cannot, what is `usual` for such a file serves.
+    """
+    clock = frame["clock"].to_numpy()
+    readings = _possible_readings(clock, request.local_timezone)
+    choices = [choice for choice in ZONE_CHOICES if choice[0] in readings]
+    if not (cycle := daily_cycle(clock, frame, lon)):
+        return _choose(choices, usual)
+    by = f"the daily cycle of {cycle.quantity}"
+    misfit = {
+        zone: abs((cycle.late_h - np.mean(clock - utc) / HOUR_S + 12) % 24 - 12)
+        for zone, utc in readings.items()
+    }
+    fitting = sorted(
+        (zone for zone in misfit if misfit[zone] <= cycle.tolerance_h + 0.5), key=misfit.__getitem__
+    )
+    if not fitting:
+        question = f"{_QUESTION} Neither UTC nor the city's time fits {by}."
+        return Finding(
+            "timezone", None, question, choices=[(write_offset(round(cycle.late_h)), "fits"), *choices]
+        )
+    if len(fitting) == 1:
+        return Finding("timezone", fitting[0], f"the file names no zone; this fits {by}", sure=True)
+    lat = middle(request.lon, request.lat)[1]
+    dawns = {zone: dawn for zone in fitting if (dawn := dawn_delay(readings[zone], frame, lon, lat))}
+    best = min(dawns, key=lambda zone: abs(dawns[zone].late_h), default=None)
+    if best and abs(dawns[best].late_h) <= dawns[best].tolerance_h:
+        rivals = " or ".join(f'"{zone}"' for zone in fitting if zone != best)
+        return Finding("timezone", best, f"the file names no zone; this fits {by} better than {rivals}")
+    choices.sort(key=lambda choice: misfit[choice[0]])
+    return _choose([choice for choice in choices if choice[0] in fitting], usual)
+
+
+def _choose(choices: list[tuple[str, str]], usual: Custom | None) -> Finding:
+    if len(choices) == 1:
+        return Finding("timezone", "UTC", "which is the city's time as well", sure=True)
+    if usual and len(kept := [zone for zone, _ in choices if zone in usual.zones]) == 1:
+        return Finding("timezone", kept[0], f"the file names no zone, but {usual.reason}")
+    return Finding("timezone", None, _QUESTION, choices=choices)
+
+
+def _possible_readings(clock: IntArray, local: str) -> dict[str, IntArray]:
+    """Return the times in UTC under each zone that they allow, and that differs from the others."""
+    times = pd.DatetimeIndex(clock.astype("datetime64[s]"))
+    standard = clock - round(standard_offset_h(local, times[0].year) * HOUR_S)
+    readings = {"UTC": clock} | ({"local-standard": standard} if standard[0] != clock[0] else {})
+    placed = times.tz_localize(local, ambiguous=np.ones(len(clock), dtype=bool), nonexistent="NaT")
+    if not placed.isna().any() and ((utc := to_seconds(placed.tz_convert(None))) != standard).any():
+        readings["local"] = utc
+    return readings

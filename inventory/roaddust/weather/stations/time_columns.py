@@ -1,0 +1,167 @@
+"""Find the columns that give a table's times, by their values as well as their names."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from roaddust.core.arrays import FloatArray
+from roaddust.tables import Table
+from roaddust.tables.dates import is_date
+from roaddust.weather.stations.layouts import (
+    column_for,
+    find_time,
+    holds_dates,
+    holds_hours,
+    says,
+    stamp_in_name,
+    words,
+)
+
+LABEL_IN_CELL = r"(?i)^(.*\d)\s?((?![ap]m$|uhr$)[a-z]{3,4})$"
+_CLOCK = r"(?i)\d\d?[:h]\d\d(:\d\d)?( ?[ap]\.? ?m\.?)?( ?[a-z]{1,4})?( ?- ?\d\d?:\d\d)?"
+_SAMPLE_ROWS = 200
+
+
+def guess_time(table: Table) -> list[str]:
+    """Return one column; a date and its hour; or year, month, day, hour and perhaps minute. Or none."""
+    table = replace(table, frame=table.frame.iloc[:_SAMPLE_ROWS])
+    dated = [name for name in table.columns if _holds_dates(table, name)]
+    dated = [name for name in dated if not says(name, "of_the_file")] or dated
+    whole = [name for name in dated if _holds_hours(table, name)]
+    named = find_time(table)
+    if (best := _best_stamp(table, whole, named)) and (says(best, "utc") or not _finer(table, named, best)):
+        return [best]
+    if len(named) > 3:
+        return named
+    if parts := _parts_by_values(table):
+        return parts
+    dates = (
+        named if len(named) == 3 else sorted(dated, key=lambda n: (not says(n, "utc"), n not in named))[:1]
+    )
+    if dates and (clock := _clock_beside(table, dates, named)):
+        return [*dates, *clock]
+    return named or dates
+
+
+def _holds_dates(table: Table, name: str) -> bool:
+    """Packed digits such as 2023063014 are a date under any name; other numbers, under that of a time."""
+    first = _first_cells(table, name)
+    packed = all(re.match(r"(19|20)\d{6}", cell) and is_date(cell) for cell in first)
+    return (
+        bool(first and packed and table.frame[name].nunique() > 1)
+        or holds_dates(table, name, numeric=says(name, "time"))
+        or any(":" in cell and is_date(re.sub(LABEL_IN_CELL, r"\1", cell)) for cell in first)
+    )
+
+
+def _holds_hours(table: Table, name: str) -> bool:
+    labelled = (re.match(LABEL_IN_CELL, cell) for cell in _first_cells(table, name))
+    return holds_hours(table, name) or any(found and ":" in found[1] for found in labelled)
+
+
+def _first_cells(table: Table, name: str) -> list[str]:
+    return [str(cell) for cell in table.frame[name].to_numpy()[:5] if cell is not None]
+
+
+def _best_stamp(table: Table, whole: list[str], named: list[str]) -> str | None:
+    """Of several times, one in every row comes first; then UTC, an end, and the usual name."""
+    return min(
+        whole,
+        key=lambda name: (
+            table.frame[name].isna().mean() > 0.5,
+            not says(name, "utc"),
+            stamp_in_name(name) != "end",
+            name not in named,
+        ),
+        default=None,
+    )
+
+
+def _finer(table: Table, named: list[str], stamp: str) -> bool:
+    """Say whether a date and an hour tell more rows apart than a stamp, such as that of the sunrise."""
+    return bool(named) and len(table.frame[named].drop_duplicates()) > 2 * table.frame[stamp].nunique()
+
+
+def _clock_beside(table: Table, dates: list[str], named: list[str]) -> list[str]:
+    """Return the hour that goes with a date, and its minute if that stands apart."""
+    place = table.columns.index(dates[-1])
+    others = [name for name in table.columns[place + 1 :] + table.columns[:place] if name not in dates]
+    clocks = [name for name in others if _holds_clock_times(table, name)]
+    clocks += [name for name in others if says(name, "time") and _is_hour(_whole_numbers(table, name))]
+    clocks += [name for name in others[:1] if _counts_hours(_whole_numbers(table, name))]
+    if named[:1] == dates:
+        clocks += named[1:]
+    hour = min(clocks, key=lambda name: (not says(name, "utc"), stamp_in_name(name) != "end"), default=None)
+    return [hour, *_minute_after(table, hour)] if hour else []
+
+
+def _holds_clock_times(table: Table, column: str) -> bool:
+    cells = table.frame[column].iloc[:20].dropna().astype(str)
+    is_extreme = says(column, "not_air")  # the time of the day's maximum
+    return cells.nunique() > 1 and bool(cells.str.fullmatch(_CLOCK).all()) and not is_extreme
+
+
+def _parts_by_values(table: Table) -> list[str]:
+    """Find a year, a month, a day and an hour side by side. Of two sets, one without summer time wins."""
+    names, found = table.columns, []
+    for n in range(len(names) - 3):
+        for year, month, day in ((n, n + 1, n + 2), (n + 2, n + 1, n)):
+            if (
+                _within(_whole_numbers(table, names[year]), 1900, 2100)
+                and _within(_whole_numbers(table, names[month]), 1, 12)
+                and _within(_whole_numbers(table, names[day]), 1, 31)
+                and (
+                    _counts_hours(_whole_numbers(table, hour := names[n + 3]))
+                    or _holds_clock_times(table, hour)
+                )
+            ):
+                found.append([names[year], names[month], names[day], hour, *_minute_after(table, hour)])
+    return min(
+        found, key=lambda set_: (not says(set_[-1], "utc"), not says(set_[-1], "standard")), default=[]
+    )
+
+
+def _minute_after(table: Table, hour: str) -> list[str]:
+    """Elsewhere than right after the hour, 'min' is more likely a minimum."""
+    after = table.columns[table.columns.index(hour) + 1 :][:1]
+    hours = _whole_numbers(table, hour)
+    if not (after and _within(hours, 0, 24) and _within(minutes := _whole_numbers(table, after[0]), 0, 59)):
+        return []
+    steps = np.sign(np.diff(minutes)[np.diff(hours) == 0])
+    counts_up = len(steps) > len(hours) / 4 and abs(steps.mean()) > 0.9
+    return after if counts_up or column_for(table, words("minute")) == after[0] else []
+
+
+def _whole_numbers(table: Table, column: str) -> FloatArray:
+    values = pd.to_numeric(table.frame[column].astype(str), errors="coerce").to_numpy(dtype=float)
+    return np.where(values % 1 == 0, values, np.nan)
+
+
+def _within(values: FloatArray, low: int, high: int) -> bool:
+    return bool(((values >= low) & (values <= high)).mean() > 0.9)
+
+
+def _is_hour(values: FloatArray) -> bool:
+    return _within(values, 0, 2400) and _within(values % 100, 0, 59) and len(np.unique(values)) > 1
+
+
+def _counts_hours(values: FloatArray) -> bool:
+    """Say whether numbers go through the day in steps, as 0 to 24 or as HHMM."""
+    steps = np.diff(values // 100 if np.max(values, initial=0) >= 100 else values) % 24
+    steps = np.minimum(steps, 24 - steps)[steps != 0]
+    return _is_hour(values) and len(steps) > 1 and max((steps == 1).mean(), (steps == 3).mean()) > 0.7
+
+
+def with_day_of_year(table: Table) -> Table:
+    """Give a date to a logger's table, which counts the days of each year."""
+    year, day = (column_for(table, words(role)) for role in ("year", "day_of_year"))
+    if not (year and day) or table.columns.index(day) != table.columns.index(year) + 1:
+        return table
+    if len(guess_time(table)) > 2 or any(_holds_dates(table, name) for name in table.columns):
+        return table
+    first = pd.to_datetime(table.text(year), format="%Y", errors="coerce")
+    dates = first + pd.to_timedelta(_whole_numbers(table, day) - 1, unit="D")
+    frame = table.frame.assign(**{day: dates.dt.strftime("%Y-%m-%d").astype(object)})
+    return replace(table, frame=frame.rename(columns={day: "date"}))
