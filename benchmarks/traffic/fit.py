@@ -166,7 +166,7 @@ def _fit_variances(model: PooledModel, cities: dict[str, Evidence]) -> PooledMod
             [errors.levels()[evidence.roads.road_class[rows]], errors.slopes(rows), minor]
         )
         local = [local_design(errors, name, rows)[1].toarray() for name in LOCAL_M]
-        spread = errors.variance("nearby", rows)
+        spread = errors.variances(rows)["nearby"]
         local.append(local[-1] * minor[:, None])
         parts = [design @ design.T for design in local] + [np.diag(spread), np.diag(spread * minor)]
         problems.append((shared @ shared.T, np.array(parts), _misses(model, evidence)))

@@ -81,8 +81,9 @@ def _alike(word: str, other: str) -> bool:
     """Tell whether two different words are spellings of one."""
     if (word[0] != other[0] and word[-1] != other[-1]) or not (word + other).isalpha():
         return False
-    letters = {*word}
-    # The ratio is dear, and these bound it from above.
-    most = min(sum(map(letters.__contains__, other)), sum(map(other.__contains__, word)))
-    near = 2 * most / (len(word) + len(other)) >= _ALIKE and 2 * len(letters & {*other}) > len(letters)
-    return near and SequenceMatcher(None, word, other).ratio() >= _ALIKE
+    if 2 * len({*word} & {*other}) <= len({*word}):
+        return False
+    most = sum(letter in other for letter in word)  # bounds the ratio, which is dear
+    return (
+        2 * most / (len(word) + len(other)) >= _ALIKE and SequenceMatcher(None, word, other).ratio() >= _ALIKE
+    )

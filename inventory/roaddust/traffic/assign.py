@@ -1,9 +1,11 @@
 """Give every segment its traffic: from counts, then from the model, then from its class."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from roaddust.core.progress import stage
-from roaddust.network.graph.through_roads import trace_through_roads
+from roaddust.core.threads import together
+from roaddust.network.graph.through_roads import ThroughRoads, trace_through_roads
 from roaddust.network.graph.topology import Topology
 from roaddust.network.network import Network
 from roaddust.notes import Notes
@@ -13,6 +15,8 @@ from roaddust.traffic.counts import apply_counts
 from roaddust.traffic.defaults import fill_traffic
 from roaddust.traffic.estimate import estimate_traffic, predict_traffic
 from roaddust.traffic.estimate.lanes import infer_lanes
+from roaddust.traffic.estimate.pooled import CLASSLESS, kind_of
+from roaddust.traffic.estimate.predict import Prediction
 from roaddust.traffic.estimate.totals import scale_to_totals
 from roaddust.traffic.observations.level import check_level
 
@@ -31,14 +35,26 @@ def assign_traffic(
     given = network.segments["aadt"]
     estimates, fewest = settings.estimate and given.isna().any(), 1 if counts else _FEWEST_GIVEN
     learns = bool(counts) or (estimates and (given > 0).sum() >= fewest)
-    through = trace_through_roads(topology, network.segments) if learns else None
-    prediction = predict_traffic(network, topology, through) if counts or estimates else None
+    prediction, through = None, None
+    if learns:
+        prediction, through = _predict_and_trace(network, topology)
+    elif estimates:
+        prediction = predict_traffic(network, topology)
     if counts and through and prediction:
         network = apply_counts(network, counts, through, settings, notes, predicted=prediction.aadt)
     check_level(network.segments, prediction.aadt if prediction else None, notes)
     if estimates and prediction:
         network = estimate_traffic(network, prediction, through, settings, notes, fewest_streets=fewest)
     return network.with_segments(fill_traffic(network.segments, settings.default_aadt, notes))
+
+
+def _predict_and_trace(network: Network, topology: Topology) -> tuple[Prediction, ThroughRoads]:
+    segments = network.segments
+    trace = partial(trace_through_roads, topology, segments)
+    if CLASSLESS not in kind_of(segments["road_class"].unique()):
+        return together(partial(predict_traffic, network, topology), trace, size=len(segments))
+    through = trace()  # first, since roads without a class are judged by it
+    return predict_traffic(network, topology, through), through
 
 
 def settle_traffic(network: Network, settings: TrafficSettings, notes: Notes) -> Network:

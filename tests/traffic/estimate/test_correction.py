@@ -48,6 +48,15 @@ def test_more_counts_move_the_level_further_and_narrow_what_is_shared(tmp_path):
     assert results[2].segments["aadt"][MAIN].tolist() == [3000] * 10
 
 
+def test_a_large_network_in_parts_and_threads_gets_the_same_traffic(tmp_path, monkeypatch):
+    whole = counted(tmp_path, MAIN, 3000).segments
+    monkeypatch.setattr("roaddust.core.threads.THREADS", 2)
+    monkeypatch.setattr("roaddust.core.threads._WORTH_A_THREAD", 100)
+    in_parts = counted(tmp_path, MAIN, 3000).segments
+    for column in ("aadt", "aadt_log_sd"):
+        assert in_parts[column].to_numpy() == pytest.approx(whole[column].to_numpy(), rel=1e-10)
+
+
 def test_a_count_says_most_of_its_own_street(tmp_path):
     before, after = network_of(tmp_path, town()).segments, counted(tmp_path, [8], 30_000).segments
     same, near, far = (after["aadt"] / before["aadt"])[[9, 4 * 16 + 8, 16 * 16 + 8]]

@@ -28,9 +28,7 @@ def match_counts(
     reason = counts["reason"].replace("", reasons.TOO_FAR)
     reason[near["count"].unique()] = reasons.ACROSS
     near = weigh(near[runs_along(near)].reset_index(drop=True))
-    least = (
-        near[["count", "misfit", "bearing_cost", "name_cost"]].sort_values("misfit").drop_duplicates("count")
-    )
+    least = near.sort_values("misfit").drop_duplicates("count")
     faults = [least["bearing_cost"] >= 2, least["name_cost"] >= 2]
     reason[least["count"]] = np.select(faults, [reasons.ACROSS, reasons.OTHER_NAME], reasons.IMPLAUSIBLE)
 

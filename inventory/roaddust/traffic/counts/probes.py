@@ -45,27 +45,26 @@ def roads_near(probes: pd.DataFrame, lines: Lines, within_m: float | FloatArray)
     x, y = probes["x"].to_numpy(), probes["y"].to_numpy()
     points, reach_m = shapely.points(x, y), np.broadcast_to(within_m, len(x))
     probe, segment = points_in_boxes(x, y, lines.metric_bounds, margin=reach_m.max(initial=0))
-    within = shapely.dwithin(lines.metric_shapes(segment), points[probe], reach_m[probe])
+    within = np.flatnonzero(shapely.dwithin(lines.metric_shapes(segment), points[probe], reach_m[probe]))
+    within = within[np.argsort(probe[within], kind="stable")]
     probe, segment = probe[within], segment[within]
     along_m = lines.project(segment, points[probe])
     back, foot, ahead = (
-        np.array(lines.interpolate(segment, along_m + step_m, *lines.metric_xy))
-        for step_m in (-_BEARING_OVER_M, 0, _BEARING_OVER_M)
+        np.array(lines.interpolate(segment, along_m + shift_m, *lines.metric_xy))
+        for shift_m in (-_BEARING_OVER_M, 0, _BEARING_OVER_M)
     )
     road_deg = bearing_of(*(ahead - back))
     east, north = x[probe] - foot[0], y[probe] - foot[1]
     sin, cos = np.sin(np.radians(road_deg)), np.cos(np.radians(road_deg))
-    found = {
-        "probe": probe,
-        "segment": segment,
-        "along_m": along_m,
-        "road_deg": road_deg,
-        "distance_m": np.hypot(east, north),
-        "right_m": east * cos - north * sin,
-        "beyond_m": np.abs(east * sin + north * cos),
-        "foot_x": foot[0],
-        "foot_y": foot[1],
-    }
-    order = np.argsort(probe, kind="stable")
-    near = probes.take(probe[order]).reset_index(drop=True)
-    return pd.concat([near, pd.DataFrame({name: values[order] for name, values in found.items()})], axis=1)
+    near = probes.iloc[probe].reset_index(drop=True)
+    return near.assign(
+        probe=probe,
+        segment=segment,
+        along_m=along_m,
+        road_deg=road_deg,
+        distance_m=np.hypot(east, north),
+        right_m=east * cos - north * sin,
+        beyond_m=np.abs(east * sin + north * cos),
+        foot_x=foot[0],
+        foot_y=foot[1],
+    )

@@ -3,15 +3,14 @@
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
-from roaddust.core.crs import shapes_in
 from roaddust.core.lines import Lines
 from roaddust.core.wording import count, percent
 from roaddust.errors import some
 from roaddust.network.account import CountFile, CountTally
 from roaddust.notes import Notes
 from roaddust.traffic.counts import directions, reasons
+from roaddust.traffic.counts.probes import place_probes
 
 _AMONG_ROADS_M = 200.0  # a count farther from every road lies beyond the network
 _BUSY_AADT, _BUSY_QUANTILE = 10_000, 0.75  # a busy site is above both; or above the next
@@ -22,13 +21,9 @@ _AT_STAKE = 0.3  # roughly how much of the total rests on the counts
 def mark_lost(counts: gpd.GeoDataFrame, lines: Lines) -> gpd.GeoDataFrame:
     """Add `beyond`, for lost counts far from all roads, and `busy`, for the other lost ones that matter."""
     lost = counts[~counts["reason"].isin(("", reasons.OLDER, reasons.EXCLUDED)) & (counts["aadt"] > 0)]
-    shapes = shapes_in(lines.metric_crs, lost.geometry)
-    placed = np.flatnonzero(np.isfinite(shapely.bounds(shapes)).all(axis=1))
-    xy, shape = shapely.get_coordinates(
-        shapely.segmentize(shapes[placed], _AMONG_ROADS_M / 4), return_index=True
-    )
-    point, _ = lines.near(xy[:, 0], xy[:, 1], _AMONG_ROADS_M)
-    is_lost, among = counts.index.isin(lost.index), counts.index.isin(lost.index[placed[shape[point]]])
+    probes = place_probes(lost.geometry, lines)
+    near, _ = lines.near(probes["x"].to_numpy(), probes["y"].to_numpy(), _AMONG_ROADS_M)
+    is_lost, among = counts.index.isin(lost.index), counts.index.isin(lost.index[probes["count"].iloc[near]])
     usual = counts["aadt"][counts["reason"] == ""].quantile(_BUSY_QUANTILE)
     least = np.clip(np.nan_to_num(usual), _BUSY_AADT, _ALWAYS_BUSY_AADT)
     return counts.assign(beyond=is_lost & ~among, busy=among & (counts["aadt"] >= least))

@@ -123,7 +123,7 @@ def local_design(errors: Errors, name: str, rows: IntArray) -> tuple[IntArray, s
     """Return the keys of the nodes that some segments touch, and what each does to each, as (rows, nodes)."""
     key, offset = errors.cells(name, rows)
     node, distinct = pd.factorize((key + CORNERS).T.ravel())
-    values = (_weights(offset) * np.sqrt(errors.variance(name, rows))).T.ravel()
+    values = (_weights(offset) * np.sqrt(errors.variances(rows)[name])).T.ravel()
     return distinct, sparse.csr_array((values, node, 4 * np.arange(len(rows) + 1)))
 
 
@@ -152,9 +152,7 @@ def _solve(
     # A node that one count alone touches, as most are, only adds to that count's noise.
     alone = np.bincount(local.indices, minlength=local.shape[1]) == 1
     local, noise = local[:, ~alone], noise + local.power(2) @ alone
-    weighted = sparse.csr_array(
-        (local.data / np.repeat(noise, np.diff(local.indptr)), local.indices, local.indptr), local.shape
-    ).T
+    weighted = (sparse.diags_array(1 / noise) @ local).T
     normal = (weighted @ local + sparse.eye_array(local.shape[1], format="csc")).tocsc()
     factors = splu(normal, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
     # The shared effects touch every count, and are kept out of the sparse system.

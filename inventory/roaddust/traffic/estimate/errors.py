@@ -44,7 +44,7 @@ class Errors:
         """Return the effects of the city and of each class, as (classes, 1 + classes)."""
         model, classes = self.prediction.model, self.prediction.roads.classes
         kind = kind_of(classes)
-        own = np.where((kind == CLASSLESS) & (classes.to_numpy() != UNKNOWN), _OWN_CLASS_VARIANCE, 0)
+        own = np.where((kind == CLASSLESS) & (classes != UNKNOWN), _OWN_CLASS_VARIANCE, 0)
         variances = [model.variance("city")[kind], np.diag(np.maximum(model.variance("class")[kind], own))]
         return np.sqrt(np.column_stack(variances))
 
@@ -93,6 +93,3 @@ class Errors:
         """Return the variance of ln AADT before any count."""
         shared = (self.by_class**2).sum(axis=1)[self.prediction.roads.road_class[rows]]
         return shared + sum(self.variances(rows).values())
-
-    def variance(self, name: str, rows: IntArray) -> FloatArray:
-        return self.variances(rows)[name]

@@ -41,9 +41,7 @@ class PooledModel:
     lanes_from: dict[str, list[float]]  # the traffic from which a road has one lane more than 1, 2, ...
 
     def by_class(self, road_class: pd.Index, field: str) -> FloatArray:
-        return np.array(
-            [self.classes.get(name, self.classes[UNKNOWN])[field] for name in road_class.tolist()], float
-        )
+        return np.array([self.classes.get(name, self.classes[UNKNOWN])[field] for name in road_class], float)
 
     def variance(self, error: str) -> FloatArray:
         return np.array(self.variances[error])

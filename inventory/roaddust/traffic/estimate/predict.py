@@ -52,7 +52,7 @@ def predict_traffic(
     segments, model = network.segments, model or shipped_model()
     roads = describe_roads(segments, topology, through)
     aadt = mean_aadt(roads, model)
-    track = segments["surface"].isin([UNPAVED]).to_numpy(bool) & (roads.kind >= MINOR)
+    track = segments["surface"].isin([UNPAVED]).to_numpy(bool) & np.isin(roads.kind, (MINOR, CLASSLESS))
     aadt[track] = np.minimum(aadt[track], _TRACK_AADT)
     if (unmodelled := is_unmodelled(segments)).any():
         aadt = np.where(unmodelled, default_aadt(segments, {}), aadt)
@@ -68,9 +68,7 @@ def mean_aadt(roads: Roads, model: PooledModel) -> FloatArray:
         aadt *= np.where(roads.kind == CLASSLESS, by_rank, 1)
     lanes = lanes_term(roads, model)
     # A city whose main roads are wide has more traffic on each lane too.
-    known_m = roads.length_m * (
-        ((roads.kind == PRIMARY) | (roads.kind == COLLECTOR)) & np.isfinite(roads.lanes)
-    )
+    known_m = roads.length_m * (np.isin(roads.kind, (PRIMARY, COLLECTOR)) & np.isfinite(roads.lanes))
     avenues = np.clip(lanes @ known_m / (known_m.sum() + _FEW_AVENUES_M), *AVENUES_RANGE)
     width = (
         np.take(model.slopes["lanes"], roads.kind) * lanes
@@ -92,5 +90,5 @@ def _effect(roads: Roads, model: PooledModel, *terms: str) -> FloatArray:
 def lanes_term(roads: Roads, model: PooledModel, rows: IntArray | slice = slice(None)) -> FloatArray:
     """Return the logarithm of each road's lanes over those usual in its class; without lanes it is 0."""
     usual = np.array([model.by_class(roads.classes, f"lanes_{way}_way") for way in ("two", "one")])
-    ratio = roads.lanes[rows] / usual.take(roads.oneway[rows] * len(roads.classes) + roads.road_class[rows])
+    ratio = roads.lanes[rows] / usual[roads.oneway[rows], roads.road_class[rows]]
     return np.log(np.where(np.isnan(ratio), 1, np.clip(ratio, 0.4, 4)))
