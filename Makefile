@@ -30,6 +30,7 @@ bench: .venv/bench.done
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/osm_box.py
 	$(BIN)/python benchmarks/planning.py
+	$(BIN)/python benchmarks/city.py
 	$(BIN)/python benchmarks/peers.py $(OSM)
 
 wheel:

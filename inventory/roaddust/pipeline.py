@@ -80,7 +80,7 @@ def read_inputs(scenario: Scenario, notes: Notes) -> Inputs:
         check_holidays(clock, weather.period, notes)
         profiles, profile = assign_profiles(traffic, network.segments, clock, notes)
         profiles, profile = follow_periods(profiles, profile, network, notes)
-    rows = {"profile": profile, "zone": weather.zone, "schedule": 0}
+    rows = {"profile": np.int32(profile), "zone": np.int32(weather.zone), "schedule": np.int32(0)}
     inputs = Inputs(
         network=network.with_segments(with_columns(network.segments, **rows, hotspot_factor=1.0)),
         grid=grid,

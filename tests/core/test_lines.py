@@ -39,6 +39,16 @@ def test_near_finds_the_pairs_that_shapely_finds(parts, crs, points, within_m):
     assert bool(len(expected)) == bool(points)
 
 
+def test_lines_that_forgot_their_tables_make_them_again():
+    lines = random_lines(25831)
+    places, start_m = (lines.x[lines.first], lines.y[lines.first]), np.zeros(len(lines))
+    lines.near(*places, 1)
+    lines.forget()
+    assert "metric_bounds" not in vars(lines)
+    assert {(n, n) for n in range(len(lines))} <= set(zip(*lines.near(*places, 1), strict=True))
+    assert np.array_equal(lines.interpolate(np.arange(len(lines)), start_m, lines.x, lines.y), places)
+
+
 def test_a_place_at_or_past_an_end_stays_on_its_own_line():
     lines = random_lines(25831)
     every = np.arange(len(lines))

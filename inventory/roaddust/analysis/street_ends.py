@@ -19,9 +19,7 @@ def find_ends(lines: Lines, segments: pd.DataFrame) -> pd.Series:
     They are empty where no other named street is near.
     """
     street, numbers = pd.factorize(segments["street"])
-    spelling, spellings = pd.factorize(segments["name"].astype("string"))
-    codes, names = pd.factorize(spellings.str.strip().to_series().replace("", None))
-    codes = np.append(codes, -1)[spelling]
+    codes, names = _number_names(segments["name"])
     if not len(names):
         return pd.Series("", index=numbers, dtype="string")
     same_name = np.append(pd.factorize(names.str.lower())[0], -1)[codes]
@@ -46,17 +44,25 @@ def find_ends(lines: Lines, segments: pd.DataFrame) -> pd.Series:
     return _told_apart(words.fillna(""), own, centre).set_axis(numbers)
 
 
+def _number_names(names: pd.Series) -> tuple[IntArray, pd.Index]:
+    spelling, spellings = pd.factorize(names.astype("string"))
+    codes, distinct = pd.factorize(spellings.str.strip().to_series().replace("", None))
+    return np.append(codes, -1)[spelling], distinct
+
+
 def _far_ends(lines: Lines, street: IntArray) -> tuple[FloatArray, FloatArray]:
     """Return each street's two line ends that lie furthest apart, the western first, and its centre."""
-    vertex, owner = np.concatenate([lines.first, lines.last]), np.tile(street, 2)
-    x, y = (values[vertex] for values in lines.metric_xy)
-    centre = np.column_stack([sum_by(owner, values, 0) for values in (x, y)]) / np.bincount(owner)[:, None]
+    x, y = lines.metric_xy
+    sums = [sum_by(street, values[lines.first] + values[lines.last], 0) for values in (x, y)]
+    centre = np.column_stack(sums) / (2 * np.bincount(street)[:, None])
 
     def furthest(places: FloatArray) -> FloatArray:
-        squared, most = (x - places[owner, 0]) ** 2 + (y - places[owner, 1]) ** 2, np.zeros(len(places))
-        np.maximum.at(most, owner, squared)
-        found, at_most = np.empty(len(places), dtype=np.int64), np.flatnonzero(squared == most[owner])
-        found[owner[at_most]] = at_most
+        found, most = np.empty(len(places), dtype=np.int64), np.zeros(len(places))
+        for vertex in (lines.first, lines.last):
+            squared = (x[vertex] - places[street, 0]) ** 2 + (y[vertex] - places[street, 1]) ** 2
+            np.maximum.at(most, street, squared)
+            at_most = np.flatnonzero(squared == most[street])
+            found[street[at_most]] = vertex[at_most]
         return np.column_stack([x[found], y[found]])
 
     ends = np.stack([one := furthest(centre), furthest(one)])

@@ -1,5 +1,7 @@
 """The `roaddust` command. Exit status: 0 done, 2 bad input, 1 anything else."""
 
+import atexit
+import gc
 import io
 import sys
 import warnings
@@ -49,6 +51,7 @@ def _options(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line, and turn what a user can mend into a short message."""
+    atexit.register(gc.freeze)  # on its way out, Python would search every object several times
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a street's name must not crash a narrow locale

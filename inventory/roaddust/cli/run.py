@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from roaddust.cli.overrides import Overrides, load_overridden
+from roaddust.core.garbage import collector_paused
 
 OutFolder = Annotated[
     Path | None,
@@ -15,6 +16,7 @@ OutFolder = Annotated[
 Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Show every note, not only the weightiest.")]
 
 
+@collector_paused()
 def run(
     scenario: Annotated[Path, typer.Argument(metavar="SCENARIO.toml", help="The scenario to run.")],
     out: OutFolder = None,

@@ -29,7 +29,7 @@ def points_in_boxes(
     height = max(np.mean(boxes[3] - boxes[1]) + 2 * margin, np.ptp(y) / np.sqrt(len(x)), 1e-3)
     key = np.floor((y - bottom) / height) * 2 * width + (x - left)
     order = np.argsort(key)
-    key, top_row = key[order], np.floor(np.ptp(y) / height)
+    key, top_row = np.append(key[order], np.inf), np.floor(np.ptp(y) / height)
 
     def search(part: slice) -> Pairs:
         west, south, east, north = boxes[:, part] + np.array([[-margin], [-margin], [margin], [margin]])
@@ -38,8 +38,10 @@ def points_in_boxes(
         box, row = expand(np.maximum(last - first + 1, 0).astype(np.int64))
         row_key = (first[box] + row) * 2 * width
         start = np.searchsorted(key, row_key + np.clip(west - left, -0.25, width)[box])
-        stop = np.searchsorted(key, row_key + np.clip(east - left, -0.25, width)[box], side="right")
-        run, place = expand(stop - start)
+        row_key += np.clip(east - left, -0.25, width)[box]
+        has_any = np.flatnonzero(key[start] <= row_key)
+        box, start = box[has_any], start[has_any]
+        run, place = expand(np.searchsorted(key, row_key[has_any], side="right") - start)
         point, box = order[start[run] + place], box[run]
         inside = (y[point] >= south[box]) & (y[point] <= north[box])
         point, box = point[inside], box[inside] + part.start

@@ -6,12 +6,10 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import pyarrow as pa
-
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Each geometry is an object, and none is in a cycle. Searching them took a tenth of a large run."""
+    """Modules and geometries are many objects and no garbage. Searching them takes a tenth of a run."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -23,6 +21,8 @@ def collector_paused() -> Iterator[None]:
 
 def release_memory() -> None:
     """Hand back what Arrow and the C library keep for later use, for other threads and processes."""
+    import pyarrow as pa  # not for `--help`
+
     pa.default_memory_pool().release_unused()
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)

@@ -62,6 +62,11 @@ class Lines:
     def __len__(self) -> int:
         return len(self.first)
 
+    def forget(self) -> None:
+        """Give up what was kept for searching and placing. It is made again if it is asked for."""
+        for name in ("_lonlat", "_travelled_m", "metric_bounds", "metric_tree"):
+            vars(self).pop(name, None)
+
     @cached_property
     def _lonlat(self) -> tuple[FloatArray, FloatArray]:
         """Kept only once they are asked for: a run on a projected layer needs few of them."""

@@ -58,6 +58,11 @@ def model_dust_kg(inputs: Inputs) -> FloatArray:
 
 def _resuspend(inputs: Inputs, model: ModelSettings) -> tuple[dict[str, FloatArray], Emission]:
     segments = inputs.network.segments
+    hourly, group = HourlyFactors.group(
+        (inputs.profiles * inputs.season, segments["profile"].to_numpy()),
+        (inputs.wetness, segments["zone"].to_numpy()),
+        (inputs.schedules, segments["schedule"].to_numpy()),
+    )
     columns = _predict_loading(inputs, model)
     fleets, fleet = distinct_fleets(segments, inputs.fleet)
     by_speed = by_fleet = np.ones(len(segments))
@@ -77,11 +82,6 @@ def _resuspend(inputs: Inputs, model: ModelSettings) -> tuple[dict[str, FloatArr
         ef = (fleets @ ([getattr(own, name) for name in CLASSES] if own else HERMES_MG_VKT))[fleet]
     paved = ~segments["surface"].isin([UNPAVED]).to_numpy(bool)
     ef = by_speed * by_fleet * segments["hotspot_factor"].to_numpy() * paved * ef
-    hourly, group = HourlyFactors.group(
-        (inputs.profiles * inputs.season, segments["profile"].to_numpy()),
-        (inputs.wetness, segments["zone"].to_numpy()),
-        (inputs.schedules, segments["schedule"].to_numpy()),
-    )
     columns |= {"speed_factor": by_speed, "fleet_factor": by_fleet, "ef_mg_vkt": ef}
     return columns, Emission(ef * _vkt_per_hour(inputs) * KG_PER_MG, group, hourly)
 

@@ -9,7 +9,7 @@ from typing import get_args
 
 from roaddust.analysis.analyse import Analysis
 from roaddust.analysis.areas import read_areas
-from roaddust.core.garbage import collector_paused
+from roaddust.core.garbage import collector_paused, release_memory
 from roaddust.core.progress import stage
 from roaddust.core.threads import together
 from roaddust.emissions.inputs import Inputs
@@ -100,6 +100,7 @@ def write_formats(analysis: Analysis, folder: Path) -> list[Path]:
         if "segments" in formats and writer("segments").has_own_process(len(analysis.segments)):
             # The map takes one core, so it goes first, while that process has the other.
             others = dict.fromkeys(["map", *(name for name in formats if name != "segments")])
+            analysis.inventory.inputs.network.lines.forget()
             with stage("Writing segments"):
                 together(partial(write, others), partial(write, ["segments"]), size=len(analysis.segments))
         else:
@@ -111,6 +112,7 @@ def _write_each(analysis: Analysis, folder: Path, formats: Iterable[str]) -> Non
     for name in formats:
         with stage(f"Writing {name}"):
             write_format(name, analysis, folder)
+        release_memory()
 
 
 def write_format(name: str, analysis: Analysis, folder: Path) -> None:

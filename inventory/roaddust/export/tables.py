@@ -17,7 +17,7 @@ from roaddust.core.arrays import FloatArray
 FORMULA = r"\s*[=+\-@]|[\t\r]"  # the start of text that a spreadsheet would run
 READABLE_DIGITS = 6  # a column still adds up to its total within 1e-5
 _POSITIONS = ("lon", "lat")
-_ROWS_AT_ONCE = 30_000
+_ROWS_AT_ONCE = 15_000
 
 
 def write_csv(table: pd.DataFrame, path: Path, *, digits: int = 9) -> None:
@@ -53,10 +53,11 @@ def _rounded(values: FloatArray, digits: int) -> FloatArray:
 
 
 def write_ranking(analysis: Analysis, folder: Path) -> None:
-    summary = analysis.summary
-    ranking = analysis.ranking.assign(
-        street_id=analysis.ranking.index, model=summary["model"], weather=summary["weather"]
+    summary, streets = analysis.summary, analysis.ranking.index
+    model, weather = (  # a long text is kept once, and not for each street
+        pd.Categorical([text]).repeat(len(streets)) for text in (summary["model"], summary["weather"])
     )
+    ranking = analysis.ranking.assign(street_id=streets, model=model, weather=weather)
     write_csv(ranking, folder / "ranking.csv", digits=READABLE_DIGITS)
     _write_totals(analysis, folder, "road_class")
     _write_totals(analysis, folder, "month")

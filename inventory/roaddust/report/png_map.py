@@ -85,6 +85,8 @@ def draw_street_map(
         figure.text(0.02, 0.12 / size[1], footer, size=7.5, color="0.35", va="bottom")
         # A dense map is nearly noise, on which harder compression gains little.
         figure.savefig(path, pil_kwargs={"compress_level": 6 if len(lines) < _DENSE_LINES else 1})
+        for collection in list(axes.collections):  # a figure is freed only when garbage is next sought
+            collection.remove()
 
 
 def run_captions(finding: str, summary: Mapping[str, Any]) -> dict[str, Any]:

@@ -61,6 +61,7 @@ def _matches(names: list[str], wanted: str) -> list[str]:
     return []
 
 
+@lru_cache(maxsize=8192, typed=True)
 def _fold(name: object) -> str:
     letters = unicodedata.normalize("NFKD", str(name)).casefold()
     return " ".join("".join(letter for letter in letters if not unicodedata.combining(letter)).split())

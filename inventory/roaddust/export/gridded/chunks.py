@@ -23,8 +23,9 @@ from roaddust.grid.definition import Grid
 _TILE = 256
 _VALUES_PER_CHUNK = 250_000  # a megabyte: it fits a reader's chunk cache
 _DEPTHS = (1, 2, 3, 4, 6, 8, 12, 24, 168)  # hours in a chunk: each week then starts a new one
-_REMEMBERED_BYTES = 128_000_000
+_REMEMBERED_BYTES = 80_000_000
 _DENSE = 0.8
+_BYTE_SHIFTS = np.array([[0], [8], [16], [24]], dtype=np.uint32)
 _RAW, _ZLIB_HEADER = -15, b"\x78\x01"
 
 Chunk = tuple[str, tuple[int, int, int], bytes]
@@ -119,7 +120,8 @@ def compressed_chunks(variables: Mapping[str, Flux], chunking: Chunking) -> Iter
 
 
 def _compress(chunk: np.ndarray, *, level: int = 1) -> bytes:
-    shuffled = np.ascontiguousarray(chunk.reshape(-1).view(np.uint8).reshape(-1, 4).T)
+    shuffled = np.empty((4, chunk.size), dtype=np.uint8)
+    np.right_shift(chunk.reshape(-1).view("<u4"), _BYTE_SHIFTS, out=shuffled, casting="unsafe")
     if np.count_nonzero(shuffled[3]) < _DENSE * chunk.size:
         return isal_zlib.compress(shuffled, level)
     # Without zeros among them, the three low bytes of each float do not compress. The stream stores them

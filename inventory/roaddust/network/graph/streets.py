@@ -42,5 +42,5 @@ def _meeting(topology: Topology, name: IntArray) -> tuple[IntArray, IntArray]:
 def _name_codes(names: pd.Series) -> IntArray:
     """Number the names, whatever their letter case and spacing; -1 stands for none."""
     codes, distinct = pd.factorize(names)
-    plain = pd.Series(distinct, dtype="string").str.lower().str.replace(r"\s+", " ", regex=True).str.strip()
-    return np.append(pd.factorize(plain.replace("", None))[0], -1)[codes]
+    plain = pd.Series([" ".join(name.lower().split()) or None for name in distinct.tolist()], dtype=object)
+    return np.append(pd.factorize(plain)[0], -1)[codes]
