@@ -139,7 +139,7 @@ ASKED = {
     "an unnamed sum": (wide(ha=0.8, pa=0.15, ka=0.05, yht=1), "aadt", '"yht"'),
     "a peak hour": (wide(peak_hour_volume=0.1), "aadt", "hours = 10"),
     "a total of costs": (wide(labour=0.6, material=0.4, total=1), "aadt", "No column is named as traffic"),
-    "twelve hours": (wide(volume_7_19=0.75), "aadt", "from 7 to 19 h"),
+    "eight hours": (wide(volume_8_16=0.5), "aadt", "from 8 to 16 h"),
     "surveys of several days": (wide(days_counted=[2, 3, 4], total_volume=2), "days_counted", "2, 3, 4"),
     "another city": (wide(aadt=1).assign(lon=12.5), "max_distance_m", "No site lies on the roads"),
     "a broken file": ('{"sites": [{"aadt": 4000, "lat"', "aadt", "cannot be read"),

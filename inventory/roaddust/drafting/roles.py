@@ -10,7 +10,8 @@ import geopandas as gpd
 import pandas as pd
 
 from roaddust.drafting.counts.block import counts_block, holds_traffic, unreadable_block
-from roaddust.drafting.counts.column import NO_TRAFFIC
+from roaddust.drafting.counts.modes import other_mode
+from roaddust.drafting.counts.units import NO_TRAFFIC
 from roaddust.drafting.expected import Expected
 from roaddust.drafting.network import attach_blocks, is_scattered
 from roaddust.drafting.positions import find_positions
@@ -25,7 +26,7 @@ from roaddust.notes import Notes
 from roaddust.scenario.columns import FLOWS
 from roaddust.scenario.traffic import ProfileFile
 from roaddust.traffic.calendar import Clock
-from roaddust.traffic.observations.sites import find_keys
+from roaddust.traffic.observations.sites import find_keys, stack_sites
 from roaddust.traffic.profiles.read import read_profiles
 
 _PLACED = ("points", "lines", "polygons")
@@ -128,8 +129,10 @@ def _of_layer(source: Source, head: list[Entry], expected: Expected | None) -> R
 def _of_table(
     source: Source, head: list[Entry], others: list[Source], network: Source | None, expected: Expected | None
 ) -> Role:
-    traffic = holds_traffic(source.frame, source.path.stem)
     placed = [one for one in others if one.kind in _PLACED and one is not source]
+    stacked = (stack_sites(source.frame, one.frame) for one in placed)
+    source = replace(source, frame=next((frame for frame in stacked if frame is not None), source.frame))
+    traffic = holds_traffic(source.frame, source.path.stem)
     joins = [(one, keys) for one in placed if (keys := find_keys(source.frame, one.frame))]
     joins.sort(key=lambda join: (not join[1][0][2], join[0] is network, -len(join[0].frame)))
     if joins and joins[0][0] is network and not source.frame[joins[0][1][0][0]].duplicated().any():
@@ -171,6 +174,8 @@ def _sites_entry(source: Source, sites: Source, keys: list[tuple[str, str, bool]
 
 
 def _counts(source: Source, head: list[Entry], expected: Expected | None) -> Role:
+    if mode := other_mode(source.frame, source.path.stem):
+        return Role(f"not used: by its name and by {mode}, it counts cycles or pedestrians", [])
     block = counts_block(head, source.frame, expected)
     keys = {entry.key: entry.value for entry in block.entries}
     profile = None

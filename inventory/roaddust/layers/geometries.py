@@ -10,6 +10,7 @@ from roaddust.errors import InputError, some
 from roaddust.layers.request import Request
 
 _DIMENSION = {"point": 0, "line": 1, "polygon": 2}
+_NO_PLACE = 1e30  # a shapefile writes an empty point as -1.8e308
 _GATHER = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)
 
 
@@ -26,6 +27,8 @@ def keep_shapes(frame: gpd.GeoDataFrame, request: Request) -> gpd.GeoDataFrame:
     if raised.any() or mixed.any():
         frame["geometry"] = gpd.array.from_shapely(shapes, crs=frame.crs)
     dimension = np.where(shapely.is_empty(shapes), -1, shapely.get_dimensions(shapes))
+    points = np.flatnonzero(dimension == 0)
+    dimension[points[~(np.abs(shapely.bounds(shapes[points])) < _NO_PLACE).all(axis=1)]] = -1
     usable = dimension == _DIMENSION[request.kind] if request.kind else dimension >= 0
     wanted = request.kind or "geometry"
     if not usable.any():

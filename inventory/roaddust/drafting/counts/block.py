@@ -8,22 +8,25 @@ import pandas as pd
 
 from roaddust.drafting.counts.candidates import find_candidates
 from roaddust.drafting.counts.cells import numbers_in
-from roaddust.drafting.counts.column import NO_TRAFFIC, ask_column, column_entry, what_else
+from roaddust.drafting.counts.column import ask_column, column_entry, what_else
 from roaddust.drafting.counts.direction import direction_entry
-from roaddust.drafting.counts.evidence import ANNUAL, TOO_LARGE, UNNAMED, WORKING_DAY, Candidate
+from roaddust.drafting.counts.evidence import ANNUAL, FLAWS, TOO_LARGE, UNNAMED, WORKING_DAY, Candidate
 from roaddust.drafting.counts.heavy import heavy_entries
+from roaddust.drafting.counts.measures import choose_measure
+from roaddust.drafting.counts.modes import ask_mode, class_entries
 from roaddust.drafting.counts.reading import Reading
 from roaddust.drafting.counts.repeats import repeats_entries, unnamed_label
+from roaddust.drafting.counts.units import NO_TRAFFIC, scale_up
 from roaddust.drafting.expected import Expected
 from roaddust.drafting.toml_text import NEEDED, Block, Choice, Entry, likely, needed, samples, sure
-from roaddust.errors import InputError, some
+from roaddust.errors import InputError
 from roaddust.layers.encodings import place_of
 from roaddust.notes import Notes
 from roaddust.scenario.counts import CountColumn, CountsSettings
 from roaddust.traffic.observations.annual import FEWEST_HOURS, duration
 from roaddust.traffic.observations.layout import find_layout, layout_columns
 from roaddust.traffic.observations.sites import open_counts
-from roaddust.traffic.observations.words import is_not_motor, says
+from roaddust.traffic.observations.words import says
 
 _ASK_DIRECTION = needed(
     "direction", "Are these counts of one direction or of both?", [Choice("both"), Choice("one")]
@@ -44,7 +47,9 @@ def counts_block(head: list[Entry], raw: pd.DataFrame, expected: Expected | None
         return Block("[[counts]]", [*head, _by_name(find_candidates(raw)), _ASK_DIRECTION])
     try:
         frame, settings = open_counts(CountsSettings.model_validate({e.key: e.value for e in head}), Notes())
-        return Block("[[counts]]", [*head, *_entries(frame, settings, raw, expected)])
+        frame, where = choose_measure(frame, [name for name in raw if name in frame and name != "geometry"])
+        entries = [*where, *_entries(frame, settings, raw, expected)]
+        return Block("[[counts]]", [*head, *ask_mode(entries, settings.path.stem), *entries])
     except InputError as error:
         return Block("[[counts]]", [*head, ask_column(find_candidates(raw), f"{error.cause} {error.mend}")])
 
@@ -76,14 +81,14 @@ def _entries(
     found = [one for one in found if one.tier or not _is_serial(one)]
     if not found:
         return [ask_column([], what_else(raw) or "None holds plain numbers.")]
-    if found[0].tier == UNNAMED:
-        found.sort(key=lambda one: (bool(one.flaw), -_correlation(frame, settings, one, expected)))
-    best = found[0]
-    if best.flaw == TOO_LARGE and not any(says(name, "month") for name in frame):
-        return [ask_column(found, f"'{best.name}' is {TOO_LARGE}: what time does it cover?"), _ASK_DIRECTION]
+    best = _choose(frame, settings, found, expected)
+    found.sort(key=lambda one: one is not best)
+    scale_up(best)
     reading, guessed = _read(frame, settings, best, expected)
     column = column_entry(frame, found, reading)
-    direction = direction_entry(frame, best, reading)
+    if column.mark != NEEDED and column.value != best.value():  # it has another unit
+        reading = Reading.of(frame, reading.settings, column.value, expected)
+    direction = direction_entry(frame, best, reading, has_unit=column.mark != NEEDED)
     entries = [column, direction]
     if expected and len(reading.aadt) and reading.sites.empty:
         entries += _off_the_roads(frame, expected)
@@ -94,15 +99,26 @@ def _entries(
     if best.tier == WORKING_DAY and says(best.name, "working_day") and column.mark != NEEDED:
         entries.append(sure("days", "working", "brought to the mean of all days by the profile"))
     layout = {key: sure(key, _one_or_all(names)) for key, names in layout_columns(reading.settings).items()}
-    if direction.value != "one" and not best.both_ways and direction.mark:
+    if direction.value != "one" and (reading.is_same_each_way or (direction.mark and not best.both_ways)):
         layout.pop("towards", None)  # a run finds it again, if the answer is "one"
-    entries += (layout | guessed | _unknown_classes(reading) | _days_counted(frame, best, reading)).values()
-    return (
-        entries
-        + _part_of_day(reading)
-        + repeats_entries(frame, best, reading, direction)
-        + _mode(best, reading)
-    )
+    entries += (layout | guessed | class_entries(reading)).values()
+    if column.mark != NEEDED:
+        entries += _days_counted(frame, best, reading)
+    return entries + _part_of_day(reading) + repeats_entries(frame, best, reading, direction)
+
+
+def _choose(
+    frame: gpd.GeoDataFrame, settings: CountsSettings, found: list[Candidate], expected: Expected | None
+) -> Candidate:
+    """With no sound column of a known name, take traffic of another span, or else what fits the roads."""
+    if found[0].tier:
+        return found[0]
+    unnamed = [one for one in found if not one.flaw]
+    for one in found:
+        is_traffic = one.tier and one.flaw in (TOO_LARGE, FLAWS["part_of_day"])
+        if is_traffic and not any(other.follows(one) for other in unnamed):
+            return one
+    return max(unnamed or found[:1], key=lambda one: _correlation(frame, settings, one, expected))
 
 
 def _read(
@@ -113,10 +129,11 @@ def _read(
     keys = {"aadt": CountColumn.model_validate(best.value())}
     if is_large and find_layout(frame, settings.model_copy(update=keys)).month:
         best.days, best.flaw = 30.42, best.flaw * (best.flaw != TOO_LARGE)
-    reading = Reading.of(frame, settings, best, expected)
+    value = best.value(unit="veh") if best.flaw == TOO_LARGE else best.value()  # which may be of any size
+    reading = Reading.of(frame, settings, value, expected)
     if label := unnamed_label(frame, best, reading):
         settings = settings.model_copy(update={label.key: label.value})
-        return Reading.of(frame, settings, best, expected), {label.key: label}
+        return Reading.of(frame, settings, value, expected), {label.key: label}
     return reading, {}
 
 
@@ -124,9 +141,9 @@ def _correlation(
     frame: gpd.GeoDataFrame, settings: CountsSettings, one: Candidate, expected: Expected | None
 ) -> float:
     try:
-        return (
-            0.0 if one.flaw or len(frame) > 50_000 else Reading.of(frame, settings, one, expected).correlation
-        )
+        if one.flaw or len(frame) > 50_000:
+            return 0.0
+        return Reading.of(frame, settings, one.value(), expected).correlation
     except InputError:
         return -1.0
 
@@ -140,28 +157,17 @@ def _off_the_roads(frame: gpd.GeoDataFrame, expected: Expected) -> list[Entry]:
     return [needed("max_distance_m", question, [Choice(100), Choice(None, "it is of another place")])]
 
 
-def _unknown_classes(reading: Reading) -> dict[str, Entry]:
-    """A class of an unknown name is added to the cars, though it may be a kind of cycle or a subtotal."""
-    rows = reading.rows.drop_duplicates(["site", "vehicle_class"])
-    labels = rows["vehicle_class"][rows["site"].duplicated(keep=False)].unique()
-    unknown = [text for text in labels if not says(text, "light", "heavy", "total", "not_motor", "motor")]
-    if not unknown:
-        return {}
-    reason = f"{some(unknown)} are added as motor vehicles; `where` leaves a class out"
-    return {"vehicle_class": likely("vehicle_class", reading.settings.vehicle_class, reason)}
-
-
-def _days_counted(frame: gpd.GeoDataFrame, best: Candidate, reading: Reading) -> dict[str, Entry]:
-    if best.tier >= WORKING_DAY or best.days > 1 or says(best.name, "mean") or reading.has_intervals:
-        return {}
+def _days_counted(frame: gpd.GeoDataFrame, best: Candidate, reading: Reading) -> list[Entry]:
+    if best.tier >= WORKING_DAY or best.days != 1 or says(best.name, "mean") or reading.has_intervals:
+        return []
     for name in (name for name in frame if says(name, "duration")):
         if (found := numbers_in(frame[name])) and not set(found.values[found.values > 0]) <= {1, 24}:
             choices = [Choice(name, f"it is the sum of that many days: {samples(frame[name])}")] * says(
                 name, "days"
             )
             question = f"Is '{best.name}' one day's traffic, or that of the whole of '{name}'?"
-            return {"days_counted": needed("days_counted", question, [*choices, Choice(False, "one day's")])}
-    return {}
+            return [needed("days_counted", question, [*choices, Choice(False, "one day's")])]
+    return []
 
 
 def _part_of_day(reading: Reading) -> list[Entry]:
@@ -169,15 +175,6 @@ def _part_of_day(reading: Reading) -> list[Entry]:
         return []
     choices = [Choice(True, "scale them up by the traffic profile; a rough figure"), Choice(None)]
     return [needed("expand", f"These counts cover only {duration(hours)} of the day. Use them?", choices)]
-
-
-def _mode(best: Candidate, reading: Reading) -> list[Entry]:
-    """Counters of cycles publish the same tables as counters of cars."""
-    stem = reading.settings.path.stem
-    if not is_not_motor(stem) or says(best.name, "motor", "light") or reading.settings.vehicle_class:
-        return []
-    question = f"The name {stem} suggests cycles or pedestrians. Which column tells the modes apart?"
-    return [needed("vehicle_class", question, [NO_TRAFFIC, Choice(False, "all rows are motor traffic")])]
 
 
 def _one_or_all(names: tuple[str, ...]) -> Any:

@@ -11,6 +11,7 @@ import pandas as pd
 from roaddust.core.limits import MAX_AADT
 from roaddust.drafting.counts.cells import Numbers, numbers_in
 from roaddust.drafting.counts.evidence import (
+    ANNUAL,
     DAILY,
     FLAWS,
     FLOW,
@@ -38,7 +39,7 @@ def find_candidates(frame: pd.DataFrame, *, taken: Iterable[str] = ()) -> list[C
     }
     numbers = {name: found for name, found in numbers.items() if _may_count(name, found)}
     motor = {name: found for name, found in numbers.items() if not is_not_motor(name)}
-    series = list(find_series(motor))
+    series = list(find_series(motor, frame))
     in_series = {name for one in series for name in one.parts}
     found = [*(_single(name, motor[name]) for name in motor if name not in in_series), *series]
     found += find_pairs(found)
@@ -50,29 +51,36 @@ def find_candidates(frame: pd.DataFrame, *, taken: Iterable[str] = ()) -> list[C
 
     def rank(one: Candidate) -> tuple[Any, ...]:
         is_full = len(one.counted) >= 0.3 * fullest
+        is_in_vehicles = not says(one.name, "car_units")
         by_name = (
+            is_bare(one),
             year_in(one.name) or 0,
             says(one.name, "current"),
             -len(split_words(one.name)) * bool(one.tier),
         )
         is_plain = says(one.name, "all_days"), says(one.name, "both"), is_whole(one), not one.doubt
-        return not one.flaw, one.tier > 0, is_full, one.tier, *is_plain, *by_name
+        return not one.flaw, one.tier > 0, is_full, is_in_vehicles, one.tier, *is_plain, *by_name
 
     return sorted(found, key=rank, reverse=True)
 
 
 def _labels(frame: pd.DataFrame) -> dict[str, str]:
-    """Put a heading before the names under it, if they repeat or only the heading names traffic."""
+    """Put a heading before the names under it, if they repeat or the heading says more of traffic."""
     labels: dict[str, str] = {}
     for name in frame:
         heading, bare = frame.attrs.get("headings", {}).get(name), str(name).partition(" #")[0]
-        tells = heading and (f"{bare} #2" in frame or (tier_of(heading) and not tier_of(name)))
+        tells = heading and (f"{bare} #2" in frame or tier_of(heading) > tier_of(name))
         labels[name] = f"{heading} {bare}" if tells and f"{heading} {bare}" not in labels.values() else name
     return labels
 
 
 def is_whole(one: Candidate) -> bool:
     return bool(one.sums) or one.both_ways or says(one.name, "total", "all_days")
+
+
+def is_bare(one: Candidate) -> bool:
+    """Beside a column called just AADT, those with more to their names are of other years or bases."""
+    return one.tier == ANNUAL and len(split_words(one.name)) == 1 and len(one.name) <= 4
 
 
 def _weigh_sizes(found: list[Candidate]) -> None:
@@ -118,7 +126,7 @@ def _classes(found: list[Candidate]) -> list[Candidate]:
     light = [one for one in found if says(one.name, "light") and not one.flaw and not one.sums[2:]]
     if not light:
         return []
-    is_daily = np.median(light[0].counted) > 2000
+    is_daily = bool(np.median(light[0].counted) > 2000)
     heavy = [one for one in found if one.flaw == FLAWS["heavy"] and _counts_lorries(one, light[0], is_daily)]
     heavy = [one for one in heavy if not any(is_part(one, other) for other in heavy)]
     if not (heavy or light[1:]):

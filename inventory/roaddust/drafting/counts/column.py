@@ -5,60 +5,71 @@ import re
 import numpy as np
 import pandas as pd
 
-from roaddust.drafting.counts.candidates import is_whole
-from roaddust.drafting.counts.evidence import FLAWS, FLOW, UNNAMED, WORKING_DAY, Candidate
+from roaddust.drafting.counts.candidates import is_bare, is_whole
+from roaddust.drafting.counts.evidence import FLAWS, FLOW, TOO_LARGE, UNNAMED, WORKING_DAY, Candidate
 from roaddust.drafting.counts.reading import Reading
 from roaddust.drafting.counts.units import NO_TRAFFIC, figure, readings_of, unit_entry
 from roaddust.drafting.toml_text import Choice, Entry, likely, needed, samples, sure
 from roaddust.errors import some
 from roaddust.layers import as_text
 from roaddust.tables.names import name_key, split_words
+from roaddust.traffic.counts.compass import is_compass
 from roaddust.traffic.observations.words import is_not_motor, says, year_in
 
-__all__ = ["NO_TRAFFIC", "ask_column", "column_entry", "find_rivals", "what_else"]
-
 _ALIKE = 1.15  # two columns this close are one traffic, as a week's mean and a working day's are
+_MOST_CYCLES = 3000  # a day, at the usual counter of cycles
 _VALUES = ("value", "valor", "valeur", "valore", "wert", "waarde")
-_APPROACH = re.compile(r"([nsew])(?:b[lrtu]?|orth|outh|ast|est)(?:bound)?")
+_APPROACH = re.compile(r"([nsew])(?:b[lrtu]?t?|orth|outh|ast|est)(?:bound)?")
 
 
 def column_entry(frame: pd.DataFrame, found: list[Candidate], reading: Reading) -> Entry:
     """Judge the first candidate, which `reading` has read."""
     best = found[0]
     alike, differing = find_rivals(found)
+    if entry := _question(frame, found, differing, reading) or unit_entry(frame, found, reading):
+        return entry
+    doubts = [best.doubt] * bool(best.doubt)
+    if best.tier == UNNAMED:
+        doubts.append(f"not named as traffic, but {_why_traffic(best, differing, reading)}")
+    if best.days > 1:
+        doubts.append(f"the sum of {best.days:.3g} days, by its name and size")
+    elif best.tier == FLOW and best.days == 1 and not reading.has_intervals:
+        doubts.append(f"vehicles a day, by its size (median {np.median(reading.aadt):,.0f})")
+    if reading.level.cause in ("hourly", "several days"):
+        doubts.append(f"{figure(reading.level.ratio)} times what such roads usually carry")
+    missing = {code for part in best.parts.values() for code in part.missing}
+    if codes := [code for code in missing if isinstance(code, int) and code > 0]:
+        doubts.append(f"{some(sorted(codes))} is taken as a code for no value")
+    if alike and not best.sums:
+        doubts.append(f"or {some((one.name for one in alike), most=3)}")
+    return likely("aadt", best.value(), "; ".join(doubts)) if doubts else sure("aadt", best.value())
+
+
+def _question(
+    frame: pd.DataFrame, found: list[Candidate], rivals: list[Candidate], reading: Reading
+) -> Entry | None:
+    """Ask, unless the first candidate alone holds all the motor vehicles on a road."""
+    best = found[0]
     if _is_of_junctions(found, reading):
         rough = [
             Choice(one.value, f"{one.shows}; half of it goes on one arm, roughly")
             for one in readings_of(best, 0.5)
         ]
+        choices = [Choice(None, "leave them out"), *rough, Choice(best.value(), "they are of roads")]
         question = "These look like the totals of junctions, which no one road carries. Use them?"
-        return needed(
-            "aadt",
-            question,
-            [*rough, Choice(None, "leave them out"), Choice(best.value(), "they are of roads")],
-        )
+        return needed("aadt", question, choices)
+    if best.flaw == TOO_LARGE:
+        question = f"What time does '{best.name}' cover? It has {_sizes(best)}."
+        return needed("aadt", question, [*readings_of(best), NO_TRAFFIC])
     if best.flaw or not len(reading.aadt):
         return ask_column(found, f"No column is clearly a day's motor traffic. {what_else(frame)}".strip())
-    doubts = [best.doubt] * bool(best.doubt)
-    if best.tier == UNNAMED:
-        if not (why := _why_traffic(best, differing, reading)):
-            return ask_column(found, f"No column is named as traffic. {what_else(frame)}".strip())
-        doubts.append(f"not named as traffic, but {why}")
-    elif not _is_of_vehicles(frame, best, reading):
+    if best.tier == UNNAMED and not _why_traffic(best, rivals, reading):
+        return ask_column(found, f"No column is named as traffic. {what_else(frame)}".strip())
+    if best.tier and not _is_of_vehicles(frame, best, reading):
         return ask_column(found, f"Nothing shows that '{best.name}' counts vehicles on a road.")
-    if differing:
-        return ask_column([best, *differing], "Several columns could be the traffic.")
-    if asked := unit_entry(frame, found, reading):
-        return asked
-    if best.days > 1:
-        doubts.append(f"the sum of {best.days:.3g} days, by its name and size")
-    elif best.tier == FLOW and not reading.has_intervals:
-        doubts.append(f"vehicles a day, by its size (median {np.median(reading.aadt):,.0f})")
-    if reading.level.cause in ("hourly", "several days"):
-        doubts.append(f"{figure(reading.level.ratio)} times what such roads usually carry")
-    if alike and not best.sums:
-        doubts.append(f"or {some((one.name for one in alike), most=3)}")
-    return likely("aadt", best.value(), "; ".join(doubts)) if doubts else sure("aadt", best.value())
+    if says(best.name, "car_units"):
+        return ask_column(found, f"'{best.name}' is in car units, which count a lorry as several vehicles.")
+    return ask_column([best, *rivals], "Several columns could be the traffic.") if rivals else None
 
 
 def find_rivals(found: list[Candidate]) -> tuple[list[Candidate], list[Candidate]]:
@@ -70,6 +81,8 @@ def find_rivals(found: list[Candidate]) -> tuple[list[Candidate], list[Candidate
         is_whole(best) and all(one.ratio_to(best) < 1 for one in differing)
     ):
         differing = []
+    elif is_bare(best):
+        differing = [one for one in differing if not one.ratio_to(best) < 1.6]
     # Two like columns, of which neither name says more, may be the two directions.
     twins = [one for one in rivals if _is_twin(one, best)]
     if len(twins) == 1 and not is_whole(best):
@@ -109,12 +122,13 @@ def _sizes(one: Candidate) -> str:
 
 def _is_rival(one: Candidate, best: Candidate) -> bool:
     """A rival is named as well as the best, or is so steadily larger that the best may be its part."""
+    if says(one.name, "car_units"):
+        return False
     if one.flaw or one.parts.keys() & best.parts.keys() or one.name in best.sums:
         return False
     shared = (one.values > 0) & (best.values > 0)
-    if best.tier == UNNAMED:  # heights and codes do not rise and fall with the traffic
-        ranks = pd.DataFrame({"one": one.values, "best": best.values})[shared].rank()
-        return not ranks.corr().iloc[0, 1] < 0.5
+    if best.tier == UNNAMED:
+        return one.follows(best)
     if one.tier >= best.tier:
         is_older = 0 < (year_in(one.name) or 0) < (year_in(best.name) or 0)
         return len(one.counted) >= 0.1 * len(best.counted) and not is_older
@@ -147,8 +161,8 @@ def _why_traffic(best: Candidate, rivals: list[Candidate], reading: Reading) -> 
         return "it has a value for each interval"
     if not rivals and reading.correlation >= 0.5 and 0.3 < reading.level.ratio < 2.5:
         return "it follows what these roads would carry"
-    is_bare = best.combine == "first" or says(best.name, "total") or name_key(best.name) in _VALUES
-    return "the file is" * (is_bare and says(stem, "vehicles", "annual"))
+    is_plain = best.combine == "first" or says(best.name, "total") or name_key(best.name) in _VALUES
+    return "the file is" * (is_plain and says(stem, "vehicles", "annual"))
 
 
 def _is_of_vehicles(frame: pd.DataFrame, best: Candidate, reading: Reading) -> bool:
@@ -158,7 +172,8 @@ def _is_of_vehicles(frame: pd.DataFrame, best: Candidate, reading: Reading) -> b
         return True
     if says(stem, "other_things") and not says(stem, "vehicles"):
         return False
-    roles = ("vehicles", "annual", "road", "towards", "heavy", "peak", "detector")
+    roles = ["vehicles", "annual", "road", "towards", "heavy", "peak", "detector"]
+    roles += ["counter"] * bool(np.median(reading.aadt) > _MOST_CYCLES)
     return (
         says(stem, "flow") or any(says(name, *roles) for name in (stem, *frame)) or reading.correlation >= 0.4
     )
@@ -173,5 +188,7 @@ def _is_of_junctions(found: list[Candidate], reading: Reading) -> bool:
             sides[side[1]] = sides.get(side[1], False) | (part.values > 0)
     if len(sides) > 2 and np.mean(sum(sides.values()) > 2) > 0.5:
         return True
+    if settings.towards and (reading.rows.groupby("site")["towards"].nunique() > 2).mean() > 0.5:
+        return bool(reading.rows["towards"].map(is_compass).astype(bool).all())
     is_named = says(best.name, "junction") or says(settings.path.stem, "junction")
     return is_named and not (settings.towards or best.both_ways or says(settings.path.stem, "detector"))

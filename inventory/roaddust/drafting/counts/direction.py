@@ -15,7 +15,8 @@ from roaddust.drafting.counts.reading import Reading
 from roaddust.drafting.toml_text import Choice, Entry, likely, needed, samples, sure
 from roaddust.layers import as_text
 from roaddust.traffic.observations.level import compare_level
-from roaddust.traffic.observations.words import is_both_ways, says
+from roaddust.traffic.observations.sites import place_numbers
+from roaddust.traffic.observations.words import both_way_labels, says
 
 _ACROSS_M, _ALONG_M = 45.0, 30.0  # between the counters of a road's two directions
 _CHOICES = (Choice("both", "each count is of the whole road"), Choice("one", "each is of one direction"))
@@ -24,10 +25,13 @@ _BOTH_BELOW, _ONE_FROM, _SURE_FROM = 1.0, 3.7, 7.0
 _Signs = Iterator[tuple[float, str]]
 
 
-def direction_entry(frame: gpd.GeoDataFrame, chosen: Candidate, reading: Reading) -> Entry:
+def direction_entry(frame: gpd.GeoDataFrame, chosen: Candidate, reading: Reading, *, has_unit: bool) -> Entry:
+    """Until the counts have a unit, their level says nothing."""
     sites, stem = reading.sites, reading.settings.path.stem
     if chosen.both_ways:
         return sure("direction", "both")
+    if reading.is_same_each_way:
+        return _ask(f"the two rows of '{reading.settings.towards}' at a site have the same number")
     if reading.settings.towards and (entry := _by_labels(frame, reading.settings.towards)):
         return entry
     if says(chosen.name, "per_direction"):
@@ -40,7 +44,7 @@ def direction_entry(frame: gpd.GeoDataFrame, chosen: Candidate, reading: Reading
     if paired >= 0.3 and not words and (stacked > 0.5 or len(sites) < 20):
         return _ask(f"{pairs}, and nothing says how they differ")
     twins = 5.0 if paired >= 0.3 else 2.0 * (paired >= 0.15 and len(sites) >= 20)
-    signs = [*words, *[(twins, pairs)] * bool(twins), *_by_level(sites)]
+    signs = [*words, *[(twins, pairs)] * bool(twins), *(_by_level(sites) if has_unit else ())]
     weight, reasons = sum(weight for weight, _ in signs), "; ".join(reason for _, reason in signs)
     if weight >= _ONE_FROM:
         return (sure if weight >= _SURE_FROM else likely)("direction", "one", reasons)
@@ -62,6 +66,8 @@ def _by_words(frame: gpd.GeoDataFrame, chosen: Candidate, reading: Reading) -> _
         )
     if (label := _label_column(frame)) and (label != worded or share < 0.3):
         yield 2.5, f"'{label}' gives a direction ({samples(frame[label])})"
+    if ids := _lettered_ids(frame):
+        yield 2.5, f"'{ids}' has ids that differ only in a compass point ({samples(frame[ids].head(2))})"
     if says(chosen.name, "towards"):
         yield 2.5, f"'{chosen.name}' is named after a direction"
     if loop := next((name for name in (*frame, reading.settings.path.stem) if says(name, "detector")), None):
@@ -95,10 +101,10 @@ def _ask(evidence: str) -> Entry:
 
 def _by_labels(frame: gpd.GeoDataFrame, column: str) -> Entry | None:
     labels = as_text(frame[column])
-    single = labels.where(~labels.isin([text for text in labels.dropna().unique() if is_both_ways(text)]))
+    single = labels.where(~labels.isin(both_way_labels(labels.dropna().unique())))
     if single.isna().all():
         return sure("direction", "both", f"as '{column}' says")
-    ways = single.groupby(frame.geometry.to_wkb()).nunique()
+    ways = single.groupby(place_numbers(frame)).nunique()
     if (ways > 3).mean() > 0.5:
         return _ask(f"most sites have four or more values of '{column}', as a junction's arms would")
     if (ways > 1).mean() < 0.2 and single.notna().sum() == labels.notna().sum():
@@ -140,17 +146,27 @@ def _texts(frame: pd.DataFrame) -> dict[str, pd.Series]:
 def _label_column(frame: pd.DataFrame) -> str | None:
     """Find a column that gives each site one direction. One with several numbers in a cell gives none."""
     for name, text in _texts(frame).items():
-        is_single = ~text.str.contains(r"\d\D+\d{2,}.*\D\d{2,}|\d+\s*/\s*\D+\d") & ~text.map(
-            is_both_ways
-        ).astype(bool)
+        if not says(name, "towards"):
+            continue
+        has_numbers = text.str.contains(r"\d\D+\d{2,}.*\D\d{2,}|\d+\s*/\s*\D+\d")
+        is_single = ~has_numbers & ~text.isin(both_way_labels(text.unique()))
         is_flow = says(name, "flow", "annual", "daily", "not_a_flow") and not says(name, "site")
         if (
             text.nunique() > 1
             and not text.str.contains(r"(?i)\bof$|/o$|^at$").any()  # where the site lies from a cross street
             and is_single.mean() > 0.5
-            and says(name, "towards")
             and not (is_flow and text.str.fullmatch(r"[\d.]+").all())
         ):
+            return name
+    return None
+
+
+def _lettered_ids(frame: pd.DataFrame) -> str | None:
+    """Find a column of ids such as 12N and 12S."""
+    for name in (name for name in frame if says(name, "site")):
+        ids = as_text(frame[name]).dropna().drop_duplicates()
+        stems = ids.str.extract(r"(?i)^(.*\d)[ _.-]?[nsew]b?$")[0].dropna()
+        if stems.duplicated(keep=False).sum() > 0.5 * len(ids):
             return name
     return None
 

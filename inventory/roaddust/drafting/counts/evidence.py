@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from roaddust.core.arrays import FloatArray
 from roaddust.drafting.counts.cells import Numbers
@@ -23,8 +24,9 @@ FLAWS = {
     "share": "a share",
     "not_a_flow": "named as something else",
     "other_things": "named as something else",
-    "heavy": "of heavy vehicles",
+    **dict.fromkeys(("heavy", "single_unit", "combination"), "of heavy vehicles"),
 }
+_USUAL_HOURS = {"8": (7, 15), "12": (7, 19), "16": (6, 22), "18": (6, 24)}
 
 
 @dataclass(eq=False)
@@ -36,7 +38,7 @@ class Candidate:
     doubt: str = ""  # what is assumed in taking it for that
     sums: list[str] = field(default_factory=list)  # the columns that add up to it
     both_ways: bool = False
-    days: float = 1  # that each number is the sum of
+    days: float = 1  # that each number is the sum of; under 1, its share of a day's traffic
 
     def __post_init__(self) -> None:
         self.name = next(iter(self.parts))
@@ -58,6 +60,12 @@ class Candidate:
         shared = (self.values > 0) & (other.values > 0)
         return float(np.median(self.values[shared] / other.values[shared])) if shared.any() else np.nan
 
+    def follows(self, other: "Candidate") -> bool:
+        """Heights and codes do not rise and fall with the traffic."""
+        shared = (self.values > 0) & (other.values > 0)
+        ranks = pd.DataFrame({"own": self.values, "other": other.values})[shared].rank()
+        return not ranks.corr().iloc[0, 1] < 0.5
+
 
 def tier_of(name: str) -> int:
     if not is_daily(name):
@@ -73,6 +81,9 @@ def flaw_of(name: str, values: FloatArray) -> str:
         return "a code"
     if np.nanmax(values) <= 7 and says(name, "working_day") and not np.nansum(values % 1):
         return "a code"
+    is_time = np.nanmax(values) <= 60 and says(name, "month", "day", "hour", "minute", "lane")
+    if not tier_of(name) and (is_time or says(name, "site")):
+        return FLAWS["not_a_flow"]
     if hours_in(name):
         return FLAWS["part_of_day"]
     is_large = np.nanquantile(values, 0.9) > 100
@@ -88,7 +99,9 @@ def flaw_of(name: str, values: FloatArray) -> str:
 
 
 def hours_in(name: str) -> tuple[int, int] | None:
-    """Return the first and last hour in a name such as 'volume 7-19' or '7am to 7pm'."""
+    """Return the first and last hour in a name such as 'volume 7-19', '7am to 7pm' or '12 hours'."""
+    if length := re.search(r"(?i)(?<![\d:-])(8|12|16|18)[ _-]?(h(?![gve])|時間|시간)", name):
+        return _USUAL_HOURS[length[1]]
     found = re.search(
         r"(?i)(?<!\d)0?([5-9])(?::?00)? ?(?:h|am)?[_ -]+(?:to[_ ])?"
         r"(?:(1[6-9]|2[0-3])(?::?00)?(?!\d)|([4-9]|1[01]) ?pm)",

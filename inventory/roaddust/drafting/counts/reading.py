@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Self
+from typing import Any, Self
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from roaddust.core.arrays import FloatArray
-from roaddust.drafting.counts.evidence import Candidate
 from roaddust.drafting.expected import Expected
 from roaddust.network.classes import ROAD_CLASSES, UNKNOWN
 from roaddust.notes import Notes
@@ -31,9 +30,10 @@ class Reading:
 
     @classmethod
     def of(
-        cls, frame: gpd.GeoDataFrame, settings: CountsSettings, chosen: Candidate, expected: Expected | None
+        cls, frame: gpd.GeoDataFrame, settings: CountsSettings, value: Any, expected: Expected | None
     ) -> Self:
-        aadt = CountColumn.model_validate(chosen.value())
+        """`value` is that of `aadt`."""
+        aadt = CountColumn.model_validate(value)
         keys = {"aadt": aadt, "expand": True, "heavy_share": False, "heavy_aadt": False}
         settings = find_layout(frame, settings.model_copy(update=keys))
         clock = Clock(timezone_at(*expected.network.lines.centre) if expected else "UTC")
@@ -70,6 +70,14 @@ class Reading:
         """Of the day, at the usual site."""
         times = self.rows[self.rows["vehicles"].notna()].drop_duplicates(["site", "start_h", "span_h"])
         return float(times.groupby("site")["span_h"].sum().clip(upper=24).median())
+
+    @property
+    def is_same_each_way(self) -> bool:
+        """Whether the rows of a site's two directions repeat one number."""
+        ways = self.rows.groupby(["site", "year", "towards"], dropna=False, observed=True)["vehicles"].sum()
+        sites = ways[ways > 0].groupby(["site", "year"], dropna=False).agg(["size", "nunique"])
+        pairs = sites[sites["size"] == 2]
+        return len(pairs) >= 3 and bool((pairs["nunique"] == 1).mean() > 0.8)
 
     @cached_property
     def has_intervals(self) -> bool:

@@ -10,15 +10,17 @@ from roaddust.drafting.counts.reading import Reading
 from roaddust.drafting.toml_text import Choice, Entry, likely, needed, samples
 from roaddust.errors import some
 from roaddust.layers import as_text
+from roaddust.tables.names import name_key
 from roaddust.traffic.observations.annual import SLOT, repeated
+from roaddust.traffic.observations.words import count_words
 
-_TWO_WAYS = ({"1", "2"}, {"0", "1"}, {"a", "b"}, {"+", "-"}, {"1", "-1"}, {"p", "m"})
+_SIGNS = ({"0", "1"}, {"+", "-"}, {"1", "-1"}, {"p", "m"})
 
 
 def unnamed_label(frame: gpd.GeoDataFrame, best: Candidate, reading: Reading) -> Entry | None:
     """Two rows of like size are directions. Others that were counted at the same time are classes."""
     rows, settings = reading.rows[repeated(reading.rows)], reading.settings
-    if len(rows) <= 0.3 * len(reading.rows):
+    if len(rows) <= 0.1 * len(reading.rows):
         return None
     rows, slot, texts = _differences(frame, best, rows)
     name, labels = next(iter(texts.items()), ("", pd.Series()))
@@ -27,11 +29,15 @@ def unnamed_label(frame: gpd.GeoDataFrame, best: Candidate, reading: Reading) ->
     sums = rows["vehicles"].groupby([rows["site"].to_numpy(), labels.to_numpy()]).sum().groupby(level=0)
     is_even = (sums.size() == 2).mean() > 0.7 and (sums.max() / sums.min()).median() < 1.35
     is_timed = bool(settings.date) and reading.has_intervals
-    if is_even and not settings.towards and (is_timed or set(labels.str.lower()) in _TWO_WAYS):
+    if is_even and not settings.towards and (is_timed or _are_opposites(set(labels.str.lower()))):
         return likely("towards", name, f"it parts each site into two like flows ({samples(labels)})")
     if is_timed and settings.towards and not settings.vehicle_class and labels.nunique() <= 15:
         return likely("vehicle_class", name)
     return None
+
+
+def _are_opposites(labels: set[str]) -> bool:
+    return labels in _SIGNS or set(map(name_key, labels)) in map(set, count_words()["pairs"])
 
 
 def repeats_entries(

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
+import pandas as pd
 
 from roaddust.drafting.counts.cells import Numbers
 from roaddust.drafting.counts.evidence import (
@@ -19,12 +20,13 @@ from roaddust.drafting.counts.evidence import (
 )
 from roaddust.tables.dates import is_date, month_number
 from roaddust.tables.names import split_words
+from roaddust.traffic.observations.times import years_of
 from roaddust.traffic.observations.words import count_words, says, year_in
 from roaddust.traffic.profiles.labels import read_hours, read_weekdays
 
 
-def find_series(numbers: dict[str, Numbers]) -> Iterator[Candidate]:
-    """Find columns that differ only in a number or a month: the hours of a day, months, or years."""
+def find_series(numbers: dict[str, Numbers], frame: pd.DataFrame) -> Iterator[Candidate]:
+    """Find columns that differ only in a number or a month: hours, months, years, lanes or classes."""
     week = {name: days for name in numbers if (days := _weekday_in(name))}
     if sorted(week.values()) == [[day] for day in range(7)]:
         yield Candidate({name: numbers[name] for name in week}, "mean", FLOW)
@@ -49,6 +51,12 @@ def find_series(numbers: dict[str, Numbers]) -> Iterator[Candidate]:
                 yield Candidate(
                     {name: numbers[name] for name in past}, "first", tier, flaw, both_ways=says(first, "both")
                 )
+        elif tier and (dated := _latest_first(names, places, frame)):
+            doubt = "each is dated by a column of the same number"
+            yield Candidate({name: numbers[name] for name in dated}, "first", tier, flaw, doubt)
+        elif says(shared, "lane", "bin") and (tier or len(names) > 4) and not says(shared, "not_a_lane"):
+            doubt, parts = "lanes or classes, added up", {name: numbers[name] for name in names}
+            yield Candidate(parts, "sum", tier or FLOW, flaw, doubt, sums=names)
         elif says(first, "year") and sorted(places) == list(range(1, len(names) + 1)):
             recent = [name for _, name in sorted(zip(places, names, strict=True))]
             doubt = "the years are taken to be numbered back from the latest"
@@ -66,6 +74,18 @@ def find_series(numbers: dict[str, Numbers]) -> Iterator[Candidate]:
                 if years[name] in (0, max(years.values())) or len(names) == 12
             }
             yield Candidate(latest, "mean", tier, flaw, doubt="the mean of twelve columns, taken as months")
+
+
+def _latest_first(names: list[str], places: list[int], frame: pd.DataFrame) -> list[str]:
+    """Order count1, count2 and so on by the years in year1, year2, if there are such and they differ."""
+    years = {
+        int(number[0]): years_of(frame[name].head(2000)).median()
+        for name in frame
+        if name not in names and says(name, "year", "date") and (number := re.findall(r"\d+", name))
+    }
+    own = {name: years.get(place, np.nan) for name, place in zip(names, places, strict=True)}
+    is_dated = not np.isnan(list(own.values())).any() and len(set(own.values())) > 1
+    return sorted(names, key=lambda name: -own[name]) if is_dated else []
 
 
 def _periods_of_a_day(numbers: dict[str, Numbers]) -> Iterator[Candidate]:

@@ -1,20 +1,28 @@
 """Tell what time a column of counts covers, or ask."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
-from roaddust.drafting.counts.evidence import ANNUAL, FLAWS, TOO_LARGE, WORKING_DAY, Candidate, hours_in
+from roaddust.drafting.counts.evidence import (
+    ANNUAL,
+    FLAWS,
+    TOO_LARGE,
+    WORKING_DAY,
+    Candidate,
+    days_in,
+    hours_in,
+)
 from roaddust.drafting.counts.reading import Reading, usual_week
-from roaddust.drafting.toml_text import Choice, Entry, likely, needed
+from roaddust.drafting.toml_text import Choice, Entry, likely, needed, samples
+from roaddust.layers import as_text
+from roaddust.tables.dates import is_date
 from roaddust.traffic.calendar import Clock
 from roaddust.traffic.observations.times import read_moments, with_last_day
 from roaddust.traffic.observations.words import is_daily, says
 
 PEAK_HOURS = 10  # a day's traffic over its peak hour's: an assumption
 NO_TRAFFIC = Choice(None, "the file holds no motor traffic")
-_USUAL_HOURS = {"8": (7, 15), "12": (7, 19), "16": (6, 22), "18": (6, 24)}
+_SCALED_UP = "from {} to {} h, scaled to a day by the usual profile"
 
 
 def figure(value: float) -> str:
@@ -27,10 +35,8 @@ def readings_of(one: Candidate, share: float = 1) -> list[Choice]:
     def scaled(factor: float, shows: str) -> Choice:
         return Choice(one.value(scale=factor * share != 1 and float(f"{factor * share:.3g}")), shows)
 
-    length = re.search(r"(?i)(?<!\d)(8|12|16|18)[ _-]?(h|時間|시간)", one.name)
-    if hours := hours_in(one.name) or (length and _USUAL_HOURS[length[1]]):
-        part = usual_week()[:, slice(*hours)].sum() / usual_week().sum()
-        return [scaled(1 / part, "from {} to {} h, scaled to a day by the usual profile".format(*hours))]
+    if hours := hours_in(one.name):
+        return [scaled(1 / _share_of_day(hours), _SCALED_UP.format(*hours))]
     if says(one.name, "peak"):
         return [
             Choice(one.value(hours=PEAK_HOURS * share), f"a peak hour, with a day as {PEAK_HOURS} of them")
@@ -38,6 +44,18 @@ def readings_of(one: Candidate, share: float = 1) -> list[Choice]:
     if one.flaw == TOO_LARGE:
         return [scaled(1 / 365, "vehicles in a year"), scaled(1 / 30.42, "vehicles in a month")]
     return [scaled(1 / one.days, "" if share == 1 else "as it stands")]
+
+
+def scale_up(one: Candidate) -> None:
+    """Accept a column of twelve hours or more, which see most of a day's traffic."""
+    hours = hours_in(one.name)
+    is_other = says(one.name, "hourly", "peak", "night", "light", *(FLAWS.keys() - {"part_of_day"}))
+    if hours and hours[1] - hours[0] >= 12 and one.flaw == FLAWS["part_of_day"] and not is_other:
+        one.days, one.flaw, one.doubt = _share_of_day(hours), "", _SCALED_UP.format(*hours)
+
+
+def _share_of_day(hours: tuple[int, int]) -> float:
+    return float(usual_week()[:, slice(*hours)].sum() / usual_week().sum())
 
 
 def unit_entry(frame: pd.DataFrame, found: list[Candidate], reading: Reading) -> Entry | None:
@@ -55,6 +73,10 @@ def unit_entry(frame: pd.DataFrame, found: list[Candidate], reading: Reading) ->
         is_clear = False
     elif best.tier >= WORKING_DAY:
         is_clear = best.tier == ANNUAL or level.cause not in ("hourly", "several days", "thousands")
+    elif best.days < 1:
+        is_clear = level.cause in ("", "one direction")
+    elif asked := _by_stated_hours(frame, best, sizes):
+        return asked
     elif (peak_share := _peak_share(found)) > 0:
         is_clear = 0.055 < peak_share < 0.2
     elif (span := _days_counted(frame, reading)) and not says(best.name, "mean") and best.days == 1:
@@ -75,6 +97,28 @@ def unit_entry(frame: pd.DataFrame, found: list[Candidate], reading: Reading) ->
     ]
     choices[:0] = [Choice(best.value(), f"the sum of {best.days:.3g} days")] * (best.days > 1)
     return needed("aadt", f"What is the unit of '{best.name}'? {sizes}.", [*choices, NO_TRAFFIC])
+
+
+def _by_stated_hours(frame: pd.DataFrame, best: Candidate, sizes: str) -> Entry | None:
+    """Ask where another column says that the count ran for other than 24 hours."""
+    for name in (name for name in frame if name != "geometry" and not says(name, "peak")):
+        labels = as_text(frame[name].head(2000)).dropna()
+        if labels.empty or labels.nunique() > 8 or is_date(labels.iloc[0]):
+            continue
+        usual = labels.mode()[0]
+        text = f"{usual} h" if usual.isdecimal() and says(name, "duration", "hour") else usual
+        if hours := hours_in(text):
+            whole = Choice(best.value(scale=round(1 / _share_of_day(hours), 2)), _SCALED_UP.format(*hours))
+        elif (days := days_in(text)) in (2, 3, 4, 7) and not says(best.name, "mean") and best.days == 1:
+            whole = Choice(best.value(scale=round(1 / days, 4)), f"the sum of {days:g} days")
+        else:
+            continue
+        stated = f"'{name}' ({samples(labels)})"
+        question = f"Is '{best.name}' a day's traffic, or that of the time in {stated}? {sizes}."
+        if labels.nunique() > 1:
+            question += " If that differs between rows, give each kind its own [[counts]], with `where`."
+        return needed("aadt", question, [whole, Choice(best.value(unit="veh/day"), "a day's")])
+    return None
 
 
 def _peak_share(found: list[Candidate]) -> float:

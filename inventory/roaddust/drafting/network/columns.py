@@ -13,6 +13,7 @@ from roaddust.drafting.network.trial import columns_of, problem_with, tried
 from roaddust.drafting.network.words import guess_class, guess_name, guess_surface
 from roaddust.drafting.toml_text import NEEDED, Choice, Entry, likely, needed, sure
 from roaddust.drafting.vocabulary import ranked, says
+from roaddust.layers import as_text
 from roaddust.network.classes import ROAD_CLASSES
 from roaddust.network.read.categories import parse_class, per_word, translate
 from roaddust.network.read.links import Links
@@ -158,8 +159,16 @@ def _number(frame: pd.DataFrame, key: str) -> Entry | None:
 
 def _oneway(frame: pd.DataFrame, source: str) -> Entry | None:
     for name in ranked(frame, "oneway"):
-        if frame[name].notna().any() and not problem_with(sure("oneway", name), frame, source):
-            if match_column([name], "oneway"):
-                return sure("oneway", name)
-            return likely("oneway", name, "yes or 1 is one-way along the line, and -1 against it")
+        shares = as_text(frame[name]).value_counts(normalize=True)
+        # A register has a few rare codes, for streets that are closed or not yet built.
+        rare = [text for text in shares.index[shares < 0.02] if len(shares) < 8]
+        reason = "yes or 1 is one-way along the line, and -1 against it"
+        if len(shares) and not problem_with(sure("oneway", name), frame, source):
+            return sure("oneway", name) if match_column([name], "oneway") else likely("oneway", name, reason)
+        unknown = [
+            text for text in rare if problem_with(sure("oneway", name), pd.DataFrame({name: [text]}), source)
+        ]
+        entry = likely("oneway", {"column": name, "values": dict.fromkeys(unknown, "no")}, reason)
+        if unknown and not problem_with(entry, frame, source):
+            return entry
     return None

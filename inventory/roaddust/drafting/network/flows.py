@@ -159,8 +159,12 @@ def _ask_unnamed(
 
 def _behaves_as_traffic(one: Candidate, frame: pd.DataFrame, *guides: pd.Series | None) -> bool:
     low, middle, high = np.quantile(one.counted, [0.1, 0.5, 0.9])
-    is_named = re.search(r"(?i)id$|^(no|nr|num|cod|c_|from|to|[abij]$)|add?r|zone|taz|shape|dist", one.name)
-    is_code = bool(is_named) or len(np.unique(one.counted)) < min(0.2 * len(one.counted), 100)
+    is_named = re.search(
+        r"(?i)id$|^(id|no|nr|num|cod|c_|from|to|[abij]$)|add?r|zone|taz|shape|dist", one.name
+    )
+    distinct, rows = len(np.unique(one.counted)), len(one.counted)
+    is_key = distinct > max(0.98 * rows, 500) and not (one.counted % 1).any()
+    is_code = bool(is_named) or is_key or distinct < min(0.2 * rows, 100)
     if is_code or not 300 < middle < 60_000 or high > 250_000 or high < 2 * low:
         return False
     values = pd.Series(one.values)

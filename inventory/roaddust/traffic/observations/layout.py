@@ -40,9 +40,11 @@ def find_layout(frame: gpd.GeoDataFrame, settings: CountsSettings) -> CountsSett
         not settings.aadt.unit and not settings.interval and all(map(words.is_daily, settings.aadt.columns))
     )
     own = set(split_words(settings.aadt.columns[0]))  # TJM_ANNEE is the year of TJM
+    is_by_hour = len(values) > 5 and all(
+        re.search(r"\d", name) and not says(name, "bin", "lane") for name in settings.aadt.columns
+    )
     wanted = {
-        "time": not is_daily
-        and not (len(values) > 5 and all(re.search(r"\d", name) for name in settings.aadt.columns)),
+        "time": not (is_daily or is_by_hour),
         "end": not is_daily and not settings.interval,
         "towards": settings.direction != "both",
     }
@@ -162,16 +164,15 @@ def _day_type(sample: Sample, free: list[str], found: dict[str, Any]) -> str | N
     for name in free:
         labels = sample.labels[name]
         known = read_weekdays(label for label in labels[:_MOST_KINDS] if len(label) > 2)
-        if len(known) >= max(2, 0.3 * len(labels)) and name in sample.varying and not found["date"]:
+        if len(known) >= max(2, 0.25 * len(labels)) and name in sample.varying and not found["date"]:
             return name
     return None
 
 
 def _towards(sample: Sample, free: list[str], _: dict[str, Any]) -> str | None:
     def rank(name: str) -> tuple[bool, bool, bool]:
-        has_both = len(sample.labels[name]) <= _MOST_KINDS and any(
-            map(words.is_both_ways, sample.labels[name])
-        )
+        labels = sample.labels[name]
+        has_both = len(labels) <= _MOST_KINDS and bool(words.both_way_labels(labels))
         return name in sample.varying, has_both, sample.mostly(name, is_compass, share=0.5)
 
     def is_label(name: str) -> bool:

@@ -37,6 +37,12 @@ def open_counts(settings: CountsSettings, notes: Notes) -> tuple[gpd.GeoDataFram
     values = read_attributes(settings.path, notes=notes, key="counts", where=settings.where, **options)
     sites = _read_places(settings.sites, "counts.sites", notes)
     names = settings.path.name, settings.sites.path.name
+    if (
+        not match_column(values, settings.aadt.columns[0])
+        and (stacked := stack_sites(values, sites)) is not None
+    ):
+        notes.remark(f"{names[0]} has a column for each site; they are read as 'site' and 'count'.")
+        values = stacked
     on = _columns(settings.sites.on, values, sites, names) or _found_key(values, sites, names, notes)
     if settings.id is None:
         settings = settings.model_copy(update={"id": next(iter(on))})
@@ -49,6 +55,21 @@ def _read_places(source: FeatureSource, key: str, notes: Notes) -> gpd.GeoDataFr
     if (is_area := shapely.get_dimensions(frame.geometry.to_numpy()) == 2).any():
         frame.loc[is_area, "geometry"] = frame.geometry[is_area].representative_point()
     return frame
+
+
+def stack_sites(values: pd.DataFrame, sites: pd.DataFrame) -> pd.DataFrame | None:
+    """If most columns are named after sites, return the table with those as `site` and `count`."""
+    heads = pd.Series(list(values.columns), values.columns)
+    # Some add the site's name to its id.
+    for ids in (_spelt(heads), _spelt(heads.str.split().str[0])):
+        own = max((ids[ids.isin(known)] for known in _distinct(sites).values()), key=len, default=ids[:0])
+        is_time = own.str.fullmatch(r"\d\d?|(19|20)\d\d").all()  # hours, months or years
+        if len(own) >= max(2, len(heads) / 2) and own.is_unique and not is_time:
+            rest = [name for name in values if name not in (*own.index, "site", "count")]
+            long = pd.concat(values[rest].assign(site=site, count=values[name]) for name, site in own.items())
+            long.attrs = values.attrs
+            return long
+    return None
 
 
 def _join_sites(
@@ -111,12 +132,19 @@ def site_numbers(frame: gpd.GeoDataFrame, settings: CountsSettings) -> IntArray:
 
     The lanes of a site may each have their own id and position.
     """
-    place = pd.factorize(frame.geometry.to_wkb())[0]
+    place = place_numbers(frame)
     if settings.lane:
         return _clusters(frame.geometry.iloc[np.unique(place, return_index=True)[1]])[place]
     if settings.id and (ids := as_text(frame[settings.id]).str.casefold()).duplicated().any():
         return pd.factorize(place * (len(frame) + 1) + pd.factorize(ids)[0] + 1)[0]
     return place
+
+
+def place_numbers(frame: gpd.GeoDataFrame) -> IntArray:
+    """Number the distinct shapes. The rows that a file of sites has placed share theirs."""
+    shapes = frame.geometry.to_numpy()
+    _, first, own = np.unique(np.fromiter(map(id, shapes), np.int64), return_index=True, return_inverse=True)
+    return pd.factorize(pd.factorize(shapely.to_wkb(shapes[first]))[0][own])[0]
 
 
 def _clusters(shapes: gpd.GeoSeries) -> IntArray:

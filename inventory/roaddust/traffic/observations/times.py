@@ -75,6 +75,8 @@ def read_moments(
     cells = frame[list(columns)].iloc[np.unique(codes, return_index=True)[1]].astype(object)
     if len(columns) == 1 and not is_yymmdd(cells[columns[0]]):
         cells = cells.where(cells.map(is_date))
+    elif len(columns) == 3 and (years := years_of(cells[columns[0]])).notna().any():
+        cells[columns[0]] = years  # which may have two digits
     filled = cells.notna().all(axis=1).to_numpy()
     parts, source = [cells[name][filled] for name in columns], settings.path.name
     # Dates such as 01/02/2023 tell days apart in either order, and only their weekday is lost.

@@ -34,10 +34,8 @@ def add_parts(series: pd.DataFrame, settings: CountsSettings, notes: Notes) -> p
             )
     series = series.assign(both=settings.direction != "one", reason="")
     if settings.towards:
-        lone = _lone_labels(series)
-        series, is_total = _totals_alone(
-            series, "towards", _SITE, lambda label: label in lone or words.is_both_ways(label), source, notes
-        )
+        both = _lone_labels(series) | words.both_way_labels(series["towards"].unique())
+        series, is_total = _totals_alone(series, "towards", _SITE, lambda label: label in both, source, notes)
         series = series.assign(both=is_total | (series["towards"] == "") & (settings.direction != "one"))
         # With a bearing, each direction finds its own carriageway.
         has_bearing = _marked(series["towards"], is_compass) | (settings.bearing != settings.towards)
@@ -77,12 +75,15 @@ def _add_classes(series: pd.DataFrame, source: str, notes: Notes) -> pd.DataFram
 
 
 def _lone_labels(series: pd.DataFrame) -> set[str]:
-    """Among points of the compass that come in pairs, a label such as B that stands alone is of both."""
+    """Among compass points or two codes that come in pairs, a label that stands alone is of both."""
+    label = series["towards"]
     ways = series.groupby(_SITE, dropna=False)["towards"].transform("nunique")
-    is_point = _marked(series["towards"], is_compass)
-    if not is_point.any() or (ways[is_point] > 1).mean() < 0.5:
+    is_way = _marked(label, is_compass)
+    if not is_way.any() and label.nunique() == 3 and label.value_counts().min() >= _FEWEST_SUMS:
+        is_way = (ways == 2).groupby(label).transform("mean") > 0.7
+    if not is_way.any() or (ways[is_way] > 1).mean() < 0.5:
         return set()
-    unpaired = ways.isin((1, 3))[~is_point].groupby(series["towards"]).mean()
+    unpaired = ways.isin((1, 3))[~is_way].groupby(label).mean()
     return set(unpaired.index[unpaired >= 0.7]) - {""}
 
 

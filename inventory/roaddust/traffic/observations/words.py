@@ -3,11 +3,13 @@
 import re
 import tomllib
 import unicodedata
+from collections.abc import Iterable
 from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any
 
 from roaddust.tables.names import name_key, split_words
+from roaddust.traffic.counts.compass import is_compass
 
 _AXIS = re.compile(r"(?i)\b(?:([nsew])(?:b|orth|outh|ast|est)?(?:bound)?) ?(?:/|&|\+|and) ?(?!\1)[nsew]")
 _MOST_WORDS = 4  # of a label that names a mode; a longer one describes a place
@@ -53,6 +55,16 @@ def is_both_ways(label: str) -> bool:
     return len(split_words(label)) <= _MOST_WORDS + 1 and (
         says(label, "both", "total") or bool(_AXIS.match(label))
     )
+
+
+def both_way_labels(labels: Iterable[str]) -> set[str]:
+    """Pick a column's labels of both directions. N-S is the road's axis, unless S-N is there too."""
+    short = {label: re.sub(r"orth|outh|ast|est|bound|(?<=[nsew])b", "", name_key(label)) for label in labels}
+    axes = {"ns", "sn", "ew", "we"}
+    if any(key in axes and key[::-1] in short.values() for key in short.values()):
+        axes = set()
+    initials = {"b", "c", "t"} if any(map(is_compass, short)) else set()  # both, combined, total
+    return {label for label, key in short.items() if key in axes | initials or is_both_ways(label)}
 
 
 def is_daily(name: str) -> bool:

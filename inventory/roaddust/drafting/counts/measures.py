@@ -1,0 +1,48 @@
+"""Tables with a row for each measure of a site: its daily mean, its peak hour, its share of lorries."""
+
+import geopandas as gpd
+import pandas as pd
+
+from roaddust.drafting.counts.evidence import DAILY, FLAWS, tier_of
+from roaddust.drafting.toml_text import Choice, Entry, likely, needed
+from roaddust.errors import some
+from roaddust.layers import as_text
+from roaddust.traffic.observations.sites import place_numbers
+from roaddust.traffic.observations.words import is_not_motor, says
+
+_MOST_MEASURES = 30
+
+
+def choose_measure(frame: gpd.GeoDataFrame, names: list[str]) -> tuple[gpd.GeoDataFrame, list[Entry]]:
+    """Keep the rows of a day's traffic, if one of the named columns says which, and return their `where`."""
+    for name in names:
+        labels = as_text(frame[name])
+        if not 1 < len(kinds := list(labels.dropna().unique())) <= _MOST_MEASURES:
+            continue
+        if not (daily := [kind for kind in kinds if _is_all_of_a_day(kind)]):
+            continue
+        site = place_numbers(frame)
+        at_sites = pd.crosstab(site, labels.to_numpy()) > 0
+        daily = [kind for kind in daily if at_sites[kind].mean() >= 0.8]
+        if not daily or (at_sites.sum(axis=1) > 1).mean() < 0.8:
+            continue
+        best = [kind for kind in daily if _rank(kind) == max(map(_rank, daily))]
+        if best[1:]:
+            choices = [Choice({name: [kind]}) for kind in best]
+            entry = needed("where", f"Which rows of '{name}' hold all of a day's motor traffic?", choices)
+        else:
+            entry = likely("where", {name: best}, f"and not {some(k for k in kinds if k not in best)}")
+        kept = frame[labels.isin(best[:1])]
+        # The measure names the columns that change with it, as a heading would.
+        columns = frame.drop(columns="geometry").groupby(site).nunique().gt(1).any()
+        kept.attrs = frame.attrs | {"headings": dict.fromkeys(columns.index[columns], best[0])}
+        return kept, [entry]
+    return frame, []
+
+
+def _is_all_of_a_day(label: str) -> bool:
+    return tier_of(label) >= DAILY and not (says(label, *FLAWS, "light") or is_not_motor(label))
+
+
+def _rank(label: str) -> tuple[int, bool]:
+    return tier_of(label), says(label, "both", "total")
