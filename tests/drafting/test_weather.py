@@ -53,7 +53,10 @@ def test_the_zone_is_judged_by_the_daily_cycle(tmp_path, place, peak_hour, expec
         ([1.3, 0.4], 70, ROME, ("mm", "")),
         ([1.3, 0.4], 10, ROME, ("mm", "LIKELY")),
         ([0.07, 0.01], 10, CHICAGO, ("in", "LIKELY")),
-        ([0.07, 0.01], 70, ROME, ("NEEDED", "NEEDED")),
+        ([0.07, 0.01], 10, ROME, ("NEEDED", "NEEDED")),
+        ([0.2, 0.1], 365, CHICAGO, ("in", "LIKELY")),
+        ([0.2, 0.1], 10, CHICAGO, ("NEEDED", "NEEDED")),
+        ([2, 1], 365, BEIJING, ("mm", "")),
         ([23, 4], 70, ROME, ("0.1 mm", "LIKELY")),
         ([23, 4], 70, CHICAGO, ("NEEDED", "NEEDED")),
         ([0.0013, 0.0004], 10, ROME, ("m", "LIKELY")),
@@ -67,7 +70,7 @@ def test_the_unit_is_judged_by_the_values(tmp_path, showers, days, place, expect
 def test_totals_lists_of_showers_and_a_nameless_column_are_likely(tmp_path):
     totals = station(tmp_path, rain=lambda frame: frame["rain"].cumsum().round(1))
     assert draft(totals)["accumulation"] == ("running", "LIKELY")
-    keys = draft(station(tmp_path, rain=lambda frame: frame["rain"].mul(3).round().cumsum()))
+    keys = draft(station(tmp_path, rain=lambda frame: frame["rain"].mul(3).cumsum().round(1)))
     assert (keys["accumulation"][0], keys["unit"][0], "stamp" in keys) == ("running", "mm", False)
     nameless = station(tmp_path, reading=lambda frame: frame["rain"], rain=None)
     assert draft(nameless)["precipitation"] == ("reading", "LIKELY")

@@ -3,6 +3,7 @@
 import gzip
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
@@ -10,7 +11,22 @@ from pathlib import Path, PurePosixPath
 from roaddust.errors import InputError, some
 
 MAX_UNPACKED_BYTES = 1_000_000_000
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".epw", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+TABLE_SUFFIXES = (
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".tab",
+    ".dat",
+    ".epw",
+    ".psv",
+    ".rdb",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".xlsb",
+    ".ods",
+)
+_BESIDE_THE_DATA = r"meta|readme|lisez|leame|legend|licen|notes|stndet|\.json$"
 ARCHIVE_ERRORS = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, ValueError)
 _OTHER_FORMATS = {
     b"%PDF": "a PDF document",
@@ -79,14 +95,14 @@ def _unzip(raw: bytes, path: Path, member: str | None) -> bytes:
 
 def _choose_member(names: list[str], path: Path, member: str | None) -> str:
     base = {name: PurePosixPath(name).name.lower() for name in names}
-    tables = [name for name in names if base[name].endswith(TABLE_SUFFIXES) and base[name][0] != "."]
+    tables = [
+        name for name in names if base[name].endswith((*TABLE_SUFFIXES, ".json")) and base[name][0] != "."
+    ]
     if not tables:
         raise InputError(f"{path.name} holds no CSV, text or .xlsx table.", "Save the table as CSV or .xlsx.")
     named = [name for name in tables if member and member.lower() in (name.lower(), base[name])]
     # Weather services pack legends and station histories beside the data.
-    data = [
-        name for name in tables if not any(w in base[name] for w in ("meta", "readme", "legend", "licen"))
-    ]
+    data = [name for name in tables if not re.search(_BESIDE_THE_DATA, base[name])]
     chosen = named or data or tables
     if len(chosen) > 1:
         raise InputError(

@@ -16,12 +16,12 @@ from roaddust.weather import air
 from roaddust.weather.gridded.files import is_grib, is_grid, unpacked
 from roaddust.weather.rain import Request
 from roaddust.weather.stations.air_columns import find_air
-from roaddust.weather.stations.layouts import Layout, holds_dates, says, words
+from roaddust.weather.stations.layouts import Layout, holds_dates, holds_hours, says, words
 from roaddust.weather.stations.rain_column import candidates, said_to_be_rain, showery_columns
 from roaddust.weather.stations.stamps import usual_time
 from roaddust.weather.stations.table import open_table
 
-_FEW_COLUMNS = 5
+_FEW_COLUMNS, _LEAST_ROWS = 5, 100
 
 
 @dataclass(frozen=True)
@@ -51,11 +51,14 @@ def _describe_table(table: Table, layout: Layout, request: Request) -> WeatherFi
     found = find_air(table, layout, request, taken=time).keys() - {air.SUN}
     few = len(table.columns) <= _FEW_COLUMNS
     dated = time or any(holds_dates(table, name, numeric=bool(rain)) for name in table.columns)
+    has_hours = len(table) >= _LEAST_ROWS and (
+        len(time) > 1 or any(holds_hours(table, name) for name in time)
+    )
     regular, distinct = _spacing(table, time) if time else (False, True)
     # A survey may note the rain or the temperature of its day.
     series = dated and (few or layout.name != "plain" or regular or distinct)
     named = rain or said_to_be_rain(table) or found - {air.TEMPERATURE} or (found and few)
-    if (series and named) or ((regular or len(table.columns) == 1) and _has_showers(table)):
+    if (series and named) or ((regular or has_hours or len(table.columns) == 1) and _has_showers(table)):
         return WeatherFile(layout.title, bool(rain), tuple(table.columns))
     return None
 

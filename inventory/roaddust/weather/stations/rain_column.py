@@ -8,6 +8,7 @@ from roaddust.core.arrays import FloatArray
 from roaddust.errors import InputError, some
 from roaddust.notes import Notes
 from roaddust.tables import Table, split_unit
+from roaddust.tables.numbers import read_cell
 from roaddust.weather.findings import UnclearError, unclear
 from roaddust.weather.series import DAY_S, HOUR_S
 from roaddust.weather.stations.layouts import (
@@ -20,6 +21,7 @@ from roaddust.weather.stations.layouts import (
     split_name,
     words,
 )
+from roaddust.weather.stations.time_columns import guess_time
 from roaddust.weather.units import match_unit
 
 _OTHER_UNITS = ("%", "h", "hr", "hrs", "hours", "min", "minutes", "s", "code")
@@ -165,8 +167,10 @@ def no_rain_column(table: Table) -> UnclearError:
         if not (names_weather(name) or says(name, "other_weather") or says(name, "not_rain"))
     ]
     hinted = [name for name in possible if says(name, "maybe_rain") or table.unit(name) == "mm"]
-    measured = [name for name in table.columns if _has_fractions(table, name)]
-    likely = hinted or (possible if said_to_be_rain(table) or measured == possible else [])
+    time = guess_time(table)
+    measured = [name for name in table.columns if name not in time and _varies(table, name)]
+    alone = measured == possible and any((showery[name] % 1 > 0).any() for name in possible)
+    likely = hinted or (possible if alone or said_to_be_rain(table) else [])
     return unclear(
         "precipitation",
         f"{table.source}: no column was recognised as the precipitation.",
@@ -177,9 +181,10 @@ def no_rain_column(table: Table) -> UnclearError:
     )
 
 
-def _has_fractions(table: Table, column: str) -> bool:
-    cells = table.frame[column].dropna().astype(str).unique()[:50]
-    return len(cells) > 1 and any(re.fullmatch(r"-?\d*[.,]\d*[1-9]\d*", cell) for cell in cells)
+def _varies(table: Table, column: str) -> bool:
+    """Say whether a column has several numbers, and does not just count the rows."""
+    cells = table.frame[column].dropna().unique()
+    return 1 < len(cells) < len(table) and all(map(read_cell, cells[:20]))
 
 
 def _samples(table: Table, column: str) -> str:

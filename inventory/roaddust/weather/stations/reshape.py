@@ -31,7 +31,10 @@ def _gather_hours(table: Table) -> Table:
     frame = others.iloc[np.repeat(np.arange(len(others)), 24)]
     ends = np.tile(np.array(list(hours.values())) + 1 - min(hours.values()), len(others))
     frame = frame.assign(
-        hour=ends.astype(str).astype(object), value=table.frame[list(hours)].to_numpy().ravel()
+        **{
+            "hour ending": ends.astype(str).astype(object),
+            "value": table.frame[list(hours)].to_numpy().ravel(),
+        }
     )
     # A sum of the day is no candidate for the rain of its hours.
     sums = [name for name in others if names_rain(name) or name_key(name) in ("total", "sum", "dlysum")]

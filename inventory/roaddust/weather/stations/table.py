@@ -8,6 +8,7 @@ from pathlib import Path
 from roaddust.core.wording import count
 from roaddust.errors import InputError, some, suggest
 from roaddust.tables import Table, decode_text, name_key
+from roaddust.tables.cells import Cells
 from roaddust.tables.files import read_bytes
 from roaddust.tables.table import read_cells
 from roaddust.weather.idle_keys import report_idle
@@ -25,21 +26,7 @@ def open_table(path: Path, request: Request) -> tuple[Table, Layout]:
     settings, notes = request.settings, request.notes
     stated = [*settings.time, *settings.precipitation]
     expect = [name for name in stated if not name.isdecimal()] + header_words()
-    cells = (
-        request.opened.get(path)
-        or read_series(path, notes)
-        or read_cells(path, notes=notes, sheet=settings.sheet, encoding=settings.encoding, expect=expect)
-    )
-    if cells.sheet is not None:
-        request.opened[path] = cells
-        report_idle(["encoding"], f"{path.name} is a workbook", request)
-    if cells.separator == " " and len(set(map(len, filter(None, cells.rows)))) > 1:
-        cells = (
-            split_aligned(decode_text(read_bytes(path, member=settings.sheet), encoding=settings.encoding))
-            or cells
-        )
-    if epw.is_epw(cells):
-        cells = epw.name_columns(cells, request, source=path.name)
+    cells = _read_cells(path, expect, request)
     table = find_table(cells, path.name, expect, request)
     if not any(map(str.isdecimal, stated)):
         table = _name_headerless(table)
@@ -52,6 +39,29 @@ def open_table(path: Path, request: Request) -> tuple[Table, Layout]:
     if layout.name == "noaa-isd":
         table = isd.unpack(table)
     return one_row_per_time(table, layout, settings.precipitation), layout
+
+
+def _read_cells(path: Path, expect: Sequence[str], request: Request) -> Cells:
+    """Read as any table, unless the file is of a kind that only weather comes in."""
+    sheet, encoding, notes = request.settings.sheet, request.settings.encoding, request.notes
+    cells = (
+        request.opened.get(path)
+        or read_series(path, notes)
+        or read_cells(path, notes=notes, sheet=sheet, encoding=encoding, expect=expect)
+    )
+
+    def text() -> str:
+        return decode_text(read_bytes(path, member=sheet), encoding=encoding, source=path.name)
+
+    if cells.sheet is not None:
+        request.opened[path] = cells
+        report_idle(["encoding"], f"{path.name} is a workbook", request)
+    if epw.is_epw(cells):
+        return epw.name_columns(cells, request, source=path.name)
+    if isd.is_original(cells):
+        return isd.split_original(text())
+    is_ragged = cells.separator == " " and len({len(row) for row in cells.rows if row}) > 1
+    return (split_aligned(text()) if is_ragged else None) or cells
 
 
 def _name_headerless(table: Table) -> Table:

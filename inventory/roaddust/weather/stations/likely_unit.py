@@ -1,0 +1,73 @@
+"""Judge the unit of rain by its values, for a table that names none."""
+
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+import pandas as pd
+
+from roaddust.core.arrays import FloatArray, IntArray
+from roaddust.core.wording import round_figure
+from roaddust.weather.findings import Finding
+from roaddust.weather.series import DAY_S, HOUR_S
+
+_MM_IN = {"mm": 1, "in": 25.4, "0.1 mm": 0.1, "0.01 in": 0.254, "m": 1000}
+_COUNTRIES_OF_INCHES = ("US", "PR", "VI", "GU", "AS", "MP", "BS", "BZ", "KY", "BM")
+
+
+def find_unit_in_values(stamps: IntArray, values: FloatArray, local: str, *, degrees: str | None) -> Finding:
+    """Keep the units in which gauges give such steps, and under which a climate gives such rain.
+
+    `degrees` is the unit of the file's temperature, if it has one.
+    """
+    wet = values[values > 0]
+    if not len(wet):
+        return Finding("unit", "mm", "the file names no unit, and has no rain")
+    hours = pd.Series(wet).groupby((stamps[values > 0] - 1) // HOUR_S).sum().to_numpy()
+    days = (np.ptp(stamps) + HOUR_S) / DAY_S
+    yearly = wet.sum() * 365 / days
+    shows = f"the wettest hour has {hours.max():.3g}, and a year would have {round_figure(yearly, 2)}"
+    inches = degrees == "f" or (_uses_inches(local) and degrees is None)
+    usual = _units_of_steps(wet, hours, inches=inches, tenths=degrees == "0.1 c")
+    fitting = [unit for unit in usual if _is_rain(hours * _MM_IN[unit], days)]
+    if len(fitting) != 1:
+        choices = [(unit, "") for unit in dict.fromkeys([*fitting, *usual, "mm", "in"])]
+        return Finding("unit", None, f"In which unit is the rain? As it stands, {shows}.", choices=choices)
+    sure = fitting == ["mm"] and days >= 60 and 150 <= yearly <= 3000
+    return Finding("unit", fitting[0], f"the file names no unit; {shows}", sure=bool(sure))
+
+
+def _units_of_steps(wet: FloatArray, hours: FloatArray, *, inches: bool, tenths: bool) -> list[str]:
+    """Gauges tip at 0.1 to 1 mm, or at 0.01 inch; a few old ones at 0.1 inch. Models give any fraction."""
+    if _in_steps_of(wet, 0.254):
+        return ["mm"]
+    if _in_steps_of(wet, 1):
+        # In tenths, a mean under 3 would be nothing but drizzle.
+        is_light = len(wet) < 10 or (len(hours) >= 50 and hours.mean() < 3)
+        return ["0.1 mm"] if tenths else ["mm", *["0.1 mm"] * (not is_light), *["0.01 in"] * inches]
+    if _in_steps_of(wet, 0.1):
+        return ["mm", *["in"] * inches]
+    if _in_steps_of(wet, 0.01) and np.median(wet) < 0.1:
+        return ["in"] if inches else ["mm", "in"]
+    return ["m"] if wet.max() < 0.06 and not inches else ["mm", *["in"] * inches]
+
+
+def _is_rain(hours_mm: FloatArray, days: float) -> bool:
+    """Say whether some city has had such wet hours in so many days."""
+    yearly = hours_mm.sum() * 365 / days
+    least, most = (60, 4500) if days >= 300 else (15, 9000) if days >= 60 else (0, np.inf)
+    if len(hours_mm) >= 20 and (hours_mm.max() < 0.8 or np.median(hours_mm) > 4):
+        return False
+    return bool(least <= yearly <= most and np.quantile(hours_mm, 0.98) <= 80)
+
+
+def _in_steps_of(values: FloatArray, step: float) -> bool:
+    return bool(np.allclose(values / step, np.round(values / step), rtol=0, atol=1e-3))
+
+
+@cache
+def _uses_inches(zone: str) -> bool:
+    table = files("tzdata.zoneinfo").joinpath("zone.tab").read_text(encoding="utf-8")
+    return any(
+        line[:2] in _COUNTRIES_OF_INCHES and line.split("\t")[2] == zone for line in table.splitlines()
+    )
