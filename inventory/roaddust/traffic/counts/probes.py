@@ -45,8 +45,7 @@ def roads_near(probes: pd.DataFrame, lines: Lines, within_m: float | FloatArray)
     x, y = probes["x"].to_numpy(), probes["y"].to_numpy()
     points, reach_m = shapely.points(x, y), np.broadcast_to(within_m, len(x))
     probe, segment = points_in_boxes(x, y, lines.metric_bounds, margin=reach_m.max(initial=0))
-    within = np.flatnonzero(shapely.dwithin(lines.metric_shapes(segment), points[probe], reach_m[probe]))
-    within = within[np.argsort(probe[within], kind="stable")]
+    within = shapely.dwithin(lines.metric_shapes(segment), points[probe], reach_m[probe])
     probe, segment = probe[within], segment[within]
     along_m = lines.project(segment, points[probe])
     back, foot, ahead = (
@@ -56,8 +55,7 @@ def roads_near(probes: pd.DataFrame, lines: Lines, within_m: float | FloatArray)
     road_deg = bearing_of(*(ahead - back))
     east, north = x[probe] - foot[0], y[probe] - foot[1]
     sin, cos = np.sin(np.radians(road_deg)), np.cos(np.radians(road_deg))
-    near = probes.iloc[probe].reset_index(drop=True)
-    return near.assign(
+    near = probes.iloc[probe].assign(
         probe=probe,
         segment=segment,
         along_m=along_m,
@@ -68,3 +66,5 @@ def roads_near(probes: pd.DataFrame, lines: Lines, within_m: float | FloatArray)
         foot_x=foot[0],
         foot_y=foot[1],
     )
+    # Until here the pairs follow the lines, in which order places along them are found quickest.
+    return near.sort_values("probe", kind="stable", ignore_index=True)
