@@ -47,6 +47,39 @@ def test_the_zone_is_judged_by_the_daily_cycle(tmp_path, place, peak_hour, expec
     assert draft(station(tmp_path, peak_hour=peak_hour), place)["timezone"] == expected
 
 
+def sunny_june(folder, *, ahead_h, quantity, stamp_h=0):
+    """Rome's sun at 41.9 N and a declination of 23.3 degrees, and air that warms with it from sunrise."""
+    minutes = pd.date_range("2023-06-08", periods=14 * 1440, freq="min")
+    angle = np.radians(15 * (minutes.hour + minutes.minute / 60) + ROME[0] - 180)
+    sun = pd.Series(0.264 + 0.684 * np.cos(angle), minutes).clip(lower=0)
+    if quantity == "temp":
+        values = (15 + 14 * (sun**0.7).ewm(halflife=150).mean()).resample("h").first()
+    else:
+        values = (900 * sun).resample("h").mean().shift(1 - stamp_h).dropna()
+    times = values.index + pd.Timedelta(hours=ahead_h)
+    rain = np.resize([1.3, 0.4] + [0] * 35, len(times))
+    pd.DataFrame({"time": times, "rain": rain, quantity: values.round(1).to_numpy()}).to_csv(
+        folder / "a.csv", index=False
+    )
+    return folder / "a.csv"
+
+
+@pytest.mark.parametrize("quantity", ["temp", "solar radiation"])
+@pytest.mark.parametrize(("ahead_h", "zone"), [(0, "UTC"), (1, "local-standard"), (2, "local")])
+def test_the_dawn_tells_zones_an_hour_apart(tmp_path, quantity, ahead_h, zone):
+    assert draft(sunny_june(tmp_path, ahead_h=ahead_h, quantity=quantity))["timezone"][0] == zone
+
+
+def test_sunshine_that_comes_an_hour_early_is_stamped_at_the_start(tmp_path):
+    keys = draft(sunny_june(tmp_path, ahead_h=0, quantity="solar radiation", stamp_h=1))
+    assert (keys["timezone"][0], keys["stamp"]) == ("UTC", ("start", "LIKELY"))
+
+
+def test_codes_for_no_value_and_a_few_gaps_are_likely(tmp_path):
+    keys = draft(station(tmp_path, rain=np.resize([1.3, "Sin dato", -8888, 32766, *[0] * 36], 240)))
+    assert (keys["missing"], keys["gaps"]) == ((["Sin dato", -8888, 32766], "LIKELY"), ("dry", "LIKELY"))
+
+
 @pytest.mark.parametrize(
     ("showers", "days", "place", "expected"),
     [
@@ -93,12 +126,21 @@ def test_the_period_avoids_gaps_or_asks(tmp_path):
 def test_what_cannot_be_settled_is_asked(tmp_path):
     assert draft(station(tmp_path, rain=None, rain_north=1.0, rain_south=0))["precipitation"][1] == "NEEDED"
     assert draft(station(tmp_path, station=["A", "B"] * 120))["where"][1] == "NEEDED"
+    twice = np.repeat(pd.date_range("2023-06-01", periods=120, freq="h"), 2)
+    assert draft(station(tmp_path, time=twice, mast=["A", "B"] * 120))["where"][1] == "NEEDED"
     assert (
         draft(station(tmp_path), start=dt.datetime(2020, 1, 1), end=dt.datetime(2021, 1, 1))["path"][1]
         == "NEEDED"
     )
     (tmp_path / "daily.csv").write_text("date,rain\n2023-06-01,3\n2023-06-02,0\n")
     assert draft(tmp_path / "daily.csv")["path"][1] == "NEEDED"
+
+
+def test_a_list_of_wet_hours_is_not_drafted_for_a_year_with_little_of_it(tmp_path):
+    showers = pd.date_range("2020-01-01", "2022-02-01", freq="101h").append(pd.DatetimeIndex(["2023-01-01"]))
+    times = showers.union(showers + pd.Timedelta(hours=1))
+    pd.DataFrame({"time (UTC)": times, "rain (mm)": 5.0}).to_csv(tmp_path / "list.csv", index=False)
+    assert draft(tmp_path / "list.csv")["start"][0] == pd.Timestamp("2021-01-01")
 
 
 def test_a_key_found_for_one_file_does_not_overrule_another(tmp_path):

@@ -38,10 +38,19 @@ _YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2
 _ISO = re.compile(
     r"((?:19|20)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}(?::[0-9]{2})?)(|Z|[+-]0[0-9]:?[03]0)"
 )
+_DATE_AND_CLOCK = (
+    re.compile(r"([0-9]{1,4}[-/.]\w+[-/.][0-9]{2,4}) ([0-9]{1,2}:[0-9:]+(?: [AP]M)?)"),
+    re.compile(r"((?:19|20)[0-9]{2}[01][0-9][0-3][0-9])((?:[0-9]{2}){1,3})"),
+)
 _RANGE = re.compile(r"([0-9]{1,2}(?:[:.][0-9]{2})?) ?- ?([0-9]{1,2}(?:[:.][0-9]{2})?) ?(?:h|uhr)?")
 _SHORT_DATE = re.compile(r"([0-9]{2})([-/.])([0-9]{2})\2([0-9]{2})(?![0-9])")
 _SIX_DIGITS = re.compile(r"[0-9]{2}[01][0-9][0-3][0-9]")
 _EASTERN_CLOCK = re.compile(r" ?([0-9]{1,2})[時时시](?: ?([0-9]{1,2})[分분])?$")
+_EASTERN_HALF = re.compile(r" ?(?:(오전|上午|午前)|(오후|下午|午後)) ?([0-9:]+)$")
+# As in "14:00 30/06/2023" and "Fri Jun 30 14:00:00 UTC 2023".
+_CLOCK_BEFORE_YEAR = re.compile(
+    r"((?:[a-z]+ )+[0-9]+ |)([0-9]{1,2}:[0-9:]+(?: [ap]m| utc| gmt)?),? (.*[0-9]{4}.*)"
+)
 _PLAIN_NUMBER = re.compile(r"[0-9]{1,13}(?:[.,][0-9]+)?")
 
 # Seconds since 1970 with the day first and with the month first, seconds of the day, offset from UTC.
@@ -167,22 +176,28 @@ def _read_moments(values: pd.Series) -> FloatArray:
     """Read a column at once if it is all plain ISO 8601, as most long ones are, or else cell by cell."""
     if (short := _with_century(values)) is not None:
         values = short
-    iso = [found.groups() for cell in values.tolist() if (found := _ISO.fullmatch(str(cell)))]
-    if iso and len(iso) == len(values):
-        clocks, zones = zip(*iso, strict=True)
+    first = str(values.iloc[0]) if len(values) else ""
+    if _ISO.fullmatch(first) and len(iso := _split_all(values, _ISO)):
+        clocks, zones = iso.T
         offsets = {zone: _read_moment(f"2000-01-01T00:00{zone}")[3] for zone in set(zones)}
         with suppress(ValueError):
-            day, seconds = np.divmod(np.array(clocks, dtype="datetime64[s]").astype(np.int64), DAY_S)
+            day, seconds = np.divmod(clocks.astype("datetime64[s]").astype(np.int64), DAY_S)
             return np.column_stack([day * DAY_S, day * DAY_S, seconds, [offsets[zone] for zone in zones]])
     # A long series has few distinct dates and times of day.
-    apart = values.astype(str).str.extract(r"^([0-9]{1,4}[-/.]\w+[-/.][0-9]{2,4}) ([0-9]{1,2}:[0-9:]+)$")
-    if len(values) and apart[0].notna().all():
-        days, times = (
-            _each(apart[0], _read_moment, 4)[:, :2],
-            _each(apart[1], lambda t: _read_clock(str(t)), 2),
-        )
-        return np.where(np.isnan(times[:, :1]), np.nan, np.hstack([days, times]))
+    for pattern in _DATE_AND_CLOCK:
+        if pattern.fullmatch(first) and len(apart := _split_all(values, pattern)):
+            dates, clocks = (pd.Series(half, dtype=object) for half in apart.T)
+            times = _each(clocks, lambda cell: _combine("2000-01-01", _text(cell))[2:], 2)
+            return np.where(
+                np.isnan(times[:, :1]), np.nan, np.hstack([_each(dates, _read_moment, 4)[:, :2], times])
+            )
     return _each(values, _read_moment, 4)
+
+
+def _split_all(values: pd.Series, pattern: re.Pattern[str]) -> np.ndarray:
+    """Return the groups of every cell, or nothing unless all match."""
+    groups = [found.groups() for cell in values.tolist() if (found := pattern.fullmatch(str(cell)))]
+    return np.array(groups if len(groups) == len(values) else [], dtype=object)
 
 
 def _with_century(values: pd.Series) -> pd.Series | None:
@@ -210,6 +225,9 @@ def _read_moment(cell: object) -> _Parts:
     text = _text(cell)
     if not text.isascii():
         text = _EASTERN_CLOCK.sub(lambda found: f" {found[1]}:{int(found[2] or 0):02}", text)
+        text = _EASTERN_HALF.sub(lambda found: f" {found[3]} {'am' if found[1] else 'pm'}", text)
+    if found := _CLOCK_BEFORE_YEAR.fullmatch(text):
+        text = f"{found[1]}{found[3]} {found[2]}"
     if packed := _PACKED.fullmatch(text):
         date, time = f"{packed[1]}-{packed[2]}-{packed[3]}", packed[4]
     elif _PLAIN_NUMBER.fullmatch(text):

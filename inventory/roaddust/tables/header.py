@@ -12,6 +12,7 @@ from roaddust.tables.names import name_key, split_unit
 from roaddust.tables.numbers import NO_VALUE, UNITS, read_cell, tidy
 
 _SAMPLE_ROWS = 200
+_PLAIN = re.compile(r" *-?[0-9]{1,15}(?:\.[0-9]+)? *")  # as most cells are, which spares reading them
 _TOTAL = re.compile(
     r"(grand|sub)?(totale?s?|totali|totaal|sum|summe|suma|somma|somme|gesamt|insgesamt|yhteensa|average|mean)"
     r"(general|generale|geral)?"
@@ -25,7 +26,7 @@ def filled(row: Row) -> dict[int, object]:
 
 def is_value(cell: object) -> bool:
     """Say whether a cell is a number, a time or a word for no value."""
-    return read_cell(cell) is not None or looks_like_time(cell)
+    return bool(_PLAIN.fullmatch(str(cell))) or read_cell(cell) is not None or looks_like_time(cell)
 
 
 def is_comment(row: Row, width: int) -> bool:
@@ -57,8 +58,16 @@ def is_footer(row: Row, width: int) -> bool:
 
 def count_expected(row: Row, expect: Sequence[str]) -> int:
     """Count the expected names that a row has, with or without a unit."""
-    keys = {name_key(name) for cell in filled(row).values() for name in (cell, split_unit(str(cell))[0])}
-    return len(keys & _keys(tuple(expect)))
+    return len({key for cell in row for key in _keys_of_cell(str(cell))} & _keys(tuple(expect)))
+
+
+@lru_cache(maxsize=4096)
+def _keys_of_cell(cell: str) -> tuple[str, ...]:
+    return (
+        ()
+        if re.fullmatch(r"[-\d\s]*[.,:/][-\d\s.,:/]*", cell)
+        else (name_key(cell), name_key(split_unit(cell)[0]))
+    )
 
 
 @lru_cache(maxsize=8)

@@ -58,6 +58,8 @@ def _describe_table(table: Table, layout: Layout, request: Request) -> WeatherFi
     # A survey may note the rain or the temperature of its day.
     series = dated and (few or layout.name != "plain" or regular or distinct)
     named = rain or said_to_be_rain(table) or found - {air.TEMPERATURE} or (found and few)
+    if rain and not dated and any(names[0] in showery_columns(table) for names in rain[:1]):
+        return WeatherFile(layout.title, False, tuple(table.columns))  # whose times are to be asked for
     if (series and named) or ((regular or has_hours or len(table.columns) == 1) and _has_showers(table)):
         return WeatherFile(layout.title, bool(rain), tuple(table.columns))
     return None

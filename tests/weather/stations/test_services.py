@@ -92,20 +92,63 @@ SERVICES = {
         "dt,dt_iso,timezone,temp,humidity,rain_1h,snow_1h",
         *rows("{t.value:.0f},{t} +0000 UTC,7200,288.15,70,{v},", [v or "" for v in MM]),
     ],
+    "GeoSphere Austria": [
+        "time,station,rf,rr,tl",
+        *rows("{t:%Y-%m-%dT%H:%M}+00:00,105,70,{v},15", [-1, *MM[1:]]),
+    ],
+    "HungaroMet": ["StationNumber;Time;r;Q_r;t;u;EOR", *rows("44527;{t:%Y%m%d%H%M};{v};;15;70;EOR")],
+    "Meteocat": [
+        "CODI_ESTACIO,CODI_VARIABLE,DATA_LECTURA,VALOR_LECTURA",
+        *rows(
+            "X4,35,{t:%Y-%m-%d %I:%M:%S %p},{v}\nX4,32,{t},15\nX4,33,{t},70".replace(
+                "{t}", "{t:%Y-%m-%d %I:%M:%S %p}"
+            ),
+            offset_h=-1,
+        ),
+    ],
+    "US Climate Reference Network": rows(
+        "64756 {t:%Y%m%d %H%M} 20240603 1900 2.6 9.2 45.5 15 15 16 14 {v} 0 0 0 0 0 0 C 1 0 1 0 1 0 70 0"
+        + " -99" * 10
+    ),
+    "NOAA ISD-Lite": rows(
+        "{t:%Y %m %d %H}   150    96 10160   200    30     4 {v:5.0f} -9999", [-1, 0, 12, 6, 0, 0]
+    ),
+    "NOAA Integrated Surface Database, original": rows(
+        "014772254013904{t:%Y%m%d%H%M}7+45500+009200FM-15"
+        + "9" * 41
+        + "+01505+00965102685ADDAA101{v:04.0f}95REM AA101999995",
+        [10 * mm for mm in MM],
+    ),
+    "IMGW's telemetry": rows("352200375;B00606S;{t:%Y-%m-%d %H:%M};{c};"),
+    "Czech Hydrometeorological Institute": [
+        "STATION,ELEMENT,DT,VALUE",
+        *rows("0-203,SRA1H,{t:%Y-%m-%dT%H:%M}Z,{v}"),
+    ],
+    "CEMADEN": rows("SAO PAULO;355030801A;SP;Centro;-46,6;-23,5;{t}.0;{c};"),
+    "NIWA's CliFlo": [
+        *("Name,Agent Number,Network Number", "Auckland,1962,C74082", ""),
+        *(
+            "Station,Date(NZST),Amount(mm),SofG,Period(Hrs),Freq",
+            *rows("1962,{t:%Y%m%d:%H%M},{v},-,1,H", offset_h=12),
+        ),
+    ],
 }
 SERVICES["OpenWeather history"] = [
     line.replace("000000000,", ",", 1) for line in SERVICES["OpenWeather history"]
 ]
-WITHOUT_AIR = ("MIDAS Open", "SMHI", "Japan Meteorological Agency")
+WITHOUT_AIR = ("MIDAS", "SMHI", "Japan", "IMGW", "Czech", "CEMADEN", "NIWA")
 
 
 @pytest.mark.parametrize("service", SERVICES)
 def test_a_service_needs_only_its_path(load, write, notes, service):
     rain = load(write(*SERVICES[service]), timezone="UTC" if service == "airport reports" else None)
     assert wet(rain) == SHOWER
-    assert any(f"read as {service}" in text and "does not say" not in text for text in notes.remarks)
-    assert not notes.warnings
-    if service not in WITHOUT_AIR:
+    assert any(
+        f"read as {service.partition(',')[0]}" in text and "does not say" not in text
+        for text in notes.remarks
+    )
+    assert not [text for text in notes.warnings if "km away" not in text]
+    if not service.startswith(WITHOUT_AIR):
         assert (rain.humidity.mean(), rain.temperature.mean()) == pytest.approx((70, 15), abs=0.2)
 
 
@@ -138,6 +181,32 @@ def test_a_service_needs_only_its_path(load, write, notes, service):
         ["Time zone: UTC+5", "time,rain", *rows("{t},{v}", offset_h=5)],
         ["time,rain", *rows("{t} CEST,{v}", offset_h=2)],
         ["time (LST),rain", *rows("{t},{v}", offset_h=1)],
+        [
+            '"Date Time, GMT-04:00","Rain, mm (LGR S/N: 1, SEN S/N: 3)"',
+            *rows("{t:%Y/%m/%d %I:%M %p},{v}", offset_h=-4),
+        ],
+        ["Zeitbezug: MEZ", "Erstellt: 10:00 UTC", "Datum;Regen", *rows("{t:%d.%m.%Y %H:%M};{c}", offset_h=1)],
+        ["time,local_time,rain", *rows("2024-06-04 09:{t:%H},{t},{v}", offset_h=2)],
+        ["YIL;AY;GUN;SAAT;YAGIS", *rows("{t:%Y;%m;%d;%H};{v}")],
+        ["Year,Mon,Day,Hour,PRE_1h", *rows("{t:%Y,%m,%d,%H},{v}")],
+        ["Year,Day,HrMin,rain", *rows("{t:%Y,%j,%H%M},{v}")],
+        ["Fecha;Hora;Lluvia (mm/hora)", "2024-06-04;00:00;0", *rows(";{t:%H:%M};{c}")],
+        ["period,rain", *rows("2024-06-04 00:00 - {t:%Y-%m-%d %H:%M},{v}")],
+        ["日時,雨量(mm)", *rows("2024年6月4日{t.hour}時,{v}")],
+        ["when,rain", *rows("{t:%a %b %d %H:%M:%S UTC %Y},{v}")],
+        ["when,rain", *rows("{t:%H:%M %d.%m.%Y},{v}")],
+        ["time,rain", *rows("{t},{v}", ["0", "0 E", "1.2*", "0.6", "0", "0"])],
+        ["time,rain", *rows("{t},{v}")[:3], "Subtotal,1.2", *rows("{t},{v}")[3:]],
+        ["Unit: 0.1 mm", "time,rain", *rows("{t},{v:.0f}", [10 * mm for mm in MM])],
+        ["time,rain,unit", *rows("{t},{v},cm", [mm / 10 for mm in MM])],
+        [",Wind (mph),Rainfall (cm)", "Date and Time,WNS,RNF", *rows("{t},3,{v}", [mm / 10 for mm in MM])],
+        [
+            "                   Wind          Rain",
+            "  Date     Time   Speed   Rain   Rate",
+            "-------------------------------------",
+            *rows("04.06.2024 {t:%I:%M}a    3.2   {v:4.1f}    9.9")[:2],
+            *rows("04.06.2024 {t:%I:%M}a          {v:4.1f}    9.9")[2:],
+        ],
     ],
     ids=lambda lines: lines[0][:40],
 )
@@ -161,6 +230,50 @@ def test_json_of_open_meteo_and_of_frost(load, write):
     ]
     rain = load(write(json.dumps({"data": data}), name="b.json"))
     assert (wet(rain), rain.temperature.tolist()) == (SHOWER, [MM])
+
+
+TIMES = rows("{t:%Y-%m-%dT%H:%M}Z")
+POINT = {"type": "Point", "coordinates": [9.2, 45.5]}
+OBSERVED = [
+    {"observed": time, "parameterId": "precip_past1h", "stationId": "6180", "value": mm}
+    for time, mm in zip(TIMES, MM, strict=True)
+]
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        {"timestamps": TIMES, "features": [{"rr": {"unit": "cm", "data": [mm / 10 for mm in MM]}}]},
+        {"UNITS": {"precip": "cm"}, "OBS": {"date_time": TIMES, "precip_set_1": [mm / 10 for mm in MM]}},
+        {"parameter": {"rain": dict(zip(TIMES, MM, strict=True))}},
+        {time: {"579": {"rain": mm}} for time, mm in zip(TIMES, MM, strict=True)},
+        {"header": "DT,rain", "values": list(zip(TIMES, MM, strict=True))},
+        {"rain": list(zip(TIMES, MM, strict=True))},
+        [{"dt": time, "rain": {"1h": mm}} for time, mm in zip(TIMES, MM, strict=True)],
+        {"features": [{"type": "Feature", "geometry": POINT, "properties": row} for row in OBSERVED]},
+    ],
+    ids=["lists", "list of units", "times as keys", "stations", "matrix", "pairs", "nested", "GeoJSON"],
+)
+def test_json_of_any_shape_gives_the_same_shower(load, write, document):
+    assert wet(load(write(json.dumps(document), name="a.json"))) == SHOWER
+
+
+def test_an_airports_special_reports_are_not_added_to_its_routine_ones(load, write):
+    routine = rows("{t},{v}", [2, 0, 0, 0] * 6, start="2024-06-04 00:53")
+    special = rows("{t},{v}", [1] * 6, start="2024-06-04 00:20", step="4h")
+    assert load(write("time,rain", *routine, *special)).mm.sum() == 12
+
+
+def test_a_gauge_that_reports_hourly_while_it_is_dry_has_no_gaps(load, write):
+    shower = rows("{t},{v}", [0.2] * 12, start="2024-06-04 04:10", step="10min")
+    rain = load(write("time,rain", *rows("{t},{v}", [0] * 4), *shower))
+    assert rain.mm.tolist() == [[0, 0, 0, 0, 1.2, 1.2]]
+
+
+def test_a_total_since_nine_keeps_the_rain_of_its_first_hour(load, write):
+    days = [[2] * 24, [1.5] * 24, [0] * 12 + [3] * 12, [0] * 23 + [1], [0] * 24]
+    path = write("time,rain since 9am", *rows("{t},{v}", [0, *np.ravel(days)], start="2024-06-04 09:00"))
+    assert load(path).mm.sum() == 7.5
 
 
 def test_the_column_whose_span_fits_the_step_is_taken(load, write):

@@ -3,6 +3,7 @@
 import gzip
 import zipfile
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -156,6 +157,16 @@ def test_running_totals_are_noticed_and_can_be_read(load, write, notes):
     load(path)
     assert "running totals" in notes.warnings[0]
     assert hours(load(path, accumulation="running")) == {"06-01 02": 1, "06-01 05": 2, "06-01 19": 0.5}
+
+
+def test_totals_under_a_plain_name_are_not_summed(load, write):
+    with pytest.raises(InputError, match='accumulation = "running"'):
+        load(write(HEADER, *rows(np.repeat([0, 1, 3, 4], 8))))
+
+
+def test_a_rare_second_amount_for_a_time_gives_a_warning(load, write, notes):
+    assert load(write(HEADER, *rows([1, *[0] * 599]), *rows([2]))).mm.sum() == 1
+    assert "two amounts for 1 time" in notes.warnings[0]
 
 
 def test_daily_totals_restart_at_the_tables_midnight(load, write):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from roaddust.tables import Table, find_column
 from roaddust.tables.numbers import read_cell
 from roaddust.weather import air
 from roaddust.weather.rain import Request
+from roaddust.weather.stations.amounts import read_numbers
 from roaddust.weather.stations.layouts import Layout, column_for, says, spelt_out
 
 _QUANTITIES = (air.DEW_POINT, air.HUMIDITY, air.TEMPERATURE, air.SUN)
@@ -25,6 +27,8 @@ def find_air(
     free = [name for name in table.columns if name not in taken and not says(name, "not_air")]
     for quantity in _QUANTITIES:
         named = [name for name in free if says(name, quantity)]
+        if quantity == air.TEMPERATURE:
+            named = named or [name for name in free if re.search("[°º][CF]|℃", name + table.unit(name))]
         free = [name for name in free if name not in named]  # so that a dew point is no temperature
         named = [name for name in named if table.frame[name].notna().any()]
         stated = getattr(settings, quantity, None)
@@ -74,12 +78,13 @@ def read_air(
 
 def _numbers(table: Table, column: str, missing: Sequence[float | str]) -> FloatArray:
     """Pass over a unit or a mark after each number, and take a word for no value."""
+    if not missing:
+        with suppress(ValueError, TypeError):  # plain numbers, as most are
+            return table.frame[column].to_numpy(dtype=float, na_value=np.nan, copy=True)
     cells = table.text(column)
-    odd = [cell for cell in cells.unique() if not (reading := read_cell(cell)) or reading.unit]
-    if odd:
+    if odd := [cell for cell in cells.unique() if not (reading := read_cell(cell)) or reading.unit]:
         cells = cells.map({cell: cell for cell in cells.unique()} | {cell: _split(cell)[0] for cell in odd})
-        table = replace(table, frame=table.frame.assign(**{column: cells}))
-    return replace(table, notes=Notes()).numbers(column, missing)
+    return read_numbers(cells, replace(table, notes=Notes()), missing)
 
 
 def _split(cell: str) -> tuple[str, str]:

@@ -1,7 +1,7 @@
 """Read a table's column of precipitation: its unit, traces and marks for no value."""
 
 import re
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ import pandas as pd
 from roaddust.core.arrays import BoolArray, FloatArray
 from roaddust.core.wording import count
 from roaddust.scenario.weather import WeatherSettings
-from roaddust.tables import Table, split_unit, written_units
+from roaddust.tables import Table, parse_numbers, split_unit, written_units
 from roaddust.tables.numbers import locate, read_cell, tidy
 from roaddust.weather.findings import unclear
 from roaddust.weather.stations.layouts import Layout, column_for, says, unit_in_name, words
@@ -110,8 +110,7 @@ def read_amounts(
     known = {tidy(str(mark)) for mark in missing}
     unknown = [cell for cell in text[~traces].unique() if _is_word(cell) and tidy(cell) not in known]
     in_cells = {name: 1.0 for name in ("mm", "mm/h", "cm", "m", "in") if _same_depth(name, unit)}
-    alone = replace(table, frame=table.frame.assign(**{column: cells.mask(traces, "0")}))
-    values = alone.numbers(column, (*missing, *unknown), units=in_cells)
+    values = read_numbers(cells.mask(traces, "0"), table, (*missing, *unknown), units=in_cells)
 
     if layout.blank_is_dry:
         values[(text == "").to_numpy()] = 0
@@ -129,6 +128,27 @@ def read_amounts(
         values[sentinels] = np.nan
     _refuse_codes(text, values, unknown, settings, unit=unit, source=source)
     return values.clip(min=0)
+
+
+def read_numbers(
+    cells: pd.Series,
+    table: Table,
+    missing: Sequence[float | str],
+    *,
+    units: Mapping[str, float] | None = None,
+) -> FloatArray:
+    """Read a column that has been tidied as its table would."""
+    unsure = any(reading and reading.ambiguous for reading in map(read_cell, cells.dropna().unique()))
+    likely = table.likely_decimal if unsure else None
+    return parse_numbers(
+        cells,
+        source=table.source,
+        notes=table.notes,
+        decimal=table.decimal,
+        missing=missing,
+        units=units,
+        likely_decimal=likely,
+    )
 
 
 def _without_marks(table: Table, column: str) -> tuple[pd.Series, pd.Series]:

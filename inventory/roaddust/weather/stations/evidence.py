@@ -4,10 +4,13 @@ import numpy as np
 import pandas as pd
 
 from roaddust.core.arrays import FloatArray, IntArray
+from roaddust.core.crs import middle
+from roaddust.weather.air import SUN
 from roaddust.weather.findings import Finding
 from roaddust.weather.rain import Request
-from roaddust.weather.series import DAY_S
+from roaddust.weather.series import DAY_S, HOUR_S
 from roaddust.weather.stations import daily_cycle
+from roaddust.weather.stations.dawn import is_stamped_early, time_the_day
 from roaddust.weather.stations.likely_unit import find_unit_in_values
 from roaddust.weather.stations.likely_zone import find_zone
 from roaddust.weather.stations.stamps import Stamps
@@ -16,10 +19,17 @@ from roaddust.weather.stations.times import standard_offset_h
 _HARMLESS_H = 2.5  # a shift that moves the rain, but hardly the total
 
 
-def find_stamp(clock: IntArray, step_s: int) -> Finding:
+def find_stamp(frame: pd.DataFrame, step_s: int, lon: float, lat: float) -> Finding:
     """Whole days that run from 01:00 to 24:00 are counted by the end of each hour."""
+    clock = frame["clock"].to_numpy()
     if clock[0] % DAY_S == step_s and clock[-1] % DAY_S == 0:
         return Finding("stamp", "end", "each day runs to 24:00", sure=True)
+    if (
+        step_s == HOUR_S
+        and SUN in frame
+        and is_stamped_early(time_the_day(frame["utc"].to_numpy(), frame, lon, lat))
+    ):
+        return Finding("stamp", "start", 'the sunshine of each row is that of the hour after; else set "end"')
     return Finding("stamp", "end", 'most services stamp rain at the end of its step; else set "start"')
 
 
@@ -51,8 +61,13 @@ def weigh_the_unsaid(
         doubts.append((find_zone(frame, lon, request, usual=stamps.custom), "UTC"))
     else:
         daily_cycle.check_zone(frame, stamps.timezone, lon, request, source=source)
-    if unsaid["stamp"] and not running:
-        request.found(find_stamp(frame["clock"].to_numpy(), step_s))
+    # The sun tells the stamp only once the zone is known.
+    if (
+        unsaid["stamp"]
+        and not running
+        and not any(one.key == "timezone" and one.value != "UTC" for one, _ in doubts)
+    ):
+        request.found(find_stamp(frame, step_s, lon, middle(request.lon, request.lat)[1]))
     far_from_utc = abs(standard_offset_h(request.local_timezone, 2020)) >= _HARMLESS_H
     for finding, default in doubts:
         request.found(finding)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from roaddust.core.wording import count
 from roaddust.notes import Notes
 from roaddust.tables import Table
 from roaddust.tables.cells import Cells, Row
@@ -11,7 +12,7 @@ from roaddust.tables.dates import is_date
 from roaddust.tables.header import filled, is_value
 from roaddust.tables.table import build_table
 from roaddust.weather.rain import Request
-from roaddust.weather.stations.layouts import find_time, names_weather
+from roaddust.weather.stations.layouts import holds_dates, names_weather, says
 from roaddust.weather.stations.rain_column import names_rain
 from roaddust.weather.units import match_unit
 
@@ -32,13 +33,32 @@ def find_table(cells: Cells, name: str, expect: Sequence[str], request: Request)
         cells = replace(cells, rows=cells.rows[top:stop], lines=cells.lines[top:stop])
     notes, decimal = Notes(), request.settings.decimal
     table = build_table(cells, name=name, notes=notes, decimal=decimal, expect=expect)
-    if any(is_value(column) and ":" in column for column in table.columns[:3]) and find_time(table):
-        # A row of data was taken for the header, for a cell that says RAIN.
+    if any(is_value(name) and re.search("[:.]", name) for name in table.columns[:3]) and any(
+        holds_dates(table, name) for name in table.columns
+    ):
+        # A row of values was taken for the header, for a cell that says RAIN.
         table = build_table(cells, name=name, notes=(notes := Notes()), decimal=decimal)
     for remark in notes.remarks:
         request.notes.remark(remark)
-    table = _with_full_names(table, nested=cells.has_header)
+    table = _without_sums(_with_full_names(table, nested=cells.has_header), request.notes)
     return replace(table, notes=request.notes, preamble=titles + table.preamble + below)
+
+
+def _without_sums(table: Table, notes: Notes) -> Table:
+    """Leave out the rows between the days that have a word, such as 'Total', in place of their date."""
+    for name in (name for name in table.columns[:3] if holds_dates(table, name)):
+        cells = table.frame[name]
+        sums = cells.isin(
+            [
+                cell
+                for cell in cells.unique()
+                if isinstance(cell, str) and cell[0].isalpha() and says(cell, "sum")
+            ]
+        )
+        if sums.any():
+            notes.remark(f"{table.source}: passed over {count(sums.sum(), 'row')} of totals.")
+        return table.where(~sums)
+    return table
 
 
 def _texts(row: Row) -> list[str]:
@@ -63,6 +83,13 @@ def _end_of_data(rows: list[Row]) -> int:
     return len(rows)
 
 
+def _without_path(name: str) -> str:
+    """Shorten a name from JSON, such as properties.rain.value, as far as it still says what it holds."""
+    keys = name.split(".")
+    tails = (".".join(keys[n:]) for n in reversed(range(len(keys))))
+    return next(filter(names_weather, tails), keys[-1])
+
+
 def _with_full_names(table: Table, *, nested: bool) -> Table:
     """Loggers and some services have further rows of names above or under the header."""
     wordy = [not any(is_value(cell) for cell in row if cell) for row in table.frame.iloc[:4].to_numpy()]
@@ -79,9 +106,15 @@ def _with_full_names(table: Table, *, nested: bool) -> Table:
         elif twin and under:
             names[name] = f"{twin[1]} {under[-1]}"
         elif nested:
-            names[name] = (name.removesuffix(".value") if names_weather(name) else name).rpartition(".")[2]
+            names[name] = _without_path(name)
         units[name] = units.get(name) or next(filter(match_unit, (text.strip("()[]") for text in under)), "")
     taken = [names.get(name, name) for name in table.columns]
     names = {old: new for old, new in names.items() if taken.count(new) == 1}
     frame = table.frame.iloc[rows_of_names:].rename(columns=names)
-    return replace(table, frame=frame, units={names.get(name, name): unit for name, unit in units.items()})
+    passed_over = [[str(cell) for cell in row if cell] for row in table.frame.iloc[:rows_of_names].to_numpy()]
+    return replace(
+        table,
+        frame=frame,
+        preamble=table.preamble + passed_over,
+        units={names.get(name, name): unit for name, unit in units.items()},
+    )

@@ -53,13 +53,15 @@ def _are_times(cells: list[Any]) -> bool:
 
 
 def _from_matrix(parts: _Parts) -> list[Row]:
-    """Read a list of rows, whose names stand beside it."""
+    """Read a list of rows, whose names stand beside it, or of pairs of time and value."""
     for path, rows in parts.items():
         if isinstance(rows, list) and rows[1:] and all(isinstance(row, list) for row in rows):
             beside = (one for other, one in parts.items() if other[:-1] == path[:-1] and one is not rows)
             for names in (one.split(",") if isinstance(one, str) else one for one in beside):
                 if isinstance(names, list) and len(names) == len(rows[0]) > 1:
                     return [names, *rows]
+            if len(rows[0]) == 2 and _are_times([row[0] for row in rows[:2] if row]):
+                return [["time", *_names([path], parts)], *rows]
     return []
 
 

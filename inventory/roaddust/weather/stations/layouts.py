@@ -93,7 +93,9 @@ def spelt_out(name: str) -> str:
 
 def header_words() -> list[str]:
     """Names that mark a row as the header of a weather table."""
-    known = [name for layout in layouts().values() for name in (*layout.columns, *layout.among)]
+    known = [
+        name for layout in layouts().values() for name in (*layout.columns, *layout.among) if len(name) > 2
+    ]
     roles = ("precipitation", "timestamp", "date", "hour", "year")
     return known + [word for role in roles for word in words(role) if len(word) > 3]
 
@@ -132,6 +134,12 @@ def _bare_key(column: str) -> str:
     return name_key(re.sub(r"(?i)[ _-](utc|gmt|local)$", "", split_unit(column)[0]))
 
 
+def position_columns(table: Table) -> list[str]:
+    """Return the columns of longitude and latitude, or none."""
+    found = [next((name for name in table.columns if says(name, axis)), "") for axis in ("lon", "lat")]
+    return found if all(found) and found[0] != found[1] else []
+
+
 def find_time(table: Table) -> list[str]:
     """Return the columns that together give the time, or none."""
     stamp, date, hour, year, month, day, minute = (
@@ -154,7 +162,7 @@ def find_time(table: Table) -> list[str]:
 
 def holds_dates(table: Table, column: str, *, numeric: bool = False) -> bool:
     """A number such as 45078 counts as a date only if the column's name says so."""
-    pattern = r"\d[-/. ]\w+[-/. ]\d|\w{3} \d+, \d|年" + (r"|^\d{5}" if numeric else "")
+    pattern = r"\d[-/. ]\w+[-/. ]\d|:\d\d .*\d{4}$|\w{3} \d+, \d|年" + (r"|^\d{5}" if numeric else "")
     cells = [cell for cell in table.frame[column].to_numpy()[:50] if pd.notna(cell)][:5]
     return any(looks_like_time(cell) and re.search(pattern, str(cell)) for cell in cells)
 

@@ -11,7 +11,8 @@ from roaddust.core.crs import middle
 from roaddust.weather.findings import Finding
 from roaddust.weather.rain import Request
 from roaddust.weather.series import HOUR_S, to_seconds
-from roaddust.weather.stations.daily_cycle import daily_cycle, dawn_delay
+from roaddust.weather.stations.daily_cycle import daily_cycle
+from roaddust.weather.stations.dawn import is_stamped_early, time_the_day
 from roaddust.weather.stations.layouts import Layout
 from roaddust.weather.stations.times import ZONE_CHOICES, standard_offset_h, write_offset
 
@@ -61,14 +62,21 @@ def find_zone(frame: pd.DataFrame, lon: float, request: Request, *, usual: Custo
         )
     if len(fitting) == 1:
         return Finding("timezone", fitting[0], f"the file names no zone; this fits {by}", sure=True)
-    lat = middle(request.lon, request.lat)[1]
-    dawns = {zone: dawn for zone in fitting if (dawn := dawn_delay(readings[zone], frame, lon, lat))}
-    best = min(dawns, key=lambda zone: abs(dawns[zone].late_h), default=None)
-    if best and abs(dawns[best].late_h) <= dawns[best].tolerance_h:
+    if best := _by_dawn({zone: readings[zone] for zone in fitting}, frame, lon, request):
         rivals = " or ".join(f'"{zone}"' for zone in fitting if zone != best)
         return Finding("timezone", best, f"the file names no zone; this fits {by} better than {rivals}")
     choices.sort(key=lambda choice: misfit[choice[0]])
     return _choose([choice for choice in choices if choice[0] in fitting], usual)
+
+
+def _by_dawn(readings: dict[str, IntArray], frame: pd.DataFrame, lon: float, request: Request) -> str | None:
+    """Judge by the days on which all the zones differ, which may be only those of summer."""
+    differ = np.diff(np.sort(list(readings.values()), axis=0), axis=0).all(axis=0)
+    lat = middle(request.lon, request.lat)[1]
+    days = {zone: time_the_day(utc[differ], frame[differ], lon, lat) for zone, utc in readings.items()}
+    fitting = [zone for zone, day in days.items() if day and abs(day.late_h) <= day.tolerance_h]
+    fitting = fitting or [zone for zone, day in days.items() if is_stamped_early(day)]
+    return fitting[0] if len(fitting) == 1 else None
 
 
 def _choose(choices: list[tuple[str, str]], usual: Custom | None) -> Finding:

@@ -175,7 +175,7 @@ def no_rain_column(table: Table) -> UnclearError:
         "precipitation",
         f"{table.source}: no column was recognised as the precipitation.",
         f"Name it with `precipitation` under [weather]. The columns are: {some(table.columns, most=30)}.",
-        [(name, _samples(table, name)) for name in (possible or table.columns)[:_MOST_CHOICES]],
+        [(name, _samples(table, name)) for name in (possible or measured or table.columns)[:_MOST_CHOICES]],
         likely=likely[0] if len(likely) == 1 else None,
         because="the only column that is mostly zero, with showers between",
     )

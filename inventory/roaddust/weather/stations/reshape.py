@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from roaddust.tables import Table, match_column, name_key
-from roaddust.weather.stations.layouts import Layout, column_for, names_weather, words
+from roaddust.weather.stations.layouts import Layout, column_for, names_weather, position_columns, words
 from roaddust.weather.stations.rain_column import names_rain
-from roaddust.weather.stations.time_columns import guess_time, with_day_of_year
+from roaddust.weather.stations.time_columns import guess_time, with_plain_dates
 
 _HOUR_COLUMN = re.compile(r"(?i)(?:h|hr|hour|hora)? ?(\d\d?)(?::00|h|val)?")
 _MOST_QUANTITIES = 100
@@ -19,7 +19,7 @@ _MOST_QUANTITIES = 100
 def one_row_per_time(table: Table, layout: Layout, stated: Sequence[str]) -> Table:
     if layout.precipitation:
         return table
-    return _spread_quantities(_gather_hours(with_day_of_year(table)), layout, stated)
+    return _spread_quantities(_gather_hours(with_plain_dates(table)), layout, stated)
 
 
 def _gather_hours(table: Table) -> Table:
@@ -42,13 +42,13 @@ def _gather_hours(table: Table) -> Table:
 
 
 def _spread_quantities(table: Table, layout: Layout, stated: Sequence[str]) -> Table:
-    """Give each quantity of a long table its own column, if one of them is rain."""
+    """Give each quantity of a long table its own column."""
     value = column_for(table, words("value"))
     if not value or any(map(names_rain, table.columns)) or (stated and match_column(table.columns, *stated)):
         return table
     if (names := _quantities(table, layout)) is None or not (time := guess_time(table)):
         return table
-    place = (column_for(table, words(role)) for role in ("station", "lon", "lat", "timezone"))
+    place = [column_for(table, words(role)) for role in ("station", "timezone")] + position_columns(table)
     keys = [
         name
         for name in dict.fromkeys([*time, *place, table.match("geometry")])
@@ -60,7 +60,8 @@ def _spread_quantities(table: Table, layout: Layout, stated: Sequence[str]) -> T
     repeat = table.frame.assign(_name=names).groupby([*keys, "_name"], dropna=False).cumcount()
     row = table.frame.assign(_repeat=repeat).groupby([*keys, "_repeat"], dropna=False, sort=False).ngroup()
     frame = table.frame[keys][~row.duplicated().to_numpy()]
-    for name in filter(names_weather, names.unique()):
+    kinds = list(names.unique())
+    for name in filter(names_weather, kinds) if any(map(names_rain, kinds)) else kinds:
         cells, own = np.full(len(frame), None), (names == name).to_numpy()
         cells[row.to_numpy()[own]] = table.frame[value].to_numpy()[own]
         frame = frame.assign(**{name.removesuffix(" []"): pd.Series(cells, frame.index, dtype=object)})
@@ -68,11 +69,12 @@ def _spread_quantities(table: Table, layout: Layout, stated: Sequence[str]) -> T
 
 
 def _quantities(table: Table, layout: Layout) -> pd.Series | None:
-    """Return the name of each row's quantity, from the column of the layout's codes or of words for rain."""
+    """Name each row's quantity: by the layout's codes, by words for rain, or by unknown codes."""
     if layout.codes:
         return table.text(column_for(table, layout.columns[:1]) or layout.columns[0]).replace(layout.codes)
     for column in table.columns:
         kinds = table.frame[column].dropna().astype(str).unique()
         if len(kinds) <= _MOST_QUANTITIES and any(map(names_rain, kinds)):
             return table.text(column)
-    return None
+    coded = column_for(table, words("quantity"))
+    return table.text(coded) if coded and 1 < table.frame[coded].nunique() <= _MOST_QUANTITIES else None

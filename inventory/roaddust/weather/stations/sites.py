@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from roaddust.tables import Table, name_key, split_unit
 from roaddust.weather.rain import Request
-from roaddust.weather.stations.layouts import column_for, words
+from roaddust.weather.stations.layouts import column_for, position_columns, words
 from roaddust.weather.stations.table import preamble_rows, station_key
 from roaddust.weather.stations.time_columns import guess_time
 
@@ -54,9 +54,8 @@ def split_table(table: Table, station: str | None) -> Iterator[tuple[str, Positi
 
 def _axes(table: Table) -> list[str]:
     """Return the columns of longitude and latitude, or none. Plain x and y count if they hold degrees."""
-    lon, lat = (column_for(table, words(axis)) for axis in ("lon", "lat"))
-    if lon and lat:
-        return [lon, lat]
+    if named := position_columns(table):
+        return named
     x, y = table.match("x"), table.match("y")
     first = [str(table.frame[name].iloc[0]) for name in (x, y) if name]
     return [x, y] if x and y and all(re.fullmatch(_DEGREES, cell) for cell in first) else []

@@ -21,6 +21,7 @@ from roaddust.weather.stations.layouts import (
 
 LABEL_IN_CELL = r"(?i)^(.*\d)\s?((?![ap]m$|uhr$)[a-z]{3,4})$"
 _CLOCK = r"(?i)\d\d?[:h]\d\d(:\d\d)?( ?[ap]\.? ?m\.?)?( ?[a-z]{1,4})?( ?- ?\d\d?:\d\d)?"
+_BETWEEN_TIMES = r"(?<=:\d\d) ?(?:[-/] | to )(?=\d+[-./]\d)"
 _SAMPLE_ROWS = 200
 
 
@@ -66,13 +67,15 @@ def _first_cells(table: Table, name: str) -> list[str]:
 
 
 def _best_stamp(table: Table, whole: list[str], named: list[str]) -> str | None:
-    """Of several times, one in every row comes first; then UTC, an end, and the usual name."""
+    """Of several times, one in every row comes first; then a named zone, an end, and the usual name."""
     return min(
         whole,
         key=lambda name: (
             table.frame[name].isna().mean() > 0.5,
             not says(name, "utc"),
+            not says(name, "standard"),
             stamp_in_name(name) != "end",
+            not says(name, "local"),
             name not in named,
         ),
         default=None,
@@ -109,18 +112,24 @@ def _parts_by_values(table: Table) -> list[str]:
     for n in range(len(names) - 3):
         for year, month, day in ((n, n + 1, n + 2), (n + 2, n + 1, n)):
             if (
-                _within(_whole_numbers(table, names[year]), 1900, 2100)
+                _is_year(table, names[year])
                 and _within(_whole_numbers(table, names[month]), 1, 12)
                 and _within(_whole_numbers(table, names[day]), 1, 31)
-                and (
-                    _counts_hours(_whole_numbers(table, hour := names[n + 3]))
-                    or _holds_clock_times(table, hour)
-                )
+                and _holds_hours_alone(table, hour := names[n + 3])
             ):
                 found.append([names[year], names[month], names[day], hour, *_minute_after(table, hour)])
     return min(
         found, key=lambda set_: (not says(set_[-1], "utc"), not says(set_[-1], "standard")), default=[]
     )
+
+
+def _is_year(table: Table, column: str) -> bool:
+    looks_like_one = all(re.fullmatch(r"(19|20)\d\d(\.0)?", cell) for cell in _first_cells(table, column))
+    return looks_like_one and _within(_whole_numbers(table, column), 1900, 2100)
+
+
+def _holds_hours_alone(table: Table, column: str) -> bool:
+    return _counts_hours(_whole_numbers(table, column)) or _holds_clock_times(table, column)
 
 
 def _minute_after(table: Table, hour: str) -> list[str]:
@@ -154,14 +163,29 @@ def _counts_hours(values: FloatArray) -> bool:
     return _is_hour(values) and len(steps) > 1 and max((steps == 1).mean(), (steps == 3).mean()) > 0.7
 
 
-def with_day_of_year(table: Table) -> Table:
-    """Give a date to a logger's table, which counts the days of each year."""
-    year, day = (column_for(table, words(role)) for role in ("year", "day_of_year"))
-    if not (year and day) or table.columns.index(day) != table.columns.index(year) + 1:
-        return table
-    if len(guess_time(table)) > 2 or any(_holds_dates(table, name) for name in table.columns):
-        return table
-    first = pd.to_datetime(table.text(year), format="%Y", errors="coerce")
-    dates = first + pd.to_timedelta(_whole_numbers(table, day) - 1, unit="D")
-    frame = table.frame.assign(**{day: dates.dt.strftime("%Y-%m-%d").astype(object)})
-    return replace(table, frame=frame.rename(columns={day: "date"}))
+def with_plain_dates(table: Table) -> Table:
+    """Give a date to a logger's days of the year, and take the end of a range of two times in a cell."""
+    sample, names = replace(table, frame=table.frame.iloc[:_SAMPLE_ROWS]), table.columns
+    for name in names:
+        halves = [
+            half for cell in _first_cells(sample, name) for half in re.split(_BETWEEN_TIMES, cell, maxsplit=1)
+        ]
+        if len(halves) == 2 * len(_first_cells(sample, name)) > 0 and all(map(is_date, halves)):
+            ends = table.text(name).str.replace(f"^.*{_BETWEEN_TIMES}", "", regex=True).astype(object)
+            return replace(
+                table, frame=table.frame.assign(**{name: ends}).rename(columns={name: f"end of {name}"})
+            )
+    for year, day, hour in zip(names, names[1:], names[2:], strict=False):
+        if (
+            _is_year(sample, year)
+            and _within(_whole_numbers(sample, day), 1, 366)
+            and _holds_hours_alone(sample, hour)
+        ):
+            if guess_time(table):
+                break
+            days = pd.to_timedelta(_whole_numbers(table, day) - 1, unit="D")
+            dates = (pd.to_datetime(table.text(year), format="%Y", errors="coerce") + days).dt.strftime(
+                "%Y-%m-%d"
+            )
+            return replace(table, frame=table.frame.assign(**{day: dates.astype(object)}))
+    return table

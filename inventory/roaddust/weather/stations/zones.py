@@ -20,14 +20,14 @@ from roaddust.weather.stations.times import (
     write_offset,
 )
 
-_OFFSET = r"(?:UTC|GMT) ?[+\u2212-] ?\d[\d:]*"
+_OFFSET = r"(?:UTC|GMT) ?[+\u2212-] ?\d\d?(?::?[0-5]\d)?\b"
 _REGION = r"(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific|US)/[A-Za-z_/]+"
 _AFTER_ITS_NAME = re.compile(
     r"(?i)(?:time ?zone|time.standard|zeitzone|zeitangaben|times|dates|horas|horario|heures|fuso|fuseau)"
     r"(?: (?:are|is|in|en|horaire|orario|horario))*[ :=(]+([a-z]{2,4})\b"
 )
 # After a time of day, a zone is only that in which the file was made.
-_IN_A_SENTENCE = re.compile(rf"(?<![\d:])(?<!\d )\b({_OFFSET}|{_REGION}|UTC|GMT|MES?Z|CES?T)\b")
+_IN_A_SENTENCE = re.compile(rf"(?<![\d:])(?<!\d )(?:\b|(?<=TZ))({_OFFSET}|{_REGION}|UTC|GMT|MES?Z|CES?T)\b")
 
 
 def split_off_labels(table: Table, column: str) -> tuple[Table, list[str]]:
@@ -109,11 +109,9 @@ def _label_in_titles(table: Table, local: str) -> str | None:
     loose += re.findall(r"(?im)^dates? .* in (UTC)\b", "\n".join(lines))
     offsets = [label for label in loose if re.fullmatch(_OFFSET, label)]
     kinds = [kind for line in lines if says(line, "time") and (kind := _kind_of_local(line))]
-    for labels in (offsets, named + kinds, loose + kinds):
-        zones = {zone: label for label in labels if (zone := match_zone(label, local=local, year=2020))}
-        if zones:
-            return _spelt(zones.popitem()[1]) if len(zones) == 1 else None
-    return None
+    labels = offsets or named + loose + kinds
+    zones = {zone: label for label in labels if (zone := match_zone(label, local=local, year=2020))}
+    return _spelt(zones.popitem()[1]) if len(zones) == 1 else None
 
 
 def usual_zone(clock: pd.DatetimeIndex, layout: Layout, request: Request, source: str) -> tuple[str, bool]:
