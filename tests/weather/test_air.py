@@ -47,9 +47,9 @@ def test_readings_go_with_the_rain_of_their_row(load, write):
 
 
 def test_a_bad_column_stops_only_a_scheme_that_needs_it(load, write):
-    path = write(*table("rain,rh", "0,50", "0,broken"))
+    path = write(*table("rain,rh", "0,50", "0,5o1"))
     assert load(path).humidity is None
-    with pytest.raises(InputError, match="broken"):
+    with pytest.raises(InputError, match="5o1"):
         load(path, scheme="humidity")
     with pytest.raises(InputError, match="'moisture'"):
         load(path, humidity="moisture")

@@ -32,7 +32,7 @@ class Peak(NamedTuple):
 def daily_cycle(utc: IntArray, frame: pd.DataFrame, lon: float) -> Cycle | None:
     """Return the phase of the first quantity that shows a clear cycle."""
     for quantity in (name for name in _PEAKS if name in frame):
-        peak = peak_hour(utc + lon / 360 * DAY_S, frame[quantity].to_numpy())
+        peak = peak_hour(utc.astype(float) + lon / 360 * DAY_S, frame[quantity].to_numpy())
         if peak and peak.error_h < 1:
             usual_h, spread_h = _PEAKS[quantity]
             return Cycle(quantity, (peak.hour - usual_h + 12) % 24 - 12, spread_h + 2 * peak.error_h)
