@@ -216,3 +216,10 @@ def test_counts_tell_the_system_of_a_table_of_nodes(tmp_path):
     draft = draft_scenario([tmp_path], folder=tmp_path)
     assert tomllib.loads(draft.text)["network"]["crs"] == "EPSG:25831"
     assert draft.roles[tmp_path / "nodes.csv"] == "part of the roads"
+
+
+def test_a_rare_code_does_not_hide_the_one_way_streets(tmp_path):
+    ways = ["DOUBLE SENS"] * 40 + ["SENS UNIQUE"] * 19 + ["FICTIF"]
+    layer = bare([[(0, 100 * n), (0, 100 * (n + 1))] for n in range(60)], SENS_CIRCU=ways)
+    oneway = tomllib.loads(drafted(tmp_path, layer).text)["network"]["columns"]["oneway"]
+    assert oneway == {"column": "SENS_CIRCU", "values": {"FICTIF": "no"}}

@@ -142,6 +142,13 @@ def test_heights_go_and_rows_without_a_line_are_counted(tmp_path):
     assert "roads.csv has 3 rows with no line" in notes.warnings[0]
 
 
+def test_a_shapefiles_code_for_an_empty_point_is_no_position(tmp_path):
+    (path := tmp_path / "sites.csv").write_text("wkt\nPOINT (11 48)\nPOINT (-1.797e308 -1.797e308)\n")
+    notes = Notes()
+    assert len(read_features(path, notes=notes, key="counts", crs=4326)) == 1
+    assert "1 row with no geometry" in notes.warnings[0]
+
+
 def test_an_arc_has_its_length(tmp_path):
     points = np.array([0, 0, 100, 100, 200, 0], dtype="<f8")
     table = pa.table({"geometry": [b"\x01\x08\0\0\0\x03\0\0\0" + points.tobytes()]})

@@ -85,7 +85,8 @@ def _read_rows(request: Request) -> pd.DataFrame:
         expect=named or ("wkt", "geometry", "geom", "the_geom", *_LON, *_LAT, *_X, *_Y),
     )
     table.frame.attrs |= {LIKELY_DECIMAL: table.likely_decimal, "units": table.units, "sheets": table.sheets}
-    table.frame.attrs["headings"] = table.headings
+    titles = [" ".join(row).strip() for row in table.preamble if sum(map(bool, row)) == 1]
+    table.frame.attrs |= {"headings": table.headings, "title": " ".join(titles[:3])}
     return table.frame
 
 

@@ -19,6 +19,7 @@ from roaddust.tables import header
 from roaddust.tables.cells import Cells, Row, split_text
 from roaddust.tables.dates import Times, parse_times
 from roaddust.tables.files import read_bytes
+from roaddust.tables.headings import headings_of, with_subheads
 from roaddust.tables.names import find_column, match_column, split_unit
 from roaddust.tables.numbers import distinct_cells, marks_shown, parse_numbers, read_cell
 from roaddust.tables.records import is_json, split_records
@@ -178,6 +179,8 @@ def build_table(
     top, has_names = found
     names = cells.rows[top] if has_names else [str(n + 1) for n in range(len(cells.rows[top]))]
     first = top + has_names
+    if has_names and first < len(cells.rows) and (joined := with_subheads(names, cells.rows[first])):
+        names, first = joined, first + 1
     units: Row = []
     if has_names and first < len(cells.rows) and header.is_units(cells.rows[first]):
         units, first = cells.rows[first], first + 1
@@ -186,7 +189,7 @@ def build_table(
     kept, below = known[key][1:3] if key in known else _data_rows(cells, first, names)
     if not kept:
         raise InputError(f"{source} has a header but no rows of data.", "Check that this is the right file.")
-    left_out = [n for n in range(top) if header.filled(cells.rows[n])] + [top + 1] * bool(units) + below
+    left_out = [n for n in range(top) if header.filled(cells.rows[n])] + [first - 1] * bool(units) + below
     if left_out:
         lines = some(cells.lines[n] for n in left_out)
         notes.remark(f"{source}: titles, units, notes or totals were passed over in row {lines}.")
@@ -202,20 +205,10 @@ def build_table(
         decimal=decimal,
         separator=cells.separator,
         sheets=(str(cells.sheet), *cells.others) if cells.others else (),
-        headings=_headings(cells.rows[max(top - 2, 0) : top], columns) if has_names else {},
+        headings=headings_of(cells.rows[max(top - 2, 0) : top], columns) if has_names else {},
         preamble=[[str(cell).strip() for cell in row] for row in cells.rows[:top] if header.filled(row)],
         units={column: str(unit).strip("()[] -") for column, unit in zip(columns, units, strict=False)},
     )
-
-
-def _headings(above: list[Row], columns: list[str]) -> dict[str, str]:
-    """A heading stands over the columns up to the next. A row with one cell is a title."""
-    rows = [cells for row in above if len(cells := header.filled(row)) > 1 and max(cells) > 1]
-    texts = {
-        name: " ".join(str(row[max(left)]) for row in rows if (left := [at for at in row if at <= n]))
-        for n, name in enumerate(columns)
-    }
-    return {name: text for name, text in texts.items() if text}
 
 
 def _choose_sheet(sheets: list[Cells], expect: Sequence[str], name: str, notes: Notes) -> Cells:

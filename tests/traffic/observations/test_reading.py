@@ -266,3 +266,14 @@ def test_barcelonas_raw_tables_give_the_means_derived_from_them(tmp_path, data):
     assert dict(zip(counts["id"], counts["aadt"], strict=True)) == pytest.approx(
         dict(zip(derived["Id_aforament"], derived["IMD"], strict=True)), abs=1
     )
+
+
+def test_a_code_that_stands_alone_among_pairs_is_of_both_directions(tmp_path):
+    table = pd.concat([long("sc aadt", (1, 0.5), (2, 0.5)), long("sc aadt", (0, 1)).assign(lon=11.004)])
+    counts, _ = read(tmp_path, table, towards="sc", direction="one")
+    assert (counts["aadt"].tolist(), counts["both"].all()) == (AADT * 2, True)
+
+
+def test_a_date_in_three_columns_may_have_a_year_of_two_digits(tmp_path):
+    table = long("year month day vehicles", (19, 5, 14, 0.5), (23, 5, 16, 0.9), (23, 5, 17, 1.1))
+    assert on_roads(read(tmp_path, table, aadt="vehicles")[0]) == AADT

@@ -6,6 +6,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from roaddust.core.limits import MAX_AADT
 from roaddust.drafting.counts.candidates import find_candidates
 from roaddust.drafting.counts.cells import numbers_in
 from roaddust.drafting.counts.column import ask_column, column_entry, what_else
@@ -15,16 +16,16 @@ from roaddust.drafting.counts.heavy import heavy_entries
 from roaddust.drafting.counts.measures import choose_measure
 from roaddust.drafting.counts.modes import ask_mode, class_entries
 from roaddust.drafting.counts.reading import Reading
-from roaddust.drafting.counts.repeats import repeats_entries, unnamed_label
+from roaddust.drafting.counts.repeats import lane_entries, repeats_entries, unnamed_label
 from roaddust.drafting.counts.units import NO_TRAFFIC, scale_up
 from roaddust.drafting.expected import Expected
 from roaddust.drafting.toml_text import NEEDED, Block, Choice, Entry, likely, needed, samples, sure
 from roaddust.errors import InputError
 from roaddust.layers.encodings import place_of
 from roaddust.notes import Notes
-from roaddust.scenario.counts import CountColumn, CountsSettings
+from roaddust.scenario.counts import CountsSettings
 from roaddust.traffic.observations.annual import FEWEST_HOURS, duration
-from roaddust.traffic.observations.layout import find_layout, layout_columns
+from roaddust.traffic.observations.layout import layout_columns
 from roaddust.traffic.observations.sites import open_counts
 from roaddust.traffic.observations.words import says
 
@@ -37,7 +38,10 @@ def holds_traffic(frame: pd.DataFrame, stem: str = "") -> int:
     """Rate a table: 2 if a column is named as a day's traffic, 1 as any traffic, 0 if unnamed, -1 if none."""
     found = find_candidates(frame)
     tiers = [one.tier for one in found if not one.flaw or one.tier > 1 or says(one.name, "flow")]
-    sized = [one for one in found if not one.flaw and one.counted.max() >= 100 and not _is_serial(one)]
+    # Ranges and remarks may keep a column from being numbers.
+    tiers += [1 for name in frame if says(name, "annual") and says(name, "vehicles") and not tiers]
+    sound = [one for one in found if not one.flaw or (one.flaw == TOO_LARGE and one.combine == "first")]
+    sized = [one for one in sound if one.counted.max() >= 100 and not _is_serial(one)]
     return min(max(tiers), 2) if any(tiers) else 0 if sized or says(stem, "flow", "annual", "daily") else -1
 
 
@@ -96,15 +100,19 @@ def _entries(
         return entries
     if column.mark != NEEDED and not (isinstance(column.value, dict) and column.value.get("scale", 1) > 1):
         entries += heavy_entries(best, found)
-    if best.tier == WORKING_DAY and says(best.name, "working_day") and column.mark != NEEDED:
-        entries.append(sure("days", "working", "brought to the mean of all days by the profile"))
+    if column.mark != NEEDED:
+        entries += _working_days(best, reading)
     layout = {key: sure(key, _one_or_all(names)) for key, names in layout_columns(reading.settings).items()}
     if direction.value != "one" and (reading.is_same_each_way or (direction.mark and not best.both_ways)):
         layout.pop("towards", None)  # a run finds it again, if the answer is "one"
     entries += (layout | guessed | class_entries(reading)).values()
     if column.mark != NEEDED:
         entries += _days_counted(frame, best, reading)
-    return entries + _part_of_day(reading) + repeats_entries(frame, best, reading, direction)
+    return (
+        entries
+        + _part_of_day(reading)
+        + (repeats_entries(frame, best, reading, direction) or lane_entries(frame, reading))
+    )
 
 
 def _choose(
@@ -118,19 +126,22 @@ def _choose(
         is_traffic = one.tier and one.flaw in (TOO_LARGE, FLAWS["part_of_day"])
         if is_traffic and not any(other.follows(one) for other in unnamed):
             return one
-    return max(unnamed or found[:1], key=lambda one: _correlation(frame, settings, one, expected))
+    return max(
+        unnamed or found[:1],
+        key=lambda one: (len(one.sums) > 2, _correlation(frame, settings, one, expected)),
+    )
 
 
 def _read(
     frame: gpd.GeoDataFrame, settings: CountsSettings, best: Candidate, expected: Expected | None
 ) -> tuple[Reading, dict[str, Entry]]:
     """Read the table, and again if that shows a label of no known name, or the totals of months."""
-    is_large = best.tier < WORKING_DAY and best.days == 1 and np.median(best.counted) > 60_000
-    keys = {"aadt": CountColumn.model_validate(best.value())}
-    if is_large and find_layout(frame, settings.model_copy(update=keys)).month:
-        best.days, best.flaw = 30.42, best.flaw * (best.flaw != TOO_LARGE)
     value = best.value(unit="veh") if best.flaw == TOO_LARGE else best.value()  # which may be of any size
     reading = Reading.of(frame, settings, value, expected)
+    is_large = best.tier < WORKING_DAY and best.days == 1 and np.median(best.counted) > 60_000
+    if is_large and reading.step_days > 7 and best.counted.max() < MAX_AADT * reading.step_days:
+        best.days, best.flaw = reading.step_days, best.flaw * (best.flaw != TOO_LARGE)
+        reading = Reading.of(frame, settings, value := best.value(), expected)
     if label := unnamed_label(frame, best, reading):
         settings = settings.model_copy(update={label.key: label.value})
         return Reading.of(frame, settings, value, expected), {label.key: label}
@@ -155,6 +166,15 @@ def _off_the_roads(frame: gpd.GeoDataFrame, expected: Expected) -> list[Entry]:
         f"{centre[0]:.4f}, {centre[1]:.4f}. How far off may a site be? If the place is wrong, correct `crs`."
     )
     return [needed("max_distance_m", question, [Choice(100), Choice(None, "it is of another place")])]
+
+
+def _working_days(best: Candidate, reading: Reading) -> list[Entry]:
+    if best.tier == WORKING_DAY and says(best.name, "working_day"):
+        return [sure("days", "working", "brought to the mean of all days by the profile")]
+    is_undated = best.tier < WORKING_DAY and not (reading.has_intervals or reading.settings.day_type)
+    if is_undated and says(reading.caption, "working_day") and not says(reading.caption, "all_days"):
+        return [likely("days", "working", "by the file's name or title")]
+    return []
 
 
 def _days_counted(frame: gpd.GeoDataFrame, best: Candidate, reading: Reading) -> list[Entry]:

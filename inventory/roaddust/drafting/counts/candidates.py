@@ -11,7 +11,6 @@ import pandas as pd
 from roaddust.core.limits import MAX_AADT
 from roaddust.drafting.counts.cells import Numbers, numbers_in
 from roaddust.drafting.counts.evidence import (
-    ANNUAL,
     DAILY,
     FLAWS,
     FLOW,
@@ -47,11 +46,12 @@ def find_candidates(frame: pd.DataFrame, *, taken: Iterable[str] = ()) -> list[C
     found += _classes(found)
     found = [one for one in found if len(one.counted)]
     _weigh_sizes(found)
+    _find_all_days(found)
     fullest = max((len(one.counted) for one in found if one.tier and not one.flaw), default=0)
 
     def rank(one: Candidate) -> tuple[Any, ...]:
         is_full = len(one.counted) >= 0.3 * fullest
-        is_in_vehicles = not says(one.name, "car_units")
+        is_in_vehicles = not says(one.name, "car_units", "per_lane")
         by_name = (
             is_bare(one),
             year_in(one.name) or 0,
@@ -80,7 +80,7 @@ def is_whole(one: Candidate) -> bool:
 
 def is_bare(one: Candidate) -> bool:
     """Beside a column called just AADT, those with more to their names are of other years or bases."""
-    return one.tier == ANNUAL and len(split_words(one.name)) == 1 and len(one.name) <= 4
+    return one.tier >= DAILY and len(split_words(one.name)) == 1 and len(one.name) <= 4
 
 
 def _weigh_sizes(found: list[Candidate]) -> None:
@@ -100,6 +100,15 @@ def _weigh_sizes(found: list[Candidate]) -> None:
             one.flaw = f"far smaller than '{other.name}'" * (not one.sums[2:])
 
 
+def _find_all_days(found: list[Candidate]) -> None:
+    """A total that is steadily a little under the mean of working days is the mean of all days."""
+    sound = [one for one in found if not one.flaw]
+    for one, working in permutations(sound[:30], 2):
+        is_total = one.tier == FLOW and says(one.name, "total", "mean") and not says(one.name, "light")
+        if is_total and says(working.name, "working_day") and 0.85 < one.ratio_to(working) < 0.99:
+            one.tier, one.doubt = DAILY, f"the mean of all days, as it is a little under '{working.name}'"
+
+
 def _may_count(name: str, found: Numbers) -> bool:
     """Leave out years, codes, speeds and the like."""
     values = found.values[found.values > 0]
@@ -115,10 +124,21 @@ def _single(name: str, found: Numbers) -> Candidate:
     tier = DAILY if "veh/day" in found.units else tier_of(name)
     both_ways = says(name, "both") or (says(name, "towards") and says(name, "total"))
     one = Candidate({name: found}, tier=tier, flaw=flaw_of(name, found.values), both_ways=both_ways)
+    if not tier and _is_label(name, found):
+        one.flaw = FLAWS["not_a_flow"]
     # "Annual" and "monthly" also name the mean day of a year or a month.
     if tier == FLOW and (days := days_in(name)) > 1 and np.median(one.counted) > (days > 7) * 60_000:
         one.days = days
     return one
+
+
+def _is_label(name: str, found: Numbers) -> bool:
+    """Recognise a site's id, a lane's number or a part of a date."""
+    highest = np.nanmax(found.values)
+    is_time = (highest <= 60 and says(name, "month", "day", "minute", "lane")) or (
+        highest <= 2400 and says(name, "hour")
+    )
+    return bool(is_time or says(name, "site"))
 
 
 def _classes(found: list[Candidate]) -> list[Candidate]:

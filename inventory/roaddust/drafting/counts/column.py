@@ -14,7 +14,7 @@ from roaddust.errors import some
 from roaddust.layers import as_text
 from roaddust.tables.names import name_key, split_words
 from roaddust.traffic.counts.compass import is_compass
-from roaddust.traffic.observations.words import is_not_motor, says, year_in
+from roaddust.traffic.observations.words import is_daily, is_not_motor, says, year_in
 
 _ALIKE = 1.15  # two columns this close are one traffic, as a week's mean and a working day's are
 _MOST_CYCLES = 3000  # a day, at the usual counter of cycles
@@ -67,8 +67,11 @@ def _question(
         return ask_column(found, f"No column is named as traffic. {what_else(frame)}".strip())
     if best.tier and not _is_of_vehicles(frame, best, reading):
         return ask_column(found, f"Nothing shows that '{best.name}' counts vehicles on a road.")
-    if says(best.name, "car_units"):
-        return ask_column(found, f"'{best.name}' is in car units, which count a lorry as several vehicles.")
+    if why := _why_not_all_vehicles(frame, best, reading):
+        return ask_column(found, why)
+    if _may_be_forecast(best):
+        years = [Candidate({name: part}, tier=best.tier) for name, part in best.parts.items()]
+        return ask_column(years, f"'{best.name}' may be a forecast.")
     return ask_column([best, *rivals], "Several columns could be the traffic.") if rivals else None
 
 
@@ -85,7 +88,7 @@ def find_rivals(found: list[Candidate]) -> tuple[list[Candidate], list[Candidate
         differing = [one for one in differing if not one.ratio_to(best) < 1.6]
     # Two like columns, of which neither name says more, may be the two directions.
     twins = [one for one in rivals if _is_twin(one, best)]
-    if len(twins) == 1 and not is_whole(best):
+    if len(twins) == 1 and not (best.sums or best.both_ways):
         both = Candidate(best.parts | twins[0].parts, "sum", best.tier, doubt="as two directions")
         differing = [both, *dict.fromkeys([*twins, *differing])]
     return [one for one in rivals if one not in differing], differing
@@ -109,7 +112,8 @@ def what_else(frame: pd.DataFrame) -> str:
     mixed = [
         name
         for name, text in texts.items()
-        if text.str.match(r"\d{2,} ?[^\d.,:/ -]").astype(float).mean() > 0.5
+        if text.str.fullmatch(r"\d{2,} ?[^\d.,:/ -].{,10}").astype(float).mean() > 0.5
+        and not says(name, "site")
     ]
     shown = some((f"'{name}' ({samples(frame[name], 2)})" for name in mixed), most=3)
     return f"If it is in {shown}, make a column of plain numbers." if mixed else ""
@@ -122,7 +126,7 @@ def _sizes(one: Candidate) -> str:
 
 def _is_rival(one: Candidate, best: Candidate) -> bool:
     """A rival is named as well as the best, or is so steadily larger that the best may be its part."""
-    if says(one.name, "car_units"):
+    if says(one.name, "car_units", "per_lane"):
         return False
     if one.flaw or one.parts.keys() & best.parts.keys() or one.name in best.sums:
         return False
@@ -148,7 +152,10 @@ def _is_twin(one: Candidate, best: Candidate) -> bool:
     ours, theirs = (set(split_words(each.name)) for each in (best, one))
     if len(ours - theirs) != 1 or len(theirs - ours) != 1 or len(ours) < 2 or one.tier != best.tier:
         return False
-    if any(says(word, "current", "mean", "flow", "annual", "daily", "working_day") for word in ours ^ theirs):
+    if any(
+        says(word, "current", "mean", "flow", "annual", "daily", "working_day", "all_days", "total")
+        for word in ours ^ theirs
+    ):
         return False
     above, below = (np.mean(a.values > 1.005 * b.values) for a, b in ((one, best), (best, one)))
     return bool(0.8 < one.ratio_to(best) < 1.25 and min(above, below) > 0.15 and len(one.parts) == 1)
@@ -156,27 +163,54 @@ def _is_twin(one: Candidate, best: Candidate) -> bool:
 
 def _why_traffic(best: Candidate, rivals: list[Candidate], reading: Reading) -> str:
     """Say what speaks for a column whose name does not."""
-    stem = reading.settings.path.stem
     if (best.sums[2:] or says(best.name, "total")) and reading.has_intervals:
         return "it has a value for each interval"
     if not rivals and reading.correlation >= 0.5 and 0.3 < reading.level.ratio < 2.5:
         return "it follows what these roads would carry"
-    is_plain = best.combine == "first" or says(best.name, "total") or name_key(best.name) in _VALUES
-    return "the file is" * (is_plain and says(stem, "vehicles", "annual"))
+    is_plain = best.combine != "sum" or says(best.name, "total", "current") or name_key(best.name) in _VALUES
+    is_titled = says(reading.caption, "vehicles", "annual") or is_daily(reading.caption)
+    if (is_plain or best.both_ways) and is_titled and not says(reading.caption, "other_things"):
+        return "the file is"
+    return "it has a number for each direction" * bool(is_plain and not rivals and reading.settings.towards)
 
 
 def _is_of_vehicles(frame: pd.DataFrame, best: Candidate, reading: Reading) -> bool:
     """A volume or a daily count may be of anything."""
-    stem = reading.settings.path.stem
+    caption = reading.caption
     if says(best.name, "vehicles", "annual", "light") or (best.tier >= WORKING_DAY and len(best.name) <= 4):
         return True
-    if says(stem, "other_things") and not says(stem, "vehicles"):
+    if says(caption, "other_things") and not says(caption, "vehicles"):
         return False
-    roles = ["vehicles", "annual", "road", "towards", "heavy", "peak", "detector"]
-    roles += ["counter"] * bool(np.median(reading.aadt) > _MOST_CYCLES)
+    low, middle, high = np.quantile(reading.aadt, [0.1, 0.5, 0.9])
+    is_unrelated = reading.has_classes and len(reading.sites) >= 30 and reading.correlation < 0.1
+    roles = ["vehicles", "annual", "towards", "heavy", "peak", "detector", "lane", "one_way"]
+    # Water meters and shops have streets too.
+    roles += ["road"] * bool(high < 30 * low and not is_unrelated) + ["counter"] * bool(middle > _MOST_CYCLES)
     return (
-        says(stem, "flow") or any(says(name, *roles) for name in (stem, *frame)) or reading.correlation >= 0.4
+        says(caption, "flow")
+        or any(says(name, *roles) for name in (caption, *frame))
+        or reading.correlation >= 0.4
     )
+
+
+def _why_not_all_vehicles(frame: pd.DataFrame, best: Candidate, reading: Reading) -> str:
+    if says(best.name, "car_units"):
+        return f"'{best.name}' counts car units or axles, of which a lorry is several."
+    if says(best.name, "per_lane"):
+        return f"'{best.name}' is of one lane; its scale is the number of lanes."
+    has_classes = reading.settings.vehicle_class or any(says(name, "heavy", "light") for name in frame)
+    is_heavy = says(reading.settings.path.stem, "heavy") and not has_classes
+    return "By the file's name, these are heavy vehicles alone." * is_heavy
+
+
+def _may_be_forecast(best: Candidate) -> bool:
+    """A round year, long after the last before it, with more traffic nearly everywhere."""
+    if best.combine != "first" or len(best.parts) < 2:
+        return False
+    (year, later), (before, earlier) = [(year_in(name) or 0, one.values) for name, one in best.parts.items()][
+        :2
+    ]
+    return year % 5 == 0 and year - before >= 8 and np.sum(later > earlier) > 9 * np.sum(later < earlier)
 
 
 def _is_of_junctions(found: list[Candidate], reading: Reading) -> bool:

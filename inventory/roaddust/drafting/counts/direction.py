@@ -14,9 +14,10 @@ from roaddust.drafting.counts.evidence import Candidate
 from roaddust.drafting.counts.reading import Reading
 from roaddust.drafting.toml_text import Choice, Entry, likely, needed, samples, sure
 from roaddust.layers import as_text
+from roaddust.traffic.counts.compass import parse_bearings
 from roaddust.traffic.observations.level import compare_level
 from roaddust.traffic.observations.sites import place_numbers
-from roaddust.traffic.observations.words import both_way_labels, says
+from roaddust.traffic.observations.words import both_way_labels, is_total, says
 
 _ACROSS_M, _ALONG_M = 45.0, 30.0  # between the counters of a road's two directions
 _CHOICES = (Choice("both", "each count is of the whole road"), Choice("one", "each is of one direction"))
@@ -27,19 +28,27 @@ _Signs = Iterator[tuple[float, str]]
 
 def direction_entry(frame: gpd.GeoDataFrame, chosen: Candidate, reading: Reading, *, has_unit: bool) -> Entry:
     """Until the counts have a unit, their level says nothing."""
-    sites, stem = reading.sites, reading.settings.path.stem
+    sites, caption = reading.sites, reading.caption
     if chosen.both_ways:
         return sure("direction", "both")
-    if reading.is_same_each_way:
+    if has_unit and reading.is_same_each_way:
         return _ask(f"the two rows of '{reading.settings.towards}' at a site have the same number")
     if reading.settings.towards and (entry := _by_labels(frame, reading.settings.towards)):
         return entry
+    if any(says(lane, "one_way", "towards") and is_total(lane) for lane in reading.rows["lane"].unique()):
+        return likely(
+            "direction", "both", f"'{reading.settings.lane}' has each direction's total, and the road's"
+        )
     if says(chosen.name, "per_direction"):
         return sure("direction", "one", f"as '{chosen.name}' says")
-    if says(stem, "both") != says(stem, "per_direction"):
-        return likely("direction", "both" if says(stem, "both") else "one", "by the file's name")
-    paired, stacked = _pairing(sites)
-    words = list(_by_words(frame, chosen, reading))
+    if says(caption, "both") != says(caption, "per_direction"):
+        return likely("direction", "both" if says(caption, "both") else "one", "by the file's name or title")
+    # Three rows of a site are its seasons or classes, rather than its directions.
+    paired, stacked = _pairing(
+        sites[(sites.groupby("site")["aadt"].transform("size") < 3) | ~sites["site"].duplicated()]
+    )
+    are_lone = bool(paired < 0.05 and np.sum(~sites["oneway"].to_numpy(bool)) >= 15)
+    words = list(_by_words(frame, chosen, reading, are_lone=are_lone))
     pairs = f"{wording.percent(paired)} of the sites have a twin across the road"
     if paired >= 0.3 and not words and (stacked > 0.5 or len(sites) < 20):
         return _ask(f"{pairs}, and nothing says how they differ")
@@ -57,11 +66,13 @@ def direction_entry(frame: gpd.GeoDataFrame, chosen: Candidate, reading: Reading
     )
 
 
-def _by_words(frame: gpd.GeoDataFrame, chosen: Candidate, reading: Reading) -> _Signs:
+def _by_words(frame: gpd.GeoDataFrame, chosen: Candidate, reading: Reading, *, are_lone: bool) -> _Signs:
+    """If the opposite direction is never counted, a direction in words may only say where a site lies."""
     share, worded = _worded_column(frame)
     if share >= 0.3:
+        is_firm = not are_lone or (says(worded, "towards") and not _is_one_sided(frame[worded]))
         yield (
-            5.0 if share >= 0.7 else 2.5,
+            5.0 if share >= 0.7 and is_firm else 2.5,
             f"'{worded}' names a direction in {wording.percent(share)} of the rows",
         )
     if (label := _label_column(frame)) and (label != worded or share < 0.3):
@@ -159,6 +170,12 @@ def _label_column(frame: pd.DataFrame) -> str | None:
         ):
             return name
     return None
+
+
+def _is_one_sided(labels: pd.Series) -> bool:
+    """An inventory calls each route northbound or eastbound, whichever way its traffic goes."""
+    bearings = set(pd.Series(parse_bearings(labels)[0]).dropna())
+    return bool(bearings) and not bearings & {(bearing + 180) % 360 for bearing in bearings}
 
 
 def _lettered_ids(frame: pd.DataFrame) -> str | None:

@@ -70,7 +70,7 @@ class Candidate:
 def tier_of(name: str) -> int:
     if not is_daily(name):
         is_flow = says(name, "flow", "light", "heavy", "hourly", "working_day", "all_days")
-        return FLOW * (is_flow or name_key(name) in ("both", "nb", "sb", "eb", "wb"))
+        return FLOW * (is_flow or name_key(name).strip("0123456789") in ("both", "nb", "sb", "eb", "wb"))
     return WORKING_DAY if says(name, "working_day") else ANNUAL if says(name, "annual") else DAILY
 
 
@@ -81,9 +81,7 @@ def flaw_of(name: str, values: FloatArray) -> str:
         return "a code"
     if np.nanmax(values) <= 7 and says(name, "working_day") and not np.nansum(values % 1):
         return "a code"
-    is_time = np.nanmax(values) <= 60 and says(name, "month", "day", "hour", "minute", "lane")
-    if not tier_of(name) and (is_time or says(name, "site")):
-        return FLAWS["not_a_flow"]
+    name = re.sub(r"(?i)(?<![a-z])x ?(?=1[,. ]?000)", "", name)  # times a thousand, and no coordinate
     if hours_in(name):
         return FLAWS["part_of_day"]
     is_large = np.nanquantile(values, 0.9) > 100
@@ -103,7 +101,7 @@ def hours_in(name: str) -> tuple[int, int] | None:
     if length := re.search(r"(?i)(?<![\d:-])(8|12|16|18)[ _-]?(h(?![gve])|時間|시간)", name):
         return _USUAL_HOURS[length[1]]
     found = re.search(
-        r"(?i)(?<!\d)0?([5-9])(?::?00)? ?(?:h|am)?[_ -]+(?:to[_ ])?"
+        r"(?i)(?<!\d)(?<!20[0-3]\d[_-])0?([5-9])(?::?00)? ?(?:h|am)?[_ -]+(?:to[_ ])?"
         r"(?:(1[6-9]|2[0-3])(?::?00)?(?!\d)|([4-9]|1[01]) ?pm)",
         name,
     )

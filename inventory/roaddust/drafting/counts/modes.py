@@ -12,7 +12,7 @@ from roaddust.traffic.observations.words import is_not_motor, is_other_mode, say
 
 def other_mode(frame: pd.DataFrame, stem: str) -> str:
     """Return what bears out a file's name of cycles or pedestrians, if nothing in it speaks of cars."""
-    if not is_not_motor(stem) or any(says(name, "vehicles", "light", "heavy") for name in frame):
+    if not is_not_motor(stem) or any(says(name, "light", "heavy") for name in frame):
         return ""
     for name in (name for name in frame if name != "geometry"):
         labels = as_text(frame[name]).unique()

@@ -27,6 +27,7 @@ class Reading:
     rows: pd.DataFrame  # the observations
     aadt: FloatArray  # of every site's latest year
     sites: pd.DataFrame  # those that lie on a road, with that road
+    caption: str  # the names of the file and its sheet, and its title
 
     @classmethod
     def of(
@@ -42,11 +43,14 @@ class Reading:
         annual = annual_traffic(rows, settings.model_copy(update=direction), usual_week, Notes())
         annual = annual[(annual["aadt"] > 0) & (annual["reason"] == "")]
         annual = annual[~(annual["year"] < annual.groupby("site")["year"].transform("max"))]
-        sites = pd.DataFrame({"aadt": [], "predicted": [], "road_class": [], "oneway": [], "divided": []})
+        sites = pd.DataFrame(
+            columns=["site", "aadt", "predicted", "road_class", "oneway", "divided"], dtype=float
+        )
         if expected and frame.crs and len(annual):
             roads = expected.at(frame.geometry.iloc[annual["place"]].reset_index(drop=True))
-            sites = roads.join(annual[["aadt", "year"]].reset_index(drop=True))
-        return cls(settings, rows, annual["aadt"].to_numpy(), sites)
+            sites = roads.join(annual[["site", "aadt", "year"]].reset_index(drop=True))
+        caption = " ".join(filter(None, (settings.path.stem, settings.layer, frame.attrs.get("title"))))
+        return cls(settings, rows, annual["aadt"].to_numpy(), sites, caption)
 
     @property
     def has_classes(self) -> bool:
@@ -80,12 +84,17 @@ class Reading:
         return len(pairs) >= 3 and bool((pairs["nunique"] == 1).mean() > 0.8)
 
     @cached_property
+    def step_days(self) -> float:
+        """The step between a site's dates if it is steadily a day, a week or a month, or else 0."""
+        if not self.settings.date:
+            return 30.42 * bool(self.settings.month)
+        days = self.rows.drop_duplicates(["site", "day"]).sort_values("day").groupby("site")["day"].diff()
+        return next((step for step in (1, 7, 30.42) if ((days - step).abs() < step / 10).mean() > 0.4), 0)
+
+    @cached_property
     def has_intervals(self) -> bool:
         """Whether the table itself shows what time each number covers."""
-        days = self.rows.drop_duplicates(["site", "day"]).sort_values("day").groupby("site")["day"].diff()
-        return bool(
-            (self.rows["span_h"] < 24).mean() > 0.5 or (self.settings.date and (days == 1).mean() > 0.4)
-        )
+        return bool((self.rows["span_h"] < 24).mean() > 0.5 or self.step_days == 1)
 
 
 @cache

@@ -3,6 +3,7 @@
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
 from roaddust.core import wording
 from roaddust.drafting.counts.evidence import WORKING_DAY, Candidate
@@ -12,7 +13,8 @@ from roaddust.errors import some
 from roaddust.layers import as_text
 from roaddust.tables.names import name_key
 from roaddust.traffic.observations.annual import SLOT, repeated
-from roaddust.traffic.observations.words import count_words
+from roaddust.traffic.observations.sites import LANES_APART_M
+from roaddust.traffic.observations.words import count_words, says
 
 _SIGNS = ({"0", "1"}, {"+", "-"}, {"1", "-1"}, {"p", "m"})
 
@@ -31,7 +33,8 @@ def unnamed_label(frame: gpd.GeoDataFrame, best: Candidate, reading: Reading) ->
     is_timed = bool(settings.date) and reading.has_intervals
     if is_even and not settings.towards and (is_timed or _are_opposites(set(labels.str.lower()))):
         return likely("towards", name, f"it parts each site into two like flows ({samples(labels)})")
-    if is_timed and settings.towards and not settings.vehicle_class and labels.nunique() <= 15:
+    is_class = says(name, "vehicle_class") or (is_timed and settings.towards)
+    if is_class and not settings.vehicle_class and labels.nunique() <= 15:
         return likely("vehicle_class", name)
     return None
 
@@ -56,9 +59,31 @@ def repeats_entries(
     is_alike = (spread["max"] < 1.3 * spread["min"]).mean() > 0.7
     if best.tier >= WORKING_DAY and direction.value == "one" and is_alike and not texts:
         return [likely("repeats", "mean", f"{sites} have several like counts, as repeated surveys do")]
-    choices = [Choice("sum", "they are lanes, classes or directions"), Choice("mean", "they are surveys")]
+    if season := next((name for name in texts if says(name, "season")), None):
+        return [likely("repeats", "mean", f"of the rows for each '{season}'")]
+    choices = [
+        Choice("sum", "they are lanes, classes, directions or parts of a day"),
+        Choice("mean", "they are surveys or seasons"),
+    ]
     question = f"Rows of one site and time differ in {how}, at {sites}. How do they combine?"
     return [needed("repeats", f"{question} To keep only some, also set `where`.", choices)]
+
+
+def lane_entries(frame: gpd.GeoDataFrame, reading: Reading) -> list[Entry]:
+    """Ask about detectors that lie three or more abreast, though no column names their lanes."""
+    sites = reading.sites.drop_duplicates("site")
+    ids = [name for name in frame if says(name, "site", "detector") and frame[name].nunique() >= len(sites)]
+    if reading.settings.lane or not ids or len(sites) < 6:
+        return []
+    xy = sites[["x", "y"]].to_numpy()
+    near = KDTree(xy).query_ball_point(xy, LANES_APART_M, return_length=True)
+    if np.mean(near > 2) < 0.5 or sites["year"].nunique() > 1:
+        return []
+    choices = [
+        Choice(ids[0], "each is of one lane: add them"),
+        Choice(False, "they are surveys: average them"),
+    ]
+    return [needed("lane", f"Most counts lie {np.median(near):.0f} abreast. Are they lanes?", choices)]
 
 
 def _differences(

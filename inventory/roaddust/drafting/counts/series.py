@@ -40,52 +40,60 @@ def find_series(numbers: dict[str, Numbers], frame: pd.DataFrame) -> Iterator[Ca
         )
         families[re.sub(r"#( #)+", "#", shape)].append(name)
     for names in (names for shape, names in families.items() if "#" in shape and names[1:]):
-        years = {name: year_in(name) or 0 for name in names}
-        first, tier = names[0], tier_of(names[0])
-        shared = re.sub(r"(?i)(?<=[\d_ ])[ap]m|^y(ea)?r?(?=[_ ]?\d)|\d+", " ", first)
-        flaw = flaw_of(shared, np.concatenate([numbers[name].values for name in names]))
-        places = [int(re.findall(r"\d+", f"0 {name}")[-1]) for name in names]
-        if all(years.values()) and len(set(years.values())) == len(names) and _are_years(names):
-            past = sorted((n for n in names if years[n] <= dt.date.today().year), key=lambda n: -years[n])
-            if past:
-                yield Candidate(
-                    {name: numbers[name] for name in past}, "first", tier, flaw, both_ways=says(first, "both")
-                )
-        elif tier and (dated := _latest_first(names, places, frame)):
-            doubt = "each is dated by a column of the same number"
-            yield Candidate({name: numbers[name] for name in dated}, "first", tier, flaw, doubt)
-        elif says(shared, "lane", "bin") and (tier or len(names) > 4) and not says(shared, "not_a_lane"):
-            doubt, parts = "lanes or classes, added up", {name: numbers[name] for name in names}
-            yield Candidate(parts, "sum", tier or FLOW, flaw, doubt, sums=names)
-        elif says(first, "year") and sorted(places) == list(range(1, len(names) + 1)):
-            recent = [name for _, name in sorted(zip(places, names, strict=True))]
-            doubt = "the years are taken to be numbered back from the latest"
-            yield Candidate({name: numbers[name] for name in recent}, "first", tier, flaw, doubt)
-        elif len(names) >= 5 and all(is_date(name) and not name.isdecimal() for name in names):
-            yield Candidate(
-                {name: numbers[name] for name in names}, "mean", FLOW, doubt="the mean of its days"
-            )
-        elif len(names) in (24, 48, 96) or (len(names) >= 12 and tier < WORKING_DAY and _are_hours(names)):
-            yield Candidate({name: numbers[name] for name in names}, "sum", WORKING_DAY, flaw, sums=names)
-        elif len(names) % 12 == 0 and tier:
-            latest = {
-                name: numbers[name]
-                for name in names
-                if years[name] in (0, max(years.values())) or len(names) == 12
-            }
-            yield Candidate(latest, "mean", tier, flaw, doubt="the mean of twelve columns, taken as months")
+        # Each year's two directions are paired instead.
+        if not (year_in(names[0]) and _has_opposite(names[0], numbers)):
+            yield from filter(None, [_as_series({name: numbers[name] for name in names}, frame)])
 
 
-def _latest_first(names: list[str], places: list[int], frame: pd.DataFrame) -> list[str]:
+def _as_series(parts: dict[str, Numbers], frame: pd.DataFrame) -> Candidate | None:
+    names = list(parts)
+    first, tier, years = names[0], tier_of(names[0]), {name: year_in(name) or 0 for name in names}
+    shared = re.sub(r"(?i)(?<=[\d_ ])[ap]m|^y(ea)?r?(?=[_ ]?\d)|\d+", " ", first)
+    flaw = flaw_of(shared, np.concatenate([part.values for part in parts.values()]))
+    places = {name: int(re.findall(r"\d+", f"0 {name}")[-1]) for name in names}
+
+    def first_of(ordered: list[str], doubt: str = "") -> Candidate:
+        latest = {name: parts[name] for name in ordered}
+        return Candidate(latest, "first", tier, flaw, doubt, both_ways=says(first, "both"))
+
+    if all(years.values()) and len(set(years.values())) == len(names) and _are_years(names):
+        past = sorted(
+            (name for name in names if years[name] <= dt.date.today().year), key=lambda n: -years[n]
+        )
+        return first_of(past) if past else None
+    if tier and (dated := _latest_first(places, frame)):
+        return first_of(dated, "each is dated by a column of the same number")
+    if says(shared, "lane", "bin") and (tier or len(names) > 4) and not says(shared, "not_a_lane"):
+        return Candidate(parts, "sum", tier or FLOW, flaw, "lanes or classes, added up", sums=names)
+    if says(first, "year") and sorted(places.values()) == list(range(1, len(names) + 1)):
+        recent = sorted(names, key=lambda name: places[name])
+        return first_of(recent, "the years are taken to be numbered back from the latest")
+    if len(names) >= 5 and all(is_date(name) and not name.isdecimal() for name in names):
+        return Candidate(parts, "mean", FLOW, doubt="the mean of its days")
+    if len(names) in (24, 48, 96) or (len(names) >= 12 and tier < WORKING_DAY and _are_hours(names)):
+        return Candidate(parts, "sum", WORKING_DAY, flaw, sums=names)
+    if len(names) % 12 == 0 and (tier or not any(places.values())):
+        latest = {n: parts[n] for n in names if years[n] in (0, max(years.values())) or len(names) == 12}
+        return Candidate(latest, "mean", tier, flaw, doubt="the mean of twelve columns, taken as months")
+    return None
+
+
+def _has_opposite(name: str, numbers: dict[str, Numbers]) -> bool:
+    own = set(split_words(name))
+    pairs = [set(pair) for pair in count_words()["pairs"] if len(pair[0]) > 1]
+    return any(own ^ set(split_words(other)) in pairs for other in numbers)
+
+
+def _latest_first(places: dict[str, int], frame: pd.DataFrame) -> list[str]:
     """Order count1, count2 and so on by the years in year1, year2, if there are such and they differ."""
     years = {
         int(number[0]): years_of(frame[name].head(2000)).median()
         for name in frame
-        if name not in names and says(name, "year", "date") and (number := re.findall(r"\d+", name))
+        if name not in places and says(name, "year", "date") and (number := re.findall(r"\d+", name))
     }
-    own = {name: years.get(place, np.nan) for name, place in zip(names, places, strict=True)}
+    own = {name: years.get(place, np.nan) for name, place in places.items()}
     is_dated = not np.isnan(list(own.values())).any() and len(set(own.values())) > 1
-    return sorted(names, key=lambda name: -own[name]) if is_dated else []
+    return sorted(own, key=lambda name: -own[name]) if is_dated else []
 
 
 def _periods_of_a_day(numbers: dict[str, Numbers]) -> Iterator[Candidate]:

@@ -69,13 +69,14 @@ def unit_entry(frame: pd.DataFrame, found: list[Candidate], reading: Reading) ->
         return _by_interval(best, reading, sizes)
     if best.tier >= WORKING_DAY and reading.aadt.max() < 300 and (level.cause == "thousands" or median < 40):
         return likely("aadt", thousands.value, f"in thousands, since it reaches only {reading.aadt.max():g}")
-    if says(best.name, "hourly") or "veh/h" in best.parts[best.name].units:
+    is_titled_hourly = best.tier < WORKING_DAY and says(reading.caption, "peak") and not _peak_share(found)
+    if says(best.name, "hourly") or "veh/h" in best.parts[best.name].units or is_titled_hourly:
         is_clear = False
     elif best.tier >= WORKING_DAY:
-        is_clear = best.tier == ANNUAL or level.cause not in ("hourly", "several days", "thousands")
+        is_clear = _may_be_as_named(best, reading)
     elif best.days < 1:
         is_clear = level.cause in ("", "one direction")
-    elif asked := _by_stated_hours(frame, best, sizes):
+    elif asked := _by_stated_hours(frame.assign(title=reading.caption), best, sizes):
         return asked
     elif (peak_share := _peak_share(found)) > 0:
         is_clear = 0.055 < peak_share < 0.2
@@ -128,15 +129,25 @@ def _peak_share(found: list[Candidate]) -> float:
     return max((share for share in shares if share < 0.2), default=0)
 
 
+def _may_be_as_named(best: Candidate, reading: Reading) -> bool:
+    """Only a level far from the predicted, and odd in itself, speaks against the name of a day's traffic."""
+    level, median = reading.level, np.median(reading.aadt)
+    if best.tier == ANNUAL:
+        return not (reading.has_classes and level.ratio < 1 / 30)
+    return level.cause in ("", "one direction") or bool(1500 <= median < 30_000)
+
+
 def _is_a_days_size(best: Candidate, reading: Reading) -> bool:
     level, (median, high) = reading.level, np.quantile(reading.aadt, [0.5, 0.9])
+    if is_daily(reading.caption) and best.days == 1 and high >= 300:
+        return _may_be_as_named(best, reading)
     if level.cause not in ("", "one direction"):
         return False
     if level.on_main_roads and level.roads >= 10:
         return 0.3 < level.ratio < 3
-    if best.days == 7 and median * 7 < 35_000:  # may be the mean day of a week
+    if reading.step_days == 7 or (best.days == 7 and median * 7 < 35_000):  # a week's sum, or its mean day
         return False
-    if is_daily(reading.settings.path.stem) or best.days > 1:
+    if best.days > 1:
         return bool(high >= 300)
     is_quiet = reading.has_classes and level.roads >= 10 and 0.7 < level.ratio < 4
     return bool(is_quiet or (1500 <= median < 50_000 and high >= 3500))

@@ -24,6 +24,7 @@ from roaddust.traffic.profiles.labels import read_months, read_weekdays
 KEYS = ("id", "year", "date", "time", "end", "month", "day_type", "towards", "lane", "vehicle_class")
 _IDS = ("count_point_id", "site_id", "station_id", "site", "station", "id")
 _MOST_KINDS = 40
+_YEAR_MONTH = re.compile(r"(19|20)\d\d[-/.](0?[1-9]|1[0-2])|(0?[1-9]|1[0-2])[-/](19|20)\d\d")
 _NUMBER = re.compile(r"(?!20[0-3]\d[01]\d[0-3]\d$)[\d,]+\.?\d*")  # but for one such as 20230515
 
 
@@ -86,7 +87,8 @@ def _year(sample: Sample, free: list[str], _: dict[str, Any]) -> str | None:
         n for n in free if says(n, "year") and years_of(pd.Series(sample.labels[n])).notna().mean() > 0.6
     )
     unnamed = (n for n in free if n in sample.varying and sample.mostly(n, _within(1980, 2035), share=1))
-    return next((name for name in (*named, *unnamed) if not _holds_dates(sample, name)), None)
+    monthly = (n for n in free if n in sample.varying and sample.mostly(n, _YEAR_MONTH.fullmatch))
+    return next((name for name in (*named, *unnamed, *monthly) if not _holds_dates(sample, name)), None)
 
 
 def _holds_dates(sample: Sample, name: str) -> bool:
@@ -101,6 +103,8 @@ def _date(sample: Sample, free: list[str], found: dict[str, Any]) -> tuple[str, 
     # Beside a year, a lone date may be that of the record.
     if found["year"] and not sample.varying & set(dated) and not any(says(name, "end") for name in dated):
         dated = []
+    if dated and found["year"] and _is_by_month(sample, free, found["year"], dated[0]):
+        return None
     if dated:
         # Of a date and a timestamp, the timestamp has more to tell.
         rank = {
@@ -114,12 +118,22 @@ def _date(sample: Sample, free: list[str], found: dict[str, Any]) -> tuple[str, 
     return (found["year"], month, day) if found["year"] and month and day else None
 
 
+def _is_by_month(sample: Sample, free: list[str], year: str, date: str) -> bool:
+    """In a table of months, a date is that of the month's peak or of its record."""
+    if not (month := _month(sample, free, {"year": year, "date": False})):
+        return False
+    days = sample.texts[date].groupby([sample.site, sample.texts[year], sample.texts[month]]).nunique()
+    return bool(days.median() <= 6 <= days.groupby(level=0).size().median())
+
+
 def _holds_hours(sample: Sample, name: str) -> bool:
     labels = sample.labels[name][:2000]
     is_plain = all(label.isdecimal() for label in labels)
     if (says(name, "part_of_day", "duration") and not says(name, "hour")) or (
         says(name, "flow") and is_plain
     ):
+        return False
+    if sample.mostly(name, _YEAR_MONTH.fullmatch):
         return False
     start = read_spans(pd.Series(labels))[0]
     if is_plain and not says(name, "hour"):
@@ -155,6 +169,8 @@ def _end(sample: Sample, free: list[str], found: dict[str, Any]) -> str | None:
 
 
 def _month(sample: Sample, free: list[str], found: dict[str, Any]) -> str | None:
+    if found["year"] in sample.varying and sample.mostly(found["year"], _YEAR_MONTH.fullmatch):
+        return str(found["year"])
     names = [name for name in free if name in sample.varying and not found["date"]]
     spelt = (n for n in names if len(read_months(t for t in sample.labels[n][:13] if t.isalpha())) >= 10)
     return _first(sample, names, "month", lambda text: read_months([text[-2:], text])) or next(spelt, None)

@@ -20,7 +20,7 @@ from roaddust.tables import find_column, match_column, name_key
 from roaddust.traffic.observations.words import says
 
 SITE_SPREAD_M = 500.0  # rows of one id that lie further apart are not one site
-_LANES_APART_M = 12.0
+LANES_APART_M = 12.0
 _SAMPLE_ROWS = 50_000
 
 
@@ -148,7 +148,7 @@ def place_numbers(frame: gpd.GeoDataFrame) -> IntArray:
 
 
 def _clusters(shapes: gpd.GeoSeries) -> IntArray:
-    pairs = KDTree(_rough_metres(shapes)).query_pairs(_LANES_APART_M, output_type="ndarray")
+    pairs = KDTree(_rough_metres(shapes)).query_pairs(LANES_APART_M, output_type="ndarray")
     return label_connected(pairs[:, 0], pairs[:, 1], len(shapes))
 
 

@@ -1,0 +1,135 @@
+"""Synthetic look-alikes of agencies' tables, drafted against the three roads of `agency_helpers`."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from agency_helpers import AADT, LAT, LINES, ROADS, long, on_roads, wide
+from roaddust.drafting.expected import Expected
+from roaddust.drafting.files import list_sources
+from roaddust.drafting.roles import role_of
+from roaddust.drafting.toml_text import NEEDED, Block, sure
+from roaddust.notes import Notes
+from roaddust.scenario.counts import CountsSettings
+from roaddust.scenario.traffic import TrafficSettings
+from roaddust.traffic.counts.read import read_count_files
+
+
+@pytest.fixture(scope="module")
+def expected(tmp_path_factory):
+    ROADS.to_parquet(path := tmp_path_factory.mktemp("roads") / "roads.parquet")
+    return Expected.of([Block("[network]", [sure("path", path)])], path.parent)
+
+
+def draft(folder, expected, tables):
+    """Return the role of the first file. A table is a frame, or the text of a CSV."""
+    tables = tables if isinstance(tables, dict) else {"counts": tables}
+    for stem, table in tables.items():
+        (folder / f"{stem}.csv").write_text(
+            table if isinstance(table, str) else table.to_csv(index=False), "utf-8"
+        )
+    sources = list_sources([folder / f"{stem}.csv" for stem in tables])
+    return role_of(sources[0], sources, None, expected)
+
+
+def read(role):
+    (block,) = role.blocks
+    assert [entry.comment for entry in block.entries if entry.mark == NEEDED] == []
+    settings = CountsSettings.model_validate({entry.key: entry.value for entry in block.entries})
+    counts, _ = read_count_files([settings], ROADS["name"], LINES, TrafficSettings(profile="flat"), Notes())
+    return counts[counts["reason"] == ""]
+
+
+def under(header, table):
+    return header + table.to_csv(index=False, header=False)
+
+
+WEEK = [f"2023-05-{day}" for day in range(15, 22)]
+RIGHT = {
+    "a row for each measure": long("indicator value", ("AADT", 1), ("AAWDT", 1.1), ("Peak hour volume", 0.1)),
+    "a column for each site": {
+        "traffic": pd.DataFrame({"date": WEEK, **dict(zip(("a1", "b2", "c3"), AADT, strict=True))}),
+        "places": wide(code=["A1", "B2", "C3"]),
+    },
+    "numbered surveys": wide(aadt_1=0.8, year_1=[2015] * 3, aadt_2=1, year_2=[2022] * 3),
+    "a column for each lane": wide(lane1_adt=0.3, lane2_adt=0.45, lane3_adt=0.25),
+    "directions for each year": wide(adt_nb_2021=0.4, adt_sb_2021=0.4, adt_nb_2022=0.55, adt_sb_2022=0.45),
+    "the road's axis": wide(direction=["EW", "E-W", "NS"], aadt=1),
+    "from north to south": long("sentido tpda", ("N-S", 0.55), ("S-N", 0.45)),
+    "opposite words": long("calzada imd", ("Creciente", 0.52), ("Decreciente", 0.48)),
+    "a plain name beside a qualified one": wide(ADT=1, ADT20=1.35),
+    "all days beside working days": wide(total_vehicles=1, DTVMF=1.08),
+    "the sums of months": long("month vehicles", *((month, 30.42) for month in range(1, 13))),
+    "months as 2023-01": long("date vehicles", ("2022-12", 0.5), ("2023-01", 0.9), ("2023-02", 1.1)),
+    "two rows of names": under(
+        "lon,lat,Northbound,,Southbound,\n,,ADT,Peak,ADT,Peak\n", wide(a=0.5, b=0.05, c=0.5, d=0.06)
+    ),
+    "years under a title": under("Average daily traffic\nlon,lat,2021,2022\n", wide(a=0.7, b=1)),
+}
+
+
+@pytest.mark.parametrize("name", RIGHT)
+def test_layouts_that_need_no_edit(tmp_path, expected, name):
+    counts = read(draft(tmp_path, expected, RIGHT[name]))
+    assert on_roads(counts) == pytest.approx(AADT, rel=0.001)
+    assert (counts["both"] | counts.geometry.duplicated(keep=False)).all()
+
+
+ABREAST = pd.DataFrame(
+    [(f"D{n}{lane}", 11, lat + lane * 3e-5, 3000 + lane) for n, lat in enumerate(LAT) for lane in range(3)],
+    columns=["detector", "lon", "lat", "aadt"],
+)
+ASKED = {
+    "a year's sum": (wide(station=[1383, 5388, 8996], total_vehicles=365), "aadt", "What time"),
+    "car units": (wide(daily_pcu=1.3, road=list("abc")), "aadt", "car units"),
+    "one lane": (wide(aadt_per_lane=0.4), "aadt", "of one lane"),
+    "a stated span": (wide(period=["06:00-22:00"] * 3, vehicles=0.9), "aadt", "06:00-22:00"),
+    "a span in the file's name": ({"12_hour_counts": wide(vehicles=0.75)}, "aadt", "12_hour"),
+    "lorries by the file's name": ({"truck_aadt": wide(aadt=0.2)}, "aadt", "heavy vehicles alone"),
+    "a forecast for a year now past": (wide(aadt_2010=1, aadt_2025=1.4), "aadt", "forecast"),
+    "a volume of anything": ({"data": wide(volume=1)}, "aadt", "Nothing shows"),
+    "turning movements": (wide(NBT=0.3, SBT=0.3, EBT=0.2, WBT=0.2, total_volume=1), "aadt", "junctions"),
+    "one number for each direction": (
+        long("direction aadt", ("NB", 1), ("SB", 1)),
+        "direction",
+        "same number",
+    ),
+    "detectors abreast": (ABREAST, "lane", "3 abreast"),
+}
+
+
+@pytest.mark.parametrize("name", ASKED)
+def test_layouts_that_stop_at_a_question(tmp_path, expected, name):
+    tables, key, words = ASKED[name]
+    (block,) = draft(tmp_path, expected, tables).blocks
+    assert words in {entry.key: entry.comment for entry in block.entries if entry.mark == NEEDED}[key]
+
+
+def test_twelve_hours_are_scaled_to_a_day(tmp_path, expected):
+    """In towns, 7 to 19 h has 70 to 80 % of a day's traffic."""
+    shares = np.divide(AADT, on_roads(read(draft(tmp_path, expected, wide(vehicles_7_19=1)))))
+    assert shares == pytest.approx(0.75, abs=0.05)
+
+
+def test_a_total_in_each_directions_row_is_not_added_to_itself(tmp_path, expected):
+    counts = read(draft(tmp_path, expected, long("direction two_way_aadt", ("East", 1), ("West", 1))))
+    assert (counts["aadt"].unique().tolist(), counts["both"].all()) == (AADT, True)
+
+
+def test_single_unit_and_combination_trucks_are_added(tmp_path, expected):
+    table = wide(aadt=1, aadt_single_unit=0.06, aadt_combination=0.04)
+    assert read(draft(tmp_path, expected, table))["heavy_share"].tolist() == pytest.approx([0.1] * 3)
+
+
+def test_a_file_of_pedestrians_is_left_out_with_its_reason(tmp_path, expected):
+    role = draft(tmp_path, expected, {"pedestrian_counts": wide(type=["Pedestrian"] * 3, adt=1)})
+    assert (role.blocks, "cycles or pedestrians" in role.name) == ([], True)
+
+
+def test_a_workbook_with_its_sites_on_another_sheet(tmp_path, expected):
+    ids = {"site": ["A1", "B2", "C3"]}
+    with pd.ExcelWriter(path := tmp_path / "census.xlsx") as book:
+        wide(**ids).to_excel(book, sheet_name="Sites", index=False)
+        pd.DataFrame({**ids, "aadt": AADT}).to_excel(book, sheet_name="2023", index=False)
+    sources = list_sources([path])
+    assert on_roads(read(role_of(sources[0], sources, None, expected))) == AADT
