@@ -85,7 +85,8 @@ def test_codes_for_no_value_and_a_few_gaps_are_likely(tmp_path):
     [
         ([1.3, 0.4], 70, ROME, ("mm", "")),
         ([1.3, 0.4], 10, ROME, ("mm", "LIKELY")),
-        ([0.07, 0.01], 10, CHICAGO, ("in", "LIKELY")),
+        ([0.07, 0.01], 20, CHICAGO, ("in", "LIKELY")),
+        ([0.07, 0.01], 5, CHICAGO, ("NEEDED", "NEEDED")),
         ([0.07, 0.01], 10, ROME, ("NEEDED", "NEEDED")),
         ([0.2, 0.1], 365, CHICAGO, ("in", "LIKELY")),
         ([0.2, 0.1], 10, CHICAGO, ("NEEDED", "NEEDED")),

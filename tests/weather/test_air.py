@@ -55,6 +55,11 @@ def test_a_bad_column_stops_only_a_scheme_that_needs_it(load, write):
         load(path, humidity="moisture")
 
 
+def test_a_word_in_the_air_means_no_value_and_is_reported(load, write, notes):
+    assert np.isnan(load(write(*table("rain,rh", "0,50 %", "0,broken"))).humidity).tolist() == [[False, True]]
+    assert any("broken was taken to mean no value" in text for text in notes.remarks)
+
+
 def test_the_air_may_come_from_another_file_or_station(load, write):
     rain = write("STATIONS_ID;MESS_DATUM;R1", "433;2023060101;0", "433;2023060102;1", name="rr.txt")
     air = write(

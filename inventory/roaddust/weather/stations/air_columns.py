@@ -8,15 +8,17 @@ from dataclasses import replace
 import numpy as np
 
 from roaddust.core.arrays import FloatArray
+from roaddust.errors import some
 from roaddust.notes import Notes
 from roaddust.tables import Table, find_column
 from roaddust.tables.numbers import read_cell
 from roaddust.weather import air
 from roaddust.weather.rain import Request
-from roaddust.weather.stations.amounts import read_numbers
+from roaddust.weather.stations.amounts import is_word, read_numbers
 from roaddust.weather.stations.layouts import Layout, column_for, says, spelt_out
 
 _QUANTITIES = (air.DEW_POINT, air.HUMIDITY, air.TEMPERATURE, air.SUN)
+_MOST_UNREAD = 0.01
 
 
 def find_air(
@@ -51,7 +53,7 @@ def read_air(
     for quantity, column in columns.items():
         with air.unless_unused(quantity, request):
             values = _numbers(table, column, (*settings.missing, *layout.missing))
-            values[np.isin(abs(values), (999, 999.9, 9999, 9999.9)) | (values == -99.9)] = np.nan
+            values[np.isin(abs(values), (999, 999.9, 9999, 9999.9, np.inf)) | (values == -99.9)] = np.nan
             readings[quantity] = values
     if air.HUMIDITY in readings:
         readings[air.HUMIDITY] = air.to_percent(readings[air.HUMIDITY])
@@ -82,15 +84,21 @@ def _numbers(table: Table, column: str, missing: Sequence[float | str]) -> Float
         with suppress(ValueError, TypeError):  # plain numbers, as most are
             return table.frame[column].to_numpy(dtype=float, na_value=np.nan, copy=True)
     cells = table.text(column)
-    if odd := [cell for cell in cells.unique() if not (reading := read_cell(cell)) or reading.unit]:
-        cells = cells.map({cell: cell for cell in cells.unique()} | {cell: _split(cell)[0] for cell in odd})
+    odd = [cell for cell in cells.unique() if not (reading := read_cell(cell)) or reading.unit]
+    numbers = {cell: _split(cell)[0] for cell in odd}
+    unread = [cell for cell in odd if not numbers[cell] and not is_word(cell)]
+    if cells.isin(unread).mean() > _MOST_UNREAD:  # for the reader to refuse
+        numbers |= {cell: cell for cell in unread}
+    if lost := [cell for cell in odd if not numbers[cell]]:
+        table.notes.remark(f"{table.source}: in '{column}', {some(lost)} was taken to mean no value.")
+    cells = cells.map(lambda cell: numbers.get(cell, cell))
     return read_numbers(cells, replace(table, notes=Notes()), missing)
 
 
 def _split(cell: str) -> tuple[str, str]:
     """Return a cell's number, if it starts with one, and the rest."""
     found = re.fullmatch(r"([+\u2212-]?[\d.,]*\d)(\D*2?)", cell)
-    return (found[1], found[2]) if found else (cell if any(map(str.isdigit, cell)) else "", "")
+    return (found[1], found[2]) if found else ("", "")
 
 
 def _unit_of_values(values: FloatArray, request: Request, *, in_inches: bool) -> str:

@@ -108,7 +108,7 @@ def read_amounts(
     traces = _matches(text, _TRACE)
     missing = (*settings.missing, *layout.missing, *NO_VALUE)
     known = {tidy(str(mark)) for mark in missing}
-    unknown = [cell for cell in text[~traces].unique() if _is_word(cell) and tidy(cell) not in known]
+    unknown = [cell for cell in text[~traces].unique() if is_word(cell) and tidy(cell) not in known]
     in_cells = {name: 1.0 for name in ("mm", "mm/h", "cm", "m", "in") if _same_depth(name, unit)}
     values = read_numbers(cells.mask(traces, "0"), table, (*missing, *unknown), units=in_cells)
 
@@ -171,8 +171,9 @@ def _matches(text: pd.Series, pattern: str) -> BoolArray:
     return text.isin([cell for cell in text.unique() if re.fullmatch(pattern, cell)]).to_numpy()
 
 
-def _is_word(cell: str) -> bool:
-    return read_cell(cell) is None and not any(map(str.isdigit, cell))
+def is_word(cell: str) -> bool:
+    """A spreadsheet's #DIV/0! is one too."""
+    return read_cell(cell) is None and (cell.startswith("#") or not any(map(str.isdigit, cell)))
 
 
 def _refuse_codes(

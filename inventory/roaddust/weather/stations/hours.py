@@ -13,7 +13,7 @@ from roaddust.weather.coverage import MOST_MISSING
 from roaddust.weather.findings import Finding, unclear
 from roaddust.weather.idle_keys import report_idle
 from roaddust.weather.rain import Request
-from roaddust.weather.stations.evidence import omits_dry_steps
+from roaddust.weather.stations.evidence.unsaid import omits_dry_steps
 from roaddust.weather.stations.records import Records
 from roaddust.weather.stations.totals import daily_resets, dropouts
 from roaddust.weather.units import Unit

@@ -11,9 +11,10 @@ from roaddust.tables import Table, find_column
 from roaddust.weather import series
 from roaddust.weather.findings import Finding
 from roaddust.weather.rain import Request
-from roaddust.weather.stations import daily_cycle, evidence
 from roaddust.weather.stations.air_columns import find_air, read_air
 from roaddust.weather.stations.amounts import find_unit, read_amounts
+from roaddust.weather.stations.evidence import daily_cycle
+from roaddust.weather.stations.evidence.unsaid import weigh_the_unsaid
 from roaddust.weather.stations.layouts import Layout
 from roaddust.weather.stations.rain_column import RainName, candidates, choose_rain, no_rain_column, read_name
 from roaddust.weather.stations.stamps import Stamps, read_stamps
@@ -92,9 +93,7 @@ def read_records(
     )
     if not columns and not layout.precipitation:
         request.found(Finding("precipitation", names[0], "by its name", sure=True))
-    evidence.weigh_the_unsaid(
-        frame, unsaid, stamps, request, step_s=step_s, lon=lon, running=accumulation != "none"
-    )
+    weigh_the_unsaid(frame, unsaid, stamps, request, step_s=step_s, lon=lon, running=accumulation != "none")
     span_s = name.span_s or (round(60 * layout.step_minutes) if layout.step_minutes else None)
     return Records(frame, stamp or "end", unit.per_s, span_s, accumulation, layout.omits_dry_rows)
 

@@ -14,8 +14,8 @@ from roaddust.weather.idle_keys import report_idle
 from roaddust.weather.rain import Request
 from roaddust.weather.series import DAY_S, LONGEST_TABLE_STEP_H, refuse_long_step, to_seconds
 from roaddust.weather.stations import layouts
+from roaddust.weather.stations.evidence.zone import Custom, custom_of
 from roaddust.weather.stations.layouts import Layout, column_for, stamp_in_name
-from roaddust.weather.stations.likely_zone import Custom, custom_of
 from roaddust.weather.stations.time_columns import guess_time
 from roaddust.weather.stations.times import read_zone, to_utc
 from roaddust.weather.stations.zones import split_off_labels, usual_zone, zone_in_file

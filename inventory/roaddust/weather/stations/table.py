@@ -13,12 +13,12 @@ from roaddust.tables.files import read_bytes
 from roaddust.tables.table import read_cells
 from roaddust.weather.idle_keys import report_idle
 from roaddust.weather.rain import Request
-from roaddust.weather.stations import epw, isd
-from roaddust.weather.stations.aligned_text import split_aligned
-from roaddust.weather.stations.header import find_table
-from roaddust.weather.stations.json_series import read_series
+from roaddust.weather.stations.formats import epw, isd
+from roaddust.weather.stations.formats.aligned_text import split_aligned
+from roaddust.weather.stations.formats.header import find_table
+from roaddust.weather.stations.formats.json_series import read_series
+from roaddust.weather.stations.formats.reshape import one_row_per_time
 from roaddust.weather.stations.layouts import Layout, header_words, layouts, recognise
-from roaddust.weather.stations.reshape import one_row_per_time
 
 
 def open_table(path: Path, request: Request) -> tuple[Table, Layout]:

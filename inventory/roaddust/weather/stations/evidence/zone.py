@@ -11,8 +11,8 @@ from roaddust.core.crs import middle
 from roaddust.weather.findings import Finding
 from roaddust.weather.rain import Request
 from roaddust.weather.series import HOUR_S, to_seconds
-from roaddust.weather.stations.daily_cycle import daily_cycle
-from roaddust.weather.stations.dawn import is_stamped_early, time_the_day
+from roaddust.weather.stations.evidence.daily_cycle import daily_cycle
+from roaddust.weather.stations.evidence.dawn import is_stamped_early, time_the_day
 from roaddust.weather.stations.layouts import Layout
 from roaddust.weather.stations.times import ZONE_CHOICES, standard_offset_h, write_offset
 

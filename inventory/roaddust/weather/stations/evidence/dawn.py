@@ -6,7 +6,7 @@ import pandas as pd
 from roaddust.core.arrays import FloatArray, IntArray
 from roaddust.weather.air import SUN, TEMPERATURE
 from roaddust.weather.series import DAY_S, HOUR_S, usual_step
-from roaddust.weather.stations.daily_cycle import Cycle, peak_hour
+from roaddust.weather.stations.evidence.daily_cycle import Cycle, peak_hour
 
 # In hourly records, the warming reached 30 % of its fastest about 0.1 hours after sunrise where the
 # temperature is read at the stamp, and 0.6 hours after where it is the mean of the hour before.

@@ -71,7 +71,8 @@ def _spread_quantities(table: Table, layout: Layout, stated: Sequence[str]) -> T
 def _quantities(table: Table, layout: Layout) -> pd.Series | None:
     """Name each row's quantity: by the layout's codes, by words for rain, or by unknown codes."""
     if layout.codes:
-        return table.text(column_for(table, layout.columns[:1]) or layout.columns[0]).replace(layout.codes)
+        codes = table.text(column_for(table, layout.columns[:1]) or layout.columns[0])
+        return codes.str.removesuffix(".0").replace(layout.codes)
     for column in table.columns:
         kinds = table.frame[column].dropna().astype(str).unique()
         if len(kinds) <= _MOST_QUANTITIES and any(map(names_rain, kinds)):

@@ -9,10 +9,10 @@ from roaddust.weather.air import SUN
 from roaddust.weather.findings import Finding
 from roaddust.weather.rain import Request
 from roaddust.weather.series import DAY_S, HOUR_S
-from roaddust.weather.stations import daily_cycle
-from roaddust.weather.stations.dawn import is_stamped_early, time_the_day
-from roaddust.weather.stations.likely_unit import find_unit_in_values
-from roaddust.weather.stations.likely_zone import find_zone
+from roaddust.weather.stations.evidence import daily_cycle
+from roaddust.weather.stations.evidence.dawn import is_stamped_early, time_the_day
+from roaddust.weather.stations.evidence.unit import find_unit_in_values
+from roaddust.weather.stations.evidence.zone import find_zone
 from roaddust.weather.stations.stamps import Stamps
 from roaddust.weather.stations.times import standard_offset_h
 

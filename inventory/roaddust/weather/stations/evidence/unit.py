@@ -28,8 +28,10 @@ def find_unit_in_values(stamps: IntArray, values: FloatArray, local: str, *, deg
     yearly = wet.sum() * 365 / days
     shows = f"the wettest hour has {hours.max():.3g}, and a year would have {round_figure(yearly, 2)}"
     inches = degrees == "f" or (_uses_inches(local) and degrees is None)
-    usual = _units_of_steps(wet, hours, inches=inches, tenths=degrees == "0.1 c")
+    usual = _units_of_steps(wet, inches=inches, degrees=degrees)
     fitting = [unit for unit in usual if _is_rain(hours * _MM_IN[unit], days)]
+    if len(fitting) > 1:
+        fitting = [unit for unit in fitting if not _is_drizzle(hours * _MM_IN[unit])]
     if len(fitting) != 1:
         choices = [(unit, "") for unit in dict.fromkeys([*fitting, *usual, "mm", "in"])]
         return Finding("unit", None, f"In which unit is the rain? As it stands, {shows}.", choices=choices)
@@ -37,18 +39,20 @@ def find_unit_in_values(stamps: IntArray, values: FloatArray, local: str, *, deg
     return Finding("unit", fitting[0], f"the file names no unit; {shows}", sure=bool(sure))
 
 
-def _units_of_steps(wet: FloatArray, hours: FloatArray, *, inches: bool, tenths: bool) -> list[str]:
+def _units_of_steps(wet: FloatArray, *, inches: bool, degrees: str | None) -> list[str]:
     """Gauges tip at 0.1 to 1 mm, or at 0.01 inch; a few old ones at 0.1 inch. Models give any fraction."""
     if _in_steps_of(wet, 0.254):
         return ["mm"]
     if _in_steps_of(wet, 1):
-        # In tenths, a mean under 3 would be nothing but drizzle.
-        is_light = len(wet) < 10 or (len(hours) >= 50 and hours.mean() < 3)
-        return ["0.1 mm"] if tenths else ["mm", *["0.1 mm"] * (not is_light), *["0.01 in"] * inches]
+        return (
+            ["0.1 mm"]
+            if degrees == "0.1 c"
+            else ["mm", *["0.1 mm"] * (len(wet) >= 10), *["0.01 in"] * inches]
+        )
     if _in_steps_of(wet, 0.1):
         return ["mm", *["in"] * inches]
     if _in_steps_of(wet, 0.01) and np.median(wet) < 0.1:
-        return ["in"] if inches else ["mm", "in"]
+        return ["in"] if degrees == "f" else ["in", "mm"] if inches else ["mm", "in"]
     return ["m"] if wet.max() < 0.06 and not inches else ["mm", *["in"] * inches]
 
 
@@ -56,9 +60,13 @@ def _is_rain(hours_mm: FloatArray, days: float) -> bool:
     """Say whether some city has had such wet hours in so many days."""
     yearly = hours_mm.sum() * 365 / days
     least, most = (60, 4500) if days >= 300 else (15, 9000) if days >= 60 else (0, np.inf)
-    if len(hours_mm) >= 20 and (hours_mm.max() < 0.8 or np.median(hours_mm) > 4):
+    if len(hours_mm) >= 20 and np.median(hours_mm) > 4:
         return False
     return bool(least <= yearly <= most and np.quantile(hours_mm, 0.98) <= 80)
+
+
+def _is_drizzle(hours_mm: FloatArray) -> bool:
+    return bool(len(hours_mm) >= 20 and np.quantile(hours_mm, 0.95) < 0.6)
 
 
 def _in_steps_of(values: FloatArray, step: float) -> bool:
