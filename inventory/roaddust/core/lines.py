@@ -128,9 +128,13 @@ class Lines:
 
     @cached_property
     def metric_bounds(self) -> FloatArray:
-        """Rows of each line's west, south, east and north, in `metric_crs`."""
+        """Rows of each line's west, south, east and north in `metric_crs`, rounded outwards to save room."""
         return np.array(
-            [at.reduceat(xy, self.first) for at in (np.minimum, np.maximum) for xy in self.metric_xy]
+            [
+                np.nextafter(at.reduceat(xy, self.first).astype(np.float32), outwards)
+                for at, outwards in ((np.minimum, -np.inf), (np.maximum, np.inf))
+                for xy in self.metric_xy
+            ]
         )
 
     def metric_shapes(self, line: IntArray) -> Geometries:

@@ -173,7 +173,9 @@ def _read(layer: _Layer, request: Request) -> pd.DataFrame:
 def _read_frame(dataset: Path | bytes, layer: str | None, **options: str | None) -> pd.DataFrame:
     options |= {"layer": layer, "on_invalid": "ignore"}
     try:
-        return pyogrio.read_dataframe(dataset, use_arrow=True, **options)
+        # Arrow's search for equal objects would take a fifth of the time, and geometries all differ.
+        apart = {"deduplicate_objects": False}
+        return pyogrio.read_dataframe(dataset, use_arrow=True, arrow_to_pandas_kwargs=apart, **options)
     except (NotImplementedError, ValueError):
         # Only the slower way turns arcs into straight steps.
         return pyogrio.read_dataframe(dataset, use_arrow=False, **options)

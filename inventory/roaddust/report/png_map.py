@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
-from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import PathPatch
 from matplotlib.path import Path as PenPath
 from matplotlib.typing import ColorType
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
@@ -61,9 +61,9 @@ def draw_street_map(
         figure = Figure(figsize=size, dpi=150)
         axes = figure.add_axes((0.02, bottom / size[1], _MAP_INCHES / size[0] - 0.03, height / size[1]))
         for number, (_, colour, width) in enumerate(classes):
-            paths = _paths(lines, np.flatnonzero((class_of_line == number)[lines.line] & visible))
             pen = {"edgecolor": colour, "linewidth": width * thinning, "capstyle": cap, "joinstyle": "round"}
-            axes.add_collection(PathCollection(paths, facecolor="none", **pen), autolim=False)
+            for some in _paths(lines, np.flatnonzero((class_of_line == number)[lines.line] & visible)):
+                axes.add_artist(PathPatch(some, fill=False, **pen))
         axes.update_datalim([(x.min(), y.min()), (x.max(), y.max())])
         axes.margins(0.02, 0.05)
         axes.set_aspect("equal", adjustable="datalim")
@@ -85,8 +85,8 @@ def draw_street_map(
         figure.text(0.02, 0.12 / size[1], footer, size=7.5, color="0.35", va="bottom")
         # A dense map is nearly noise, on which harder compression gains little.
         figure.savefig(path, pil_kwargs={"compress_level": 6 if len(lines) < _DENSE_LINES else 1})
-        for collection in list(axes.collections):  # a figure is freed only when garbage is next sought
-            collection.remove()
+        for patch in list(axes.patches):  # a figure is freed only when garbage is next sought
+            patch.remove()
 
 
 def run_captions(finding: str, summary: Mapping[str, Any]) -> dict[str, Any]:

@@ -46,12 +46,10 @@ def emission_intervals(inventory: Inventory, settings: UncertaintySettings) -> I
     kg = _street_kg(inventory, size)
     draws = Draws.make(settings, weight=kg, classes=len(classes))
     by_street, total = draws.apply(parts)
-    streets = _street_bounds(parts, draws, by_street, size).assign(top_chance=0.0)
-    if len(by_street):
-        last = max(len(by_street) - TOP, 0)
-        entry_kg = np.partition(by_street.T, last, axis=1)[:, last]
-        streets.loc[draws.streets, "top_chance"] = (by_street >= entry_kg).mean(axis=1)
-    count_next = choose_counts(inventory.segments, parts, classes, streets["top_chance"].to_numpy())
+    top_chance = np.zeros(size)
+    top_chance[draws.streets] = _top_chance(by_street)
+    streets = _street_bounds(parts, draws, by_street, size).assign(top_chance=top_chance)
+    count_next = choose_counts(inventory.segments, parts, classes, top_chance)
     return Intervals(_describe(total, inventory, draws, kg, settings), streets, count_next)
 
 
@@ -98,11 +96,19 @@ def _street_kg(inventory: Inventory, size: int) -> FloatArray:
     return sum_by(inventory.segments["street"].to_numpy(), inventory.segments["pm10_kg"].to_numpy(), size)
 
 
+def _top_chance(by_street: Table) -> FloatArray:
+    if len(by_street) <= TOP:
+        return np.ones(len(by_street))
+    entry_kg = np.array([np.partition(draw, -TOP)[-TOP] for draw in by_street.T])
+    return (by_street >= entry_kg).mean(axis=1)
+
+
 def _street_bounds(parts: Parts, draws: Draws, by_street: Table, size: int) -> pd.DataFrame:
+    """Leaves each row of `by_street` sorted, which is several times faster than np.quantile here."""
     bounds = approximate_bounds(parts, size)
-    # Sorting is several times faster than np.quantile here.
+    by_street.sort(axis=1)
     places = np.rint(np.array(QUANTILES) * (by_street.shape[1] - 1)).astype(int)
-    bounds[:, draws.streets] = np.sort(by_street, axis=1)[:, places].T
+    bounds[:, draws.streets] = by_street[:, places].T
     return pd.DataFrame({"low_kg": bounds[0], "high_kg": bounds[1]}).rename_axis("street")
 
 
