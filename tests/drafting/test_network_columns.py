@@ -12,6 +12,7 @@ from layer_helpers import bare, parallel
 from roaddust.drafting import draft_scenario
 from roaddust.network.read.source import read_roads
 from roaddust.notes import Notes
+from roaddust.pipeline import build_network
 from roaddust.scenario import load_scenario
 
 DAY = np.array([23_000, 8_000, 12_000])
@@ -223,3 +224,15 @@ def test_a_rare_code_does_not_hide_the_one_way_streets(tmp_path):
     layer = bare([[(0, 100 * n), (0, 100 * (n + 1))] for n in range(60)], SENS_CIRCU=ways)
     oneway = tomllib.loads(drafted(tmp_path, layer).text)["network"]["columns"]["oneway"]
     assert oneway == {"column": "SENS_CIRCU", "values": {"FICTIF": "no"}}
+
+
+def test_a_layer_with_rows_of_directions_and_their_total_is_read_as_counts(tmp_path):
+    ways, shares = ["north", "south", "both"], [0.5, 0.5, 1]
+    layer = bare(np.repeat(LINES, 3, axis=0).tolist(), direction=ways * 3, aadt=np.outer(DAY, shares).ravel())
+    (tmp_path / "city.toml").write_text(drafted(tmp_path, layer).text, "utf-8")
+    segments = build_network(load_scenario(tmp_path / "city.toml"), Notes()).segments
+    assert segments["aadt"].tolist() == DAY.tolist()
+
+
+def test_north_and_south_are_not_no_and_si(tmp_path):
+    assert "oneway =" not in drafted(tmp_path, bare(LINES, direction=["N", "S", "N"], aadt=DAY)).text

@@ -15,8 +15,8 @@ from roaddust.core.crs import WGS84
 from roaddust.drafting.draft import Draft
 from roaddust.drafting.expected import Expected
 from roaddust.drafting.files import list_sources
-from roaddust.drafting.network import attach_blocks, is_scattered, network_blocks
-from roaddust.drafting.roles import Role, has_own_traffic, place_by, role_of
+from roaddust.drafting.network import attach_blocks, has_rows_of_counts, is_scattered, network_blocks
+from roaddust.drafting.roles import Role, as_counts, has_own_traffic, place_by, role_of
 from roaddust.drafting.source import Source
 from roaddust.drafting.toml_text import NEEDED, Block, Entry, likely, sure
 from roaddust.drafting.weather import hour_blocks
@@ -50,7 +50,9 @@ def draft_scenario(
     others = [source for source in sources if source is not network]
     blocks = network_blocks(network, others) if network else [Block("[network]", [sure("place", place)])]
     is_judged = any(source.kind in ("points", "lines", "polygons", "table", "weather") for source in others)
-    expected = Expected.of(blocks, folder) if is_judged or formats else None
+    expected = Expected.of(blocks, folder) if is_judged or formats or has_rows_of_counts(blocks) else None
+    if network and has_rows_of_counts(blocks):
+        blocks += as_counts(network, [sure("path", network.path), *network.entries], expected).blocks
     centre = (
         expected.network.lines.centre
         if expected

@@ -68,7 +68,10 @@ def _look_at(path: Path) -> Source:
     if weather := recognise_weather(path):
         return replace(weather, frame=_as_features(path).frame) if is_table(path) else weather
     features = _as_features(path)
-    return features if features.kind in _BY_DIMENSION else _as_grid(path) or features
+    is_long_table = (
+        len(features.frame) > 5_000 and features.frame.shape[1] > 4
+    )  # longer than a GRIDDESC, wider than a COORD
+    return features if features.kind in _BY_DIMENSION or is_long_table else _as_grid(path) or features
 
 
 def _as_grid(path: Path) -> Source | None:

@@ -13,7 +13,7 @@ from roaddust.drafting.counts.block import counts_block, holds_traffic, unreadab
 from roaddust.drafting.counts.modes import other_mode
 from roaddust.drafting.counts.units import NO_TRAFFIC
 from roaddust.drafting.expected import Expected
-from roaddust.drafting.network import attach_blocks, is_scattered
+from roaddust.drafting.network import attach_blocks, has_rows_of_counts, is_scattered
 from roaddust.drafting.positions import find_positions
 from roaddust.drafting.source import Kind, Source
 from roaddust.drafting.toml_text import NEEDED, Block, Choice, Entry, likely, needed, samples, sure
@@ -115,11 +115,13 @@ def _of_layer(source: Source, head: list[Entry], expected: Expected | None) -> R
             "population", [Block("[ranking.population]", [*head, likely("column", people[0], "people")])]
         )
     attached = attach_blocks(source, head) if is_roads or traffic < 1 else []
+    if has_rows_of_counts(attached):
+        return as_counts(source, head, expected)
     gives_flow = _gives_flow(attached)
     if attached and (is_roads if gives_flow else traffic < 1):
         return _attached(attached)
     if traffic >= (source.kind == "polygons") or gives_flow:
-        return _counts(source, head, expected)
+        return as_counts(source, head, expected)
     if source.kind == "polygons" and not any(entry.mark == NEEDED for entry in head):
         named = [likely("name", name, "the areas' names") for name in ranked(source.frame, "name")[:1]]
         return Role("areas to sum by", [Block("[output.areas]", [*head, *named])])
@@ -143,7 +145,7 @@ def _of_table(
     profile = None if joins and joins[0][1][0][2] and traffic >= 0 else _as_profile(source.path)
     if joins and traffic >= 0 and not profile:
         sites = _sites_entry(source, *joins[0])
-        return _counts(source, [*head, sites], expected)._replace(sites=joins[0][0].path)
+        return as_counts(source, [*head, sites], expected)._replace(sites=joins[0][0].path)
     if profile:
         return Role("traffic profile", [], profile)
     if traffic < 0 or (traffic < 2 and len(source.frame) == 1):
@@ -153,7 +155,7 @@ def _of_table(
         "Name a file of their sites or, in place of this key, set x, y and crs. "
         f"Its columns are {some(source.frame, most=25)}."
     )
-    return _counts(source, [*head, needed("sites", question, [NO_TRAFFIC])], expected)
+    return as_counts(source, [*head, needed("sites", question, [NO_TRAFFIC])], expected)
 
 
 def _sites_entry(source: Source, sites: Source, keys: list[tuple[str, str, bool]]) -> Entry:
@@ -173,7 +175,7 @@ def _sites_entry(source: Source, sites: Source, keys: list[tuple[str, str, bool]
     )
 
 
-def _counts(source: Source, head: list[Entry], expected: Expected | None) -> Role:
+def as_counts(source: Source, head: list[Entry], expected: Expected | None) -> Role:
     if mode := other_mode(source.frame, source.path.stem):
         return Role(f"not used: by its name and by {mode}, it counts cycles or pedestrians", [])
     block = counts_block(head, source.frame, expected)

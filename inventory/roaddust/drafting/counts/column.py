@@ -13,7 +13,7 @@ from roaddust.drafting.toml_text import Choice, Entry, likely, needed, samples, 
 from roaddust.errors import some
 from roaddust.layers import as_text
 from roaddust.tables.names import name_key, split_words
-from roaddust.traffic.counts.compass import is_compass
+from roaddust.traffic.observations.compass import is_compass
 from roaddust.traffic.observations.words import is_daily, is_not_motor, says, year_in
 
 _ALIKE = 1.15  # two columns this close are one traffic, as a week's mean and a working day's are
@@ -69,8 +69,7 @@ def _question(
         return ask_column(found, f"Nothing shows that '{best.name}' counts vehicles on a road.")
     if why := _why_not_all_vehicles(frame, best, reading):
         return ask_column(found, why)
-    if _may_be_forecast(best):
-        years = [Candidate({name: part}, tier=best.tier) for name, part in best.parts.items()]
+    if years := years_to_choose(best):
         return ask_column(years, f"'{best.name}' may be a forecast.")
     return ask_column([best, *rivals], "Several columns could be the traffic.") if rivals else None
 
@@ -203,14 +202,15 @@ def _why_not_all_vehicles(frame: pd.DataFrame, best: Candidate, reading: Reading
     return "By the file's name, these are heavy vehicles alone." * is_heavy
 
 
-def _may_be_forecast(best: Candidate) -> bool:
-    """A round year, long after the last before it, with more traffic nearly everywhere."""
+def years_to_choose(best: Candidate) -> list[Candidate]:
+    """Part a series whose last year may be a forecast: round, long after the others, and higher."""
     if best.combine != "first" or len(best.parts) < 2:
-        return False
-    (year, later), (before, earlier) = [(year_in(name) or 0, one.values) for name, one in best.parts.items()][
-        :2
-    ]
-    return year % 5 == 0 and year - before >= 8 and np.sum(later > earlier) > 9 * np.sum(later < earlier)
+        return []
+    years = [Candidate({name: part}, tier=best.tier) for name, part in best.parts.items()]
+    last, before = (year_in(one.name) or 0 for one in years[:2])
+    growth = years[0].values - years[1].values
+    is_forecast = last % 5 == 0 and last - before >= 8 and np.sum(growth > 0) > 9 * np.sum(growth < 0)
+    return years if is_forecast else []
 
 
 def _is_of_junctions(found: list[Candidate], reading: Reading) -> bool:

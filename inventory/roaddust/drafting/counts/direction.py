@@ -14,7 +14,7 @@ from roaddust.drafting.counts.evidence import Candidate
 from roaddust.drafting.counts.reading import Reading
 from roaddust.drafting.toml_text import Choice, Entry, likely, needed, samples, sure
 from roaddust.layers import as_text
-from roaddust.traffic.counts.compass import parse_bearings
+from roaddust.traffic.observations.compass import parse_bearings
 from roaddust.traffic.observations.level import compare_level
 from roaddust.traffic.observations.sites import place_numbers
 from roaddust.traffic.observations.words import both_way_labels, is_total, says

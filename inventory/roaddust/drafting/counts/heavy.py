@@ -16,7 +16,7 @@ _NOT_THESE = ("part_of_day", "other_days", "forecast", "light")
 
 def heavy_entries(total: Candidate, found: list[Candidate]) -> list[Entry]:
     """Return `heavy_share` or `heavy_aadt`, if the table has either."""
-    heavy = [one for one in found if _is_heavy(one, total)] or _american_trucks(found)
+    heavy = [one for one in found if _is_heavy(one, total)] or american_trucks(found)
     heavy = [one for one in heavy if not any(is_part(one, other) for other in heavy)]
     if not heavy:
         return []
@@ -64,7 +64,7 @@ def _is_heavy(one: Candidate, total: Candidate) -> bool:
     return one is not total and (_is_share(one, total) or 0 < one.ratio_to(total) < 0.7)
 
 
-def _american_trucks(found: list[Candidate]) -> list[Candidate]:
+def american_trucks(found: list[Candidate]) -> list[Candidate]:
     """Add single-unit and combination trucks, which the United States count apart."""
     daily = [one for one in found if not says(one.name, *_NOT_THESE) and len(one.parts) == 1]
     kinds = [[one for one in daily if says(one.name, kind)] for kind in ("single_unit", "combination")]

@@ -76,7 +76,7 @@ def unit_entry(frame: pd.DataFrame, found: list[Candidate], reading: Reading) ->
         is_clear = _may_be_as_named(best, reading)
     elif best.days < 1:
         is_clear = level.cause in ("", "one direction")
-    elif asked := _by_stated_hours(frame.assign(title=reading.caption), best, sizes):
+    elif asked := ask_stated_hours(frame.assign(title=reading.caption), best, sizes):
         return asked
     elif (peak_share := _peak_share(found)) > 0:
         is_clear = 0.055 < peak_share < 0.2
@@ -100,7 +100,7 @@ def unit_entry(frame: pd.DataFrame, found: list[Candidate], reading: Reading) ->
     return needed("aadt", f"What is the unit of '{best.name}'? {sizes}.", [*choices, NO_TRAFFIC])
 
 
-def _by_stated_hours(frame: pd.DataFrame, best: Candidate, sizes: str) -> Entry | None:
+def ask_stated_hours(frame: pd.DataFrame, best: Candidate, sizes: str) -> Entry | None:
     """Ask where another column says that the count ran for other than 24 hours."""
     for name in (name for name in frame if name != "geometry" and not says(name, "peak")):
         labels = as_text(frame[name].head(2000)).dropna()

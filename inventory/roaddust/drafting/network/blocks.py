@@ -13,7 +13,7 @@ from roaddust.drafting.network.columns import guess_columns
 from roaddust.drafting.network.day_periods import periods_entry
 from roaddust.drafting.network.placing import crs_from_others
 from roaddust.drafting.network.recognise import Opened, is_volumes, open_network
-from roaddust.drafting.network.repeated import repeats_entries
+from roaddust.drafting.network.repeated import AS_COUNTS, repeats_entries
 from roaddust.drafting.network.trial import columns_of, decimal_entries
 from roaddust.drafting.source import Source
 from roaddust.drafting.toml_text import Block, Choice, Entry, likely, needed, sure
@@ -40,7 +40,7 @@ def network_blocks(source: Source, others: list[Source]) -> list[Block]:
     head += decimal_entries(frame, columns)
     if not (links.distinct or links.ends is not None):
         head += repeats_entries(frame, columns, source.path.name)
-    head += [] if links.periods else periods_entry(frame, columns, links)
+    head += [] if links.periods or AS_COUNTS in columns else periods_entry(frame, columns, links)
     remarks = [f"Read as a network of {links.layout}."] * bool(links.layout)
     if is_scattered(source):
         head[0] = likely("path", source.path, "roads, though few meet; if they mark counts, add a network")
@@ -69,6 +69,11 @@ def attach_blocks(source: Source, head: list[Entry]) -> list[Block]:
         given += [entry for entry in columns if entry.key in ("name", "oneway")]
         head += repeats_entries(source.frame, given, source.path.name)
     return [Block("[[network.attach]]", head), Block("[network.attach.columns]", given)]
+
+
+def has_rows_of_counts(blocks: list[Block]) -> bool:
+    """Say whether a layer's tables leave its traffic to [[counts]]."""
+    return any(AS_COUNTS in block.entries for block in blocks)
 
 
 def is_scattered(source: Source) -> bool:

@@ -12,7 +12,7 @@ from roaddust.drafting.network.speeds import OTHER_MODES, guess_speed, in_miles_
 from roaddust.drafting.network.trial import columns_of, problem_with, tried
 from roaddust.drafting.network.words import guess_class, guess_name, guess_surface
 from roaddust.drafting.toml_text import NEEDED, Choice, Entry, likely, needed, sure
-from roaddust.drafting.vocabulary import ranked, says
+from roaddust.drafting.vocabulary import evidence, ranked, says
 from roaddust.layers import as_text
 from roaddust.network.classes import ROAD_CLASSES
 from roaddust.network.read.categories import parse_class, per_word, translate
@@ -160,6 +160,8 @@ def _number(frame: pd.DataFrame, key: str) -> Entry | None:
 def _oneway(frame: pd.DataFrame, source: str) -> Entry | None:
     for name in ranked(frame, "oneway"):
         shares = as_text(frame[name]).value_counts(normalize=True)
+        if {"N", "S"} <= set(shares.index) and evidence(name, "oneway"):
+            continue  # north and south, rather than no and sí
         # A register has a few rare codes, for streets that are closed or not yet built.
         rare = [text for text in shares.index[shares < 0.02] if len(shares) < 8]
         reason = "yes or 1 is one-way along the line, and -1 against it"

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from roaddust.drafting.counts.cells import numbers_in
-from roaddust.drafting.counts.evidence import WORKING_DAY, Candidate
-from roaddust.drafting.counts.units import PEAK_HOURS
+from roaddust.drafting.counts.evidence import TOO_LARGE, WORKING_DAY, Candidate, hours_in
+from roaddust.drafting.counts.units import PEAK_HOURS, readings_of
 from roaddust.drafting.network.day_periods import day_of
 from roaddust.drafting.toml_text import Choice, Entry, likely, needed, sure
 from roaddust.drafting.vocabulary import ranked, says
@@ -33,6 +33,12 @@ def units_of(
         return [hourly if day.is_hourly else ({}, "periods that are added to make a day")]
     if one.days > 1:
         return [({"scale": float(f"{1 / one.days:.4g}")}, f"the sum of {one.days:.3g} days, by its name")]
+    if one.flaw == TOO_LARGE or (
+        hours_in(one.name) and one.flaw == PART_OF_DAY and not words.says(one.name, "hourly")
+    ):
+        return [({"scale": way.value["scale"]}, way.shows) for way in readings_of(one)]
+    if words.says(one.name, "per_lane"):
+        return [({"scale": n}, f"one lane's, of {n}") for n in (2, 4)]
     if one.name == HOURLY or words.says(one.name, "hourly"):
         return [peak]
     level = (

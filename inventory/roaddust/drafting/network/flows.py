@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from roaddust.drafting.counts.candidates import find_candidates
-from roaddust.drafting.counts.column import find_rivals
+from roaddust.drafting.counts.candidates import find_candidates, is_bare
+from roaddust.drafting.counts.column import find_rivals, years_to_choose
 from roaddust.drafting.counts.evidence import DAILY, FLOW, UNNAMED, WORKING_DAY, Candidate
+from roaddust.drafting.counts.units import ask_stated_hours
 from roaddust.drafting.network.day_periods import PERIOD_WORDS, day_of
 from roaddust.drafting.network.flow_units import (
     NO_TRAFFIC,
@@ -31,7 +32,7 @@ _MODEL_VOLUME = re.compile(
 )
 _CAR_UNITS = re.compile(r"pce|pcu|uvp|pkwe")
 _NOT_VEHICLES = re.compile(r"pers|put|volad|voltr|volax|vdf|(^|[a-z]b|max)vo?c|time|cost|toll|cap|limit|node")
-_VEHICLE_WORDS = ("flow", "light", "heavy", "hourly", "annual", "daily", "working_day")
+_VEHICLE_WORDS = ("flow", "light", "heavy", "hourly", "annual", "daily", "working_day", "one_way")
 
 
 def guess_flows(
@@ -54,6 +55,10 @@ def guess_flows(
     rivals += [one for one in find_rivals([best, *whole[1:]])[1] if one not in found]  # two directions
     if rivals and not (best.sums or best.both_ways or words.says(best.name, "total")):
         return [_ask("Several columns could be the traffic.", [best, *rivals], frame, lanes, expected)]
+    if years := years_to_choose(best):
+        return [_ask(f"'{best.name}' may be a forecast.", years, frame, lanes, expected)]
+    if best.tier == FLOW and (asked := ask_stated_hours(frame, best, f"It has {sizes_of(best)}")):
+        return [asked]
     unit = units_of(best, frame, lanes, expected)
     entries = [entry_of("aadt", best, frame, unit)]
     if heavy := heavy_column(frame, best, found):
@@ -118,7 +123,7 @@ def _part_of_day(found: list[Candidate], frame: pd.DataFrame) -> Candidate | Non
 
 def _is_rival(one: Candidate, best: Candidate) -> bool:
     is_alike = one.tier == best.tier and not one.doubt and len(one.counted) >= 0.3 * len(best.counted)
-    is_alike &= one.counted.max() > 2
+    is_alike &= one.counted.max() > 2 and not (is_bare(best) and one.ratio_to(best) < 1.6)
     is_older = 0 < (words.year_in(one.name) or 0) < (words.year_in(best.name) or 0)
     return (
         is_alike

@@ -5,6 +5,7 @@ import pandas as pd
 
 from roaddust.drafting.counts.cells import numbers_in
 from roaddust.drafting.counts.evidence import Candidate
+from roaddust.drafting.counts.heavy import american_trucks
 from roaddust.drafting.vocabulary import says
 from roaddust.tables.names import split_words
 from roaddust.traffic.observations import words
@@ -53,8 +54,11 @@ def heavy_column(
             len(one.parts),
         )
 
+    heavy = heavy or [one for one in american_trucks(found) if one.counted.max() > 100]
     if (best := max(heavy, key=likeness, default=None)) is None:
         return None
+    if sum(likeness(one) == likeness(best) for one in heavy) > 2 and not words.says(best.name, "total"):
+        return None  # each is of some of the lorries
     if words.says(best.name, "share") or (best.counted.max() <= 100 and not _follows(best, total)):
         return ("heavy_share", best) if best.counted.max() <= 100 else None
     buses = [

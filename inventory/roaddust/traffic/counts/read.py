@@ -21,10 +21,10 @@ from roaddust.tables import find_column, match_column
 from roaddust.tables.text import written_near
 from roaddust.traffic.calendar import Clock, timezone_at
 from roaddust.traffic.counts import reasons
-from roaddust.traffic.counts.compass import DEGREES_SLACK, parse_bearings
 from roaddust.traffic.counts.names import SAME, compare_names
 from roaddust.traffic.counts.probes import place_probes, roads_near
 from roaddust.traffic.observations.annual import SLOT, Week, annual_traffic
+from roaddust.traffic.observations.compass import DEGREES_SLACK, parse_bearings
 from roaddust.traffic.observations.latest import is_older
 from roaddust.traffic.observations.layout import find_layout, layout_columns
 from roaddust.traffic.observations.rows import read_observations

@@ -13,8 +13,8 @@ from roaddust.scenario.counts import CountsSettings
 from roaddust.tables import find_column, match_column
 from roaddust.tables.dates import is_date, is_yymmdd, read_spans
 from roaddust.tables.names import split_words
-from roaddust.traffic.counts.compass import is_compass
 from roaddust.traffic.observations import words
+from roaddust.traffic.observations.compass import is_compass
 from roaddust.traffic.observations.sample import Sample
 from roaddust.traffic.observations.sites import site_numbers
 from roaddust.traffic.observations.times import years_of

@@ -9,8 +9,8 @@ from roaddust.core import wording
 from roaddust.errors import InputError, some
 from roaddust.notes import Notes
 from roaddust.scenario.counts import CountsSettings
-from roaddust.traffic.counts.compass import is_compass
 from roaddust.traffic.observations import words
+from roaddust.traffic.observations.compass import is_compass
 
 JUNCTION = "more than two directions"
 _SITE = ["site", "year", "copy"]

@@ -9,7 +9,7 @@ from importlib.resources import files
 from typing import Any
 
 from roaddust.tables.names import name_key, split_words
-from roaddust.traffic.counts.compass import is_compass
+from roaddust.traffic.observations.compass import is_compass
 
 _AXIS = re.compile(r"(?i)\b(?:([nsew])(?:b|orth|outh|ast|est)?(?:bound)?) ?(?:/|&|\+|and) ?(?!\1)[nsew]")
 _MOST_WORDS = 4  # of a label that names a mode; a longer one describes a place
