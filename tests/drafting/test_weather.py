@@ -113,6 +113,18 @@ def test_totals_lists_of_showers_and_a_nameless_column_are_likely(tmp_path):
     assert (keys["gaps"], keys["step_minutes"]) == (("dry", "LIKELY"), (60, "LIKELY"))
 
 
+def test_the_unit_drafted_for_a_rate_is_one(tmp_path):
+    rates = station(tmp_path, rain_rate=lambda frame: frame["rain"], rain=None)
+    assert draft(rates)["unit"][0] == "mm/h"
+
+
+def test_rain_as_xml_stops_the_draft(tmp_path):
+    rows = [f"<row><time>2023-06-01T{hour:02}:00</time><rain>0</rain></row>" for hour in range(24)]
+    (tmp_path / "a.xml").write_text("\n".join(['<?xml version="1.0"?>', *rows]))
+    assert recognise_weather(tmp_path / "a.xml")
+    assert draft(tmp_path / "a.xml")["path"][1] == "NEEDED"
+
+
 def test_the_period_avoids_gaps_or_asks(tmp_path):
     def lacking(first, stop):
         return lambda frame: frame["rain"].mask((frame["time"] >= first) & (frame["time"] < stop))

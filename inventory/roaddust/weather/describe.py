@@ -1,5 +1,6 @@
 """Say whether a file holds weather, for a scenario that is yet to be written."""
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,7 +20,7 @@ from roaddust.weather.stations.air_columns import find_air
 from roaddust.weather.stations.layouts import Layout, holds_dates, holds_hours, says, words
 from roaddust.weather.stations.rain_column import candidates, said_to_be_rain, showery_columns
 from roaddust.weather.stations.stamps import usual_time
-from roaddust.weather.stations.table import open_table
+from roaddust.weather.stations.table import is_markup, open_table
 
 _FEW_COLUMNS, _LEAST_ROWS = 5, 100
 
@@ -83,14 +84,19 @@ def _has_showers(table: Table) -> bool:
 def _speaks_of_rain(path: Path) -> bool:
     """Judge a file that is no regular table by its first rows."""
     try:
-        rows = read_cells(path, notes=Notes(), sheet=None, encoding=None, expect=words("date")).rows[:100]
+        cells = read_cells(path, notes=Notes(), sheet=None, encoding=None, expect=words("date"))
     except InputError:
         return False
+    lines = [" ".join(map(str, row)) for row in cells.rows[:300]]
+    if is_markup(cells):
+        text = " ".join(lines)[:50_000]
+        is_series = len(re.findall(r"\d[-/.]\d\d[-/.]\d+[T ]\d\d?:\d\d", text)) >= 10
+        return is_series and not re.search("<(osm|kml|net|network|meandata)\\b", text) and says(text, "rain")
     dated = [
         any(looks_like_time(word) for cell in row[:4] for word in (cell, *str(cell).split()[:1]))
-        for row in rows
+        for row in cells.rows[:300]
     ]
-    titles = [str(cell) for row, has_date in zip(rows, dated, strict=True) if not has_date for cell in row]
+    titles = [line for line, has_date in zip(lines, dated, strict=True) if not has_date]
     return sum(dated) >= 3 and any(says(text, "rain") for text in (path.name, *titles))
 
 

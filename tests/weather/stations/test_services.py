@@ -198,6 +198,7 @@ def test_a_service_needs_only_its_path(load, write, notes, service):
         ["time,rain", *rows("{t},{v}", ["0", "0 E", "1.2*", "0.6", "0", "0"])],
         ["time,rain", *rows("{t},{v}")[:3], "Subtotal,1.2", *rows("{t},{v}")[3:]],
         ["Unit: 0.1 mm", "time,rain", *rows("{t},{v:.0f}", [10 * mm for mm in MM])],
+        ["Rain gauge: 8 inch; resolution 0.1 mm", "time,rain", *rows("{t},{v}")],
         ["time,rain,unit", *rows("{t},{v},cm", [mm / 10 for mm in MM])],
         [",Wind (mph),Rainfall (cm)", "Date and Time,WNS,RNF", *rows("{t},3,{v}", [mm / 10 for mm in MM])],
         [
@@ -289,9 +290,19 @@ def test_the_column_whose_span_fits_the_step_is_taken(load, write):
 def test_the_rain_of_the_last_hour_is_not_summed_over_rows_of_ten_minutes(load, write):
     rolling = [0, 0, 0, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0]
     assert wet(load(write("time,rain_last_hour", *rows("{t},{v}", rolling, step="10min")))) == {"06-04 01": 1}
-    for values in ([0, 0, 0, 1, 0, 0, 1, 0], [0, 0, 1, 2, 2, 2, 0, 0]):  # amounts; a sum that resets at :00
-        with pytest.raises(InputError, match="no moving sum"):
-            load(write("time,hourly rain", *rows("{t},{v}", values, step="10min")))
+    with pytest.raises(InputError, match="no moving sum"):
+        load(write("time,hourly rain", *rows("{t},{v}", [0, 0, 0, 1, 0, 0, 1, 0], step="10min")))
+    since_the_hour = [0, 0, 1, 2, 2, 2] + [0] * 18
+    assert wet(load(write("time,hourly rain", *rows("{t},{v}", since_the_hour, step="10min")))) == {
+        "06-04 01": 2
+    }
+
+
+def test_a_moving_sum_under_a_plain_name_is_pointed_out_and_can_be_read(load, write, notes):
+    path = write("time,rain", *rows("{t},{v}", ([0] * 9 + [0.4] * 6 + [0] * 3) * 8, step="10min"))
+    load(path)
+    assert "sum of the last hour" in notes.warnings[0]
+    assert load(path, step_minutes=60).mm.sum() == pytest.approx(8 * 0.4)
 
 
 @pytest.mark.parametrize("name", ["rain_rate", "precipitation intensity", "Precip. Rate.", "RAINRATE (mm)"])

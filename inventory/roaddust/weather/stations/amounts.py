@@ -1,4 +1,4 @@
-"""Read a table's column of precipitation: its unit, traces and marks for no value."""
+"""Read a table's column of precipitation: its traces, and its marks for no value."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -9,11 +9,10 @@ import pandas as pd
 from roaddust.core.arrays import BoolArray, FloatArray
 from roaddust.core.wording import count
 from roaddust.scenario.weather import WeatherSettings
-from roaddust.tables import Table, parse_numbers, split_unit, written_units
+from roaddust.tables import Table, parse_numbers
 from roaddust.tables.numbers import locate, read_cell, tidy
 from roaddust.weather.findings import unclear
-from roaddust.weather.stations.layouts import Layout, column_for, says, unit_in_name, words
-from roaddust.weather.stations.rain_column import names_rain, span_in
+from roaddust.weather.stations.layouts import Layout
 from roaddust.weather.units import match_unit, read_unit
 
 _NINES = (99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999)
@@ -22,81 +21,7 @@ NO_VALUE = ("mq", "M")  # manquant and missing, as Météo-France and airports w
 _SYNOP_TRACE = -0.1
 _TRACE = r"(?i)t|tr\.?|trace|traces|ip|inap|<\s*0[.,]\d+"  # Ip and Inap: inapreciable
 _MARKED = re.compile(r"(-?\d[\d.,]*) ?([A-Za-z*#)\]]|\([A-Za-z*]\))")
-_LIKE_A_UNIT = r"(?i)^[^\s,]*(?:mm|inch|tips?|counts?|clicks?|/)[^\s,]*$|^\S*\d ?(?:mm|in)\b"
 _MOST_CODES, _LEAST_HUGE_CODE = 6, 3000
-
-
-def find_unit(table: Table, column: str, layout: Layout, settings: WeatherSettings) -> str | None:
-    """Return the unit that the scenario, the file or its layout gives, in that order."""
-    written = _written_unit(table, column)
-    if settings.unit:
-        if match_unit(written) not in (None, read_unit(settings.unit, source="[weather] unit")):
-            table.notes.warn(f"{table.source}: '{column}' says {written}, but was read as {settings.unit}.")
-        return settings.unit
-    if written and not match_unit(written):
-        raise unclear(
-            "unit",
-            f"{table.source}: '{written}' is not a known unit of precipitation.",
-            'Set `unit` under [weather] to "mm", "0.1 mm", "cm", "m", "in", or a rate such as "mm/h".',
-            [(unit, "") for unit in ("mm", "0.1 mm", "in", "0.01 in", "mm/h")],
-        )
-    if not written and layout.inches_if_below_100:
-        return "in" if _in_inches(table, layout) else layout.unit
-    return written or layout.unit
-
-
-def _written_unit(table: Table, column: str) -> str:
-    """Look in the name, under it, above it and in the cells. Brackets may hold other things too."""
-    bracketed = table.unit(column)
-    if not match_unit(bracketed) and (span_in(bracketed) or not re.search(_LIKE_A_UNIT, bracketed)):
-        bracketed = _unit_among_words(bracketed)
-    place, width = table.columns.index(column), len(table.columns)
-    above = [row[place] for row in table.preamble if len(row) == width]
-    legend = (split_unit(",".join(row).strip("# ,")) for row in table.preamble)
-    above += [unit for text, unit in legend if text.lower().split()[:1] == [column.lower()]]
-    inner = re.findall(r"[(\[]([^()\[\]]+)[)\]]", column)
-    suffix = (
-        {"p01i": "in", "p01m": "mm"}.get(column.lower())
-        or unit_in_name(split_unit(column)[0])
-        or unit_in_name(column)
-    )
-    cells = written_units(table.cells(column)).unique()
-    return (
-        bracketed or suffix or next(filter(match_unit, [*inner, *cells, *above]), "") or _unit_nearby(table)
-    )
-
-
-def _unit_among_words(text: str) -> str:
-    """Pass over 'in' and 'm' as in 'in mm' and 'at 1 m', and over the mm of a date's pattern."""
-    text = re.sub(r"(?i)\bin (?=\S)|\bm\b|\S*[-:/]mm\S*|\bmm[-:/]dd\S*", "", text)
-    found = re.findall(
-        r"(?i)(?:0[.,]0?1|1/100?|tenths of(?: a)?|hundredths of(?: an)?) ?[a-z]+|[^\s,;:=()\[\]]+", text
-    )
-    return next(filter(match_unit, (word.rstrip(".") for word in found)), "")
-
-
-def _unit_nearby(table: Table) -> str:
-    """Return the one unit in a column of units, or in the titles that speak of rain or of a unit."""
-    if own := column_for(table, words("unit")):
-        texts = list(table.text(own).unique())
-    else:
-        lines = (" ".join(row) for row in table.preamble)
-        texts = [line for line in lines if names_rain(line) or says(line, "unit_alone")]
-    units = {match_unit(unit): unit for unit in map(_unit_among_words, texts) if unit}
-    return units.popitem()[1] if len(units) == 1 else ""
-
-
-def _in_inches(table: Table, layout: Layout) -> bool:
-    for name in filter(None, map(table.match, layout.inches_if_below_100)):
-        leading_digits = table.text(name).str.extract(r"^([0-9]+)", expand=False).dropna()
-        if len(leading_digits):
-            return bool(leading_digits.astype(float).median() < 100)
-    raise unclear(
-        "unit",
-        f"{table.source}: this layout comes in inches or in mm, and nothing in the file says which.",
-        'Set `unit` under [weather] to "in" or "mm".',
-        [("in", ""), ("mm", "")],
-    )
 
 
 def read_amounts(

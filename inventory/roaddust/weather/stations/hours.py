@@ -5,16 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from roaddust.core.arrays import FloatArray, IntArray
 from roaddust.core.wording import count
 from roaddust.errors import InputError
 from roaddust.weather import air, series
-from roaddust.weather.coverage import MOST_MISSING
-from roaddust.weather.findings import Finding, unclear
 from roaddust.weather.idle_keys import report_idle
 from roaddust.weather.rain import Request
-from roaddust.weather.stations.evidence.unsaid import omits_dry_steps
 from roaddust.weather.stations.records import Records
+from roaddust.weather.stations.steps import fit_step
 from roaddust.weather.stations.totals import daily_resets, dropouts
 from roaddust.weather.units import Unit
 
@@ -65,11 +62,9 @@ def _from_totals(frame: pd.DataFrame, request: Request, *, daily: bool, source: 
 
 
 def _from_amounts(frame: pd.DataFrame, kind: Records, request: Request, source: str) -> series.Intervals:
-    stamps, values = frame["utc"].to_numpy(), frame["value"].to_numpy()
-    if request.settings.step_minutes:
-        step_s = round(60 * request.settings.step_minutes)
-    else:
-        stamps, values, step_s = _fit_step(stamps, values, kind, request, source)
+    stamps, values, step_s = fit_step(
+        frame["utc"].to_numpy(), frame["value"].to_numpy(), kind, request, source
+    )
     if close := int((np.diff(stamps) < 0.75 * step_s).sum()):
         request.notes.warn(
             f"{source}: less than the usual {step_s / 60:g} minutes lie before {count(close, 'row')}. Each "
@@ -81,87 +76,6 @@ def _from_amounts(frame: pd.DataFrame, kind: Records, request: Request, source: 
     return series.Intervals(
         spans.start, spans.end, Unit(1.0, kind.per_s).to_mm(spans.mm, spans.end - spans.start)
     )
-
-
-def _fit_step(
-    stamps: IntArray, values: FloatArray, kind: Records, request: Request, source: str
-) -> tuple[IntArray, FloatArray, int]:
-    """Return the rows whose values do not overlap, and the time that each covers."""
-    step_s, span_s, valued = series.usual_step(stamps), kind.span_s, ~np.isnan(values)
-    if not request.settings.gaps and (
-        kind.omits_dry_rows or omits_dry_steps(stamps, values, span_s or step_s)
-    ):
-        why = "the file seems to give only the times with rain"
-        request.found(Finding("gaps", "dry", why))
-        request.found(Finding("step_minutes", min(span_s or step_s, series.HOUR_S) // 60, why))
-    elif not span_s and step_s == series.HOUR_S and _repeats_the_hour(stamps, values):
-        span_s = series.HOUR_S
-    elif not span_s and step_s < series.HOUR_S and _has_hourly_stretches(stamps):
-        return stamps, values, series.HOUR_S
-    elif not span_s and valued.sum() > 2:
-        # Other quantities may be reported more often than the rain.
-        wider_s = series.usual_step(stamps[valued])
-        if wider_s > step_s and (np.diff(stamps[valued]) >= wider_s - 60).mean() > 0.95:
-            stamps, values, step_s = stamps[valued], values[valued], wider_s
-    series.refuse_long_step(max(step_s, span_s or 0), longest_h=_LONGEST_H, source=source)
-    if span_s is None:
-        return stamps, values, step_s
-    if span_s < step_s and (np.diff(stamps) == step_s).mean() > 0.8 and not request.settings.gaps:
-        raise InputError(
-            f"{source} has a row every {step_s / 60:g} minutes, but the rain of only {span_s / 60:g}.",
-            "Name a column that covers the whole step as `precipitation`, or use data with every row.",
-        )
-    if (np.diff(stamps) < 0.75 * span_s).any():
-        keep = _routine_reports(stamps, valued, span_s)
-        if not _is_moving_sum(stamps, values, keep, step_s, span_s):
-            raise unclear(
-                "step_minutes",
-                f"{source} names its rain as that of {span_s / 60:g} minutes, but its rows are closer, and "
-                "its values are no moving sum.",
-                'Under [weather], set `step_minutes` to what one value covers, or accumulation = "running".',
-                [(step_s // 60, "each row has the rain since the row before")],
-            )
-        request.notes.remark(
-            f"{source}: each value covers {span_s / 60:g} minutes, so {count((~keep).sum(), 'row')} in "
-            "between would repeat rain, and were left out."
-        )
-        stamps, values = stamps[keep], values[keep]
-    return stamps, values, span_s
-
-
-def _repeats_the_hour(stamps: IntArray, values: FloatArray) -> bool:
-    """An airport's special reports give the rain since its last routine one, which the next repeats."""
-    routine = _routine_reports(stamps, ~np.isnan(values), series.HOUR_S)
-    wet = ~routine & (values > 0)
-    following = pd.Series(values).where(routine).bfill().to_numpy()
-    return bool(wet.sum() >= 5 and (following[wet] >= values[wet]).mean() > 0.9)
-
-
-def _has_hourly_stretches(stamps: IntArray) -> bool:
-    """Some gauges report once an hour while it is dry, or did so in their first years."""
-    hourly = np.diff(stamps) == series.HOUR_S
-    return bool((hourly[1:] & hourly[:-1]).sum() * series.HOUR_S > MOST_MISSING * np.ptp(stamps))
-
-
-def _is_moving_sum(stamps: IntArray, values: FloatArray, keep: np.ndarray, step_s: int, span_s: int) -> bool:
-    """In a moving sum each drop stays for several rows, and so shows in one of those kept."""
-    wet = np.r_[False, values > 0, False]
-    lone, spells = (wet[1:-1] & ~wet[:-2] & ~wet[2:]).sum(), (wet[1:] & ~wet[:-1]).sum()
-    peaks = pd.Series(values).groupby(stamps // span_s).max().sum()
-    return bool((step_s > span_s / 2 or lone <= 0.3 * spells) and np.nansum(values[keep]) >= 0.3 * peaks)
-
-
-def _routine_reports(stamps: IntArray, valued: np.ndarray, span_s: int) -> np.ndarray:
-    """Keep in each span the row nearest to the commonest time of reporting."""
-    phase_s = int(np.bincount(stamps[valued] % span_s // 60).argmax()) * 60
-    if (stamps[valued] % span_s == 0).sum() >= 0.9 * (stamps[valued] % span_s // 60 == phase_s // 60).sum():
-        phase_s = 0
-    slot = np.round((stamps - phase_s) / span_s)
-    away_s = np.abs(stamps - phase_s - slot * span_s)
-    order = np.lexsort((away_s, slot))
-    keep = np.zeros(len(stamps), dtype=bool)
-    keep[order[np.unique(slot[order], return_index=True)[1]]] = True
-    return np.asarray(keep & (away_s <= span_s / 8))
 
 
 def _drop_repeats(frame: pd.DataFrame, request: Request) -> pd.DataFrame:

@@ -12,13 +12,14 @@ from roaddust.weather import series
 from roaddust.weather.findings import Finding
 from roaddust.weather.rain import Request
 from roaddust.weather.stations.air_columns import find_air, read_air
-from roaddust.weather.stations.amounts import find_unit, read_amounts
+from roaddust.weather.stations.amounts import read_amounts
 from roaddust.weather.stations.evidence import daily_cycle
-from roaddust.weather.stations.evidence.unsaid import weigh_the_unsaid
+from roaddust.weather.stations.evidence.unsaid import weigh_times, weigh_unit
 from roaddust.weather.stations.layouts import Layout
 from roaddust.weather.stations.rain_column import RainName, candidates, choose_rain, no_rain_column, read_name
 from roaddust.weather.stations.stamps import Stamps, read_stamps
 from roaddust.weather.stations.totals import find_accumulation
+from roaddust.weather.stations.written_unit import find_unit
 from roaddust.weather.units import read_unit
 
 
@@ -37,7 +38,7 @@ class Records:
 def read_air_records(table: Table, layout: Layout, request: Request, *, lon: float) -> Records:
     """Read a table for its humidity and temperature alone."""
     stamps = read_stamps(table, layout, request)
-    frame = _with_air(table, layout, stamps, request, taken=[], in_inches=False)
+    frame, _ = _with_air(table, layout, stamps, request, taken=[], in_inches=False)
     daily_cycle.check_zone(frame, stamps.timezone, lon, request, source=table.source)
     return Records(frame, request.settings.stamp or stamps.stamp or layout.stamp or "end")
 
@@ -67,7 +68,9 @@ def read_records(
     )
     _check_rows(table, names, values, stamps)
 
-    frame = _with_air(table, layout, stamps, request, taken=names, in_inches=unit.mm in (25.4, 0.254))
+    frame, degrees = _with_air(
+        table, layout, stamps, request, taken=names, in_inches=unit.mm in (25.4, 0.254)
+    )
     frame = frame.assign(value=values[frame.index] * unit.mm).sort_values("utc", kind="stable")
     if layout.three_hourly and step_s == series.HOUR_S:
         frame = _spread_three_hours(frame, layout.three_hourly, request)
@@ -93,20 +96,24 @@ def read_records(
     )
     if not columns and not layout.precipitation:
         request.found(Finding("precipitation", names[0], "by its name", sure=True))
-    weigh_the_unsaid(frame, unsaid, stamps, request, step_s=step_s, lon=lon, running=accumulation != "none")
+    if unsaid["unit"]:
+        weigh_unit(
+            frame, request, step_s=step_s, degrees=degrees, running=accumulation != "none", rate=name.rate
+        )
+    weigh_times(frame, stamps, request, step_s=step_s, lon=lon, of_stamp=unsaid["stamp"])
+    request.said.update(key for key in unsaid if not unsaid[key])
     span_s = name.span_s or (round(60 * layout.step_minutes) if layout.step_minutes else None)
     return Records(frame, stamp or "end", unit.per_s, span_s, accumulation, layout.omits_dry_rows)
 
 
 def _with_air(
     table: Table, layout: Layout, stamps: Stamps, request: Request, *, taken: list[str], in_inches: bool
-) -> pd.DataFrame:
-    columns = find_air(table, layout, request, taken=[*taken, *stamps.columns])
-    (air, degrees), rows = read_air(table, columns, layout, request, in_inches=in_inches), stamps.frame.index
-    air = {name: values[rows] for name, values in air.items()}
-    frame = stamps.frame.assign(row=table.frame.index[rows], source=table.source, **air)
-    frame.attrs["temperature_unit"] = degrees
-    return frame
+) -> tuple[pd.DataFrame, str | None]:
+    """Return the dated rows with their air, and the unit in which the file has its temperature."""
+    columns, rows = find_air(table, layout, request, taken=[*taken, *stamps.columns]), stamps.frame.index
+    readings, degrees = read_air(table, columns, layout, request, in_inches=in_inches)
+    air = {name: values[rows] for name, values in readings.items()}
+    return stamps.frame.assign(row=table.frame.index[rows], source=table.source, **air), degrees
 
 
 def _spread_three_hours(frame: pd.DataFrame, months: Sequence[int], request: Request) -> pd.DataFrame:

@@ -56,12 +56,20 @@ def _read_cells(path: Path, expect: Sequence[str], request: Request) -> Cells:
     if cells.sheet is not None:
         request.opened[path] = cells
         report_idle(["encoding"], f"{path.name} is a workbook", request)
+    if is_markup(cells):
+        raise InputError(
+            f"{path.name} is XML or a web page, not a table.", "Download it as CSV, JSON or a workbook."
+        )
     if epw.is_epw(cells):
         return epw.name_columns(cells, request, source=path.name)
     if isd.is_original(cells):
         return isd.split_original(text())
     is_ragged = cells.separator == " " and len({len(row) for row in cells.rows if row}) > 1
     return (split_aligned(text()) if is_ragged else None) or cells
+
+
+def is_markup(cells: Cells) -> bool:
+    return bool(cells.rows and cells.rows[0] and re.match(r"(?i)\s*<[?!a-z]", str(cells.rows[0][0])))
 
 
 def _name_headerless(table: Table) -> Table:

@@ -10,13 +10,11 @@ from roaddust.core.arrays import FloatArray
 from roaddust.tables import Table
 from roaddust.tables.dates import is_date
 from roaddust.weather.stations.layouts import (
-    column_for,
     find_time,
     holds_dates,
     holds_hours,
     says,
     stamp_in_name,
-    words,
 )
 
 LABEL_IN_CELL = r"(?i)^(.*\d)\s?((?![ap]m$|uhr$)[a-z]{3,4})$"
@@ -38,9 +36,8 @@ def guess_time(table: Table) -> list[str]:
         return named
     if parts := _parts_by_values(table):
         return parts
-    dates = (
-        named if len(named) == 3 else sorted(dated, key=lambda n: (not says(n, "utc"), n not in named))[:1]
-    )
+    dated.sort(key=lambda name: (not says(name, "utc"), name not in named))
+    dates = named if len(named) == 3 else dated[:1]
     if dates and (clock := _clock_beside(table, dates, named)):
         return [*dates, *clock]
     return named or dates
@@ -118,9 +115,8 @@ def _parts_by_values(table: Table) -> list[str]:
                 and _holds_hours_alone(table, hour := names[n + 3])
             ):
                 found.append([names[year], names[month], names[day], hour, *_minute_after(table, hour)])
-    return min(
-        found, key=lambda set_: (not says(set_[-1], "utc"), not says(set_[-1], "standard")), default=[]
-    )
+    found.sort(key=lambda parts: (not says(parts[-1], "utc"), not says(parts[-1], "standard")))
+    return found[0] if found else []
 
 
 def _is_year(table: Table, column: str) -> bool:
@@ -140,7 +136,7 @@ def _minute_after(table: Table, hour: str) -> list[str]:
         return []
     steps = np.sign(np.diff(minutes)[np.diff(hours) == 0])
     counts_up = len(steps) > len(hours) / 4 and abs(steps.mean()) > 0.9
-    return after if counts_up or column_for(table, words("minute")) == after[0] else []
+    return after if counts_up or says(after[0], "minute") else []
 
 
 def _whole_numbers(table: Table, column: str) -> FloatArray:
@@ -163,29 +159,26 @@ def _counts_hours(values: FloatArray) -> bool:
     return _is_hour(values) and len(steps) > 1 and max((steps == 1).mean(), (steps == 3).mean()) > 0.7
 
 
-def with_plain_dates(table: Table) -> Table:
-    """Give a date to a logger's days of the year, and take the end of a range of two times in a cell."""
-    sample, names = replace(table, frame=table.frame.iloc[:_SAMPLE_ROWS]), table.columns
-    for name in names:
-        halves = [
-            half for cell in _first_cells(sample, name) for half in re.split(_BETWEEN_TIMES, cell, maxsplit=1)
-        ]
-        if len(halves) == 2 * len(_first_cells(sample, name)) > 0 and all(map(is_date, halves)):
+def with_ends_of_ranges(table: Table) -> Table:
+    """Of cells such as '2023-06-30 13:00 - 2023-06-30 14:00', keep the end."""
+    for name in table.columns:
+        halves = [re.split(_BETWEEN_TIMES, cell) for cell in _first_cells(table, name)]
+        if halves and all(len(pair) == 2 and is_date(pair[1]) for pair in halves):
             ends = table.text(name).str.replace(f"^.*{_BETWEEN_TIMES}", "", regex=True).astype(object)
-            return replace(
-                table, frame=table.frame.assign(**{name: ends}).rename(columns={name: f"end of {name}"})
-            )
+            frame = table.frame.assign(**{name: ends}).rename(columns={name: f"end of {name}"})
+            return replace(table, frame=frame)
+    return table
+
+
+def with_days_as_dates(table: Table) -> Table:
+    """Turn a logger's days of the year, which stand between the year and the hour, into dates."""
+    sample, names = replace(table, frame=table.frame.iloc[:_SAMPLE_ROWS]), table.columns
     for year, day, hour in zip(names, names[1:], names[2:], strict=False):
-        if (
-            _is_year(sample, year)
-            and _within(_whole_numbers(sample, day), 1, 366)
-            and _holds_hours_alone(sample, hour)
-        ):
-            if guess_time(table):
-                break
-            days = pd.to_timedelta(_whole_numbers(table, day) - 1, unit="D")
-            dates = (pd.to_datetime(table.text(year), format="%Y", errors="coerce") + days).dt.strftime(
-                "%Y-%m-%d"
+        is_day = _is_year(sample, year) and _within(_whole_numbers(sample, day), 1, 366)
+        if is_day and _holds_hours_alone(sample, hour) and not guess_time(table):
+            new_years = pd.to_datetime(table.text(year), format="%Y", errors="coerce")
+            dates = new_years + pd.to_timedelta(_whole_numbers(table, day) - 1, unit="D")
+            return replace(
+                table, frame=table.frame.assign(**{day: dates.dt.strftime("%Y-%m-%d").astype(object)})
             )
-            return replace(table, frame=table.frame.assign(**{day: dates.astype(object)}))
     return table

@@ -15,23 +15,25 @@ _MM_IN = {"mm": 1, "in": 25.4, "0.1 mm": 0.1, "0.01 in": 0.254, "m": 1000}
 _COUNTRIES_OF_INCHES = ("US", "PR", "VI", "GU", "AS", "MP", "BS", "BZ", "KY", "BM")
 
 
-def find_unit_in_values(stamps: IntArray, values: FloatArray, local: str, *, degrees: str | None) -> Finding:
+def find_unit_in_values(
+    stamps: IntArray, values: FloatArray, local: str, *, degrees: str | None, hours: float
+) -> Finding:
     """Keep the units in which gauges give such steps, and under which a climate gives such rain.
 
-    `degrees` is the unit of the file's temperature, if it has one.
+    `degrees` is the unit of the file's temperature, if it has one. `hours` is the step of a rate, or 1.
     """
     wet = values[values > 0]
     if not len(wet):
         return Finding("unit", "mm", "the file names no unit, and has no rain")
-    hours = pd.Series(wet).groupby((stamps[values > 0] - 1) // HOUR_S).sum().to_numpy()
+    sums = pd.Series(wet * hours).groupby((stamps[values > 0] - 1) // HOUR_S).sum().to_numpy()
     days = (np.ptp(stamps) + HOUR_S) / DAY_S
-    yearly = wet.sum() * 365 / days
-    shows = f"the wettest hour has {hours.max():.3g}, and a year would have {round_figure(yearly, 2)}"
+    yearly = sums.sum() * 365 / days
+    shows = f"the wettest hour has {sums.max():.3g}, and a year would have {round_figure(yearly, 2)}"
     inches = degrees == "f" or (_uses_inches(local) and degrees is None)
     usual = _units_of_steps(wet, inches=inches, degrees=degrees)
-    fitting = [unit for unit in usual if _is_rain(hours * _MM_IN[unit], days)]
+    fitting = [unit for unit in usual if _is_rain(sums * _MM_IN[unit], days)]
     if len(fitting) > 1:
-        fitting = [unit for unit in fitting if not _is_drizzle(hours * _MM_IN[unit])]
+        fitting = [unit for unit in fitting if not _is_drizzle(sums * _MM_IN[unit])]
     if len(fitting) != 1:
         choices = [(unit, "") for unit in dict.fromkeys([*fitting, *usual, "mm", "in"])]
         return Finding("unit", None, f"In which unit is the rain? As it stands, {shows}.", choices=choices)

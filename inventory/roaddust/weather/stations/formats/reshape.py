@@ -10,7 +10,7 @@ import pandas as pd
 from roaddust.tables import Table, match_column, name_key
 from roaddust.weather.stations.layouts import Layout, column_for, names_weather, position_columns, words
 from roaddust.weather.stations.rain_column import names_rain
-from roaddust.weather.stations.time_columns import guess_time, with_plain_dates
+from roaddust.weather.stations.time_columns import guess_time, with_days_as_dates, with_ends_of_ranges
 
 _HOUR_COLUMN = re.compile(r"(?i)(?:h|hr|hour|hora)? ?(\d\d?)(?::00|h|val)?")
 _MOST_QUANTITIES = 100
@@ -19,7 +19,7 @@ _MOST_QUANTITIES = 100
 def one_row_per_time(table: Table, layout: Layout, stated: Sequence[str]) -> Table:
     if layout.precipitation:
         return table
-    return _spread_quantities(_gather_hours(with_plain_dates(table)), layout, stated)
+    return _spread_quantities(_gather_hours(with_days_as_dates(with_ends_of_ranges(table))), layout, stated)
 
 
 def _gather_hours(table: Table) -> Table:
