@@ -7,7 +7,7 @@ import pytest
 from agency_helpers import AADT, LAT, LINES, ROADS, long, on_roads, wide
 from roaddust.drafting.expected import Expected
 from roaddust.drafting.files import list_sources
-from roaddust.drafting.roles import role_of
+from roaddust.drafting.roles import place_by, role_of
 from roaddust.drafting.toml_text import NEEDED, Block, sure
 from roaddust.notes import Notes
 from roaddust.scenario.counts import CountsSettings
@@ -28,7 +28,11 @@ def draft(folder, expected, tables):
         (folder / f"{stem}.csv").write_text(
             table if isinstance(table, str) else table.to_csv(index=False), "utf-8"
         )
-    sources = list_sources([folder / f"{stem}.csv" for stem in tables])
+    return first_role([folder / f"{stem}.csv" for stem in tables], expected)
+
+
+def first_role(paths, expected):
+    sources = [place_by(source, expected) for source in list_sources(paths)]
     return role_of(sources[0], sources, None, expected)
 
 
@@ -64,6 +68,9 @@ RIGHT = {
     "two rows of names": under(
         "lon,lat,Northbound,,Southbound,\n,,ADT,Peak,ADT,Peak\n", wide(a=0.5, b=0.05, c=0.5, d=0.06)
     ),
+    "cells merged down a site's rows": "site,lon,lat,direction,adt\n"
+    + "".join(f"S{a},11,{y},EB,{a * 0.6}\n,,,WB,{a * 0.4}\n" for a, y in zip(AADT, LAT, strict=True)),
+    "degrees and minutes": wide(aadt=1).assign(lon="11°0'E", lat=["48°0'0\"N", "48°0'36\"N", "48°1.2'N"]),
     "years under a title": under("Average daily traffic\nlon,lat,2021,2022\n", wide(a=0.7, b=1)),
 }
 
@@ -126,10 +133,19 @@ def test_a_file_of_pedestrians_is_left_out_with_its_reason(tmp_path, expected):
     assert (role.blocks, "cycles or pedestrians" in role.name) == ([], True)
 
 
+def test_a_section_by_its_two_ends_is_counted_inside_it(tmp_path, expected):
+    table = pd.DataFrame({"xD": 10.995, "yD": LAT, "xF": 11.005, "yF": LAT, "tmja": AADT})
+    # 40 m are 0.000537 degrees of longitude here.
+    assert read(draft(tmp_path, expected, table)).geometry.x.tolist() == pytest.approx(
+        [10.995537] * 3, abs=1e-5
+    )
+
+
 def test_a_workbook_with_its_sites_on_another_sheet(tmp_path, expected):
     ids = {"site": ["A1", "B2", "C3"]}
     with pd.ExcelWriter(path := tmp_path / "census.xlsx") as book:
-        wide(**ids).to_excel(book, sheet_name="Sites", index=False)
+        wide(**ids).rename(columns={"lon": "경도", "lat": "위도"}).to_excel(
+            book, sheet_name="Sites", index=False
+        )
         pd.DataFrame({**ids, "aadt": AADT}).to_excel(book, sheet_name="2023", index=False)
-    sources = list_sources([path])
-    assert on_roads(read(role_of(sources[0], sources, None, expected))) == AADT
+    assert on_roads(read(first_role([path], expected))) == AADT

@@ -236,3 +236,8 @@ def test_a_layer_with_rows_of_directions_and_their_total_is_read_as_counts(tmp_p
 
 def test_north_and_south_are_not_no_and_si(tmp_path):
     assert "oneway =" not in drafted(tmp_path, bare(LINES, direction=["N", "S", "N"], aadt=DAY)).text
+
+
+def test_two_figures_for_a_line_are_not_added_without_a_sign_of_direction(tmp_path):
+    draft = drafted(tmp_path, bare(LINES * 2, aadt=[*DAY, *(DAY + 500)]))
+    assert [question.entry.key for question in draft.questions] == ["repeats"]

@@ -38,7 +38,7 @@ class _Trial(NamedTuple):
 
 
 def find_positions(frame: pd.DataFrame, lines: Lines) -> list[Entry]:
-    """Return `crs`, and for a table `x` and `y`; nothing if no reading puts the rows among the roads."""
+    """Return `crs`, and for a table the columns; nothing if no reading puts the rows among the roads."""
     frame = frame.iloc[:: len(frame) // 20_000 + 1]
     is_layer = isinstance(frame, gpd.GeoDataFrame)
     if is_layer:
@@ -84,12 +84,15 @@ def find_positions(frame: pd.DataFrame, lines: Lines) -> list[Entry]:
         and not {t.x, t.y} & {best.x, best.y}
         and not _same_place(t, best)
     ]
-    x = (
-        likely("x", best.x, f"'{others[0].x}' and '{others[0].y}' are on the roads too")
-        if others
-        else sure("x", best.x)
-    )
-    return [x, sure("y", best.y), crs]
+    ends = [
+        entry
+        for end in others[:1]
+        for entry in (
+            likely("x_end", end.x, "also on the roads: a section's other end"),
+            sure("y_end", end.y),
+        )
+    ]
+    return [sure("x", best.x), sure("y", best.y), crs, *ends]
 
 
 @lru_cache(maxsize=4)

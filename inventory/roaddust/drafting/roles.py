@@ -10,7 +10,7 @@ import geopandas as gpd
 import pandas as pd
 
 from roaddust.drafting.counts.block import counts_block, holds_traffic, unreadable_block
-from roaddust.drafting.counts.modes import other_mode
+from roaddust.drafting.counts.modes import is_of_other_mode
 from roaddust.drafting.counts.units import NO_TRAFFIC
 from roaddust.drafting.expected import Expected
 from roaddust.drafting.network import attach_blocks, has_rows_of_counts, is_scattered
@@ -59,13 +59,19 @@ def place_by(source: Source, expected: Expected | None) -> Source:
         return source
     if not (found := find_positions(frame, expected.network.lines)):
         return source
-    entries = [*(entry for entry in source.entries if entry.key != "crs"), *found]
+    ends = [entry for entry in found if entry.key in ("x_end", "y_end")]
+    entries = [
+        *(one for one in source.entries if one.key != "crs"),
+        *(one for one in found if one not in ends),
+    ]
     keys = {entry.key: entry.choices[0].value if entry.mark == NEEDED else entry.value for entry in entries}
     if isinstance(frame, gpd.GeoDataFrame):
         return replace(source, frame=frame.set_crs(keys["crs"], allow_override=True), entries=entries)
     with suppress(InputError):
         frame = read_features(source.path, notes=Notes(), key="counts", **keys)
-        return Source(source.path, "points" if source.kind == "table" else source.kind, frame, entries)
+        return Source(
+            source.path, "points" if source.kind == "table" else source.kind, frame, entries, ends=ends
+        )
     return source
 
 
@@ -159,8 +165,10 @@ def _of_table(
 
 
 def _sites_entry(source: Source, sites: Source, keys: list[tuple[str, str, bool]]) -> Entry:
+    keys_of_sites = {entry.key: entry.value for entry in (*sites.entries, *sites.ends)}
+
     def value(ours: str, theirs: str, **more: Any) -> dict[str, Any]:
-        return {"path": sites.path, "on": {ours: theirs}, **{e.key: e.value for e in sites.entries}, **more}
+        return {"path": sites.path, "on": {ours: theirs}, **keys_of_sites, **more}
 
     ours, theirs, is_sure = keys[0]
     if unsettled := next((entry for entry in sites.entries if entry.mark == NEEDED), None):
@@ -176,9 +184,9 @@ def _sites_entry(source: Source, sites: Source, keys: list[tuple[str, str, bool]
 
 
 def as_counts(source: Source, head: list[Entry], expected: Expected | None) -> Role:
-    if mode := other_mode(source.frame, source.path.stem):
-        return Role(f"not used: by its name and by {mode}, it counts cycles or pedestrians", [])
-    block = counts_block(head, source.frame, expected)
+    if is_of_other_mode(source.frame, source.path.stem):
+        return Role("not used: it is named for cycles or pedestrians, and shows no motor vehicles", [])
+    block = counts_block([*head, *source.ends], source.frame, expected)
     keys = {entry.key: entry.value for entry in block.entries}
     profile = None
     is_open = any(entry.mark == NEEDED for entry in block.entries)

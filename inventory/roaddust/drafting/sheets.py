@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import chain, islice
 
 import geopandas as gpd
 import pandas as pd
@@ -10,6 +11,7 @@ from roaddust.drafting.counts.block import holds_traffic
 from roaddust.drafting.source import Source
 from roaddust.drafting.toml_text import Choice, Entry, likely, needed, sure
 from roaddust.errors import some
+from roaddust.traffic.observations.sites import find_keys
 from roaddust.traffic.observations.words import says, year_in
 
 _MOST_SHEETS = 40
@@ -29,7 +31,8 @@ def choose_sheets(names: list[str], read: Callable[[str], Source]) -> list[Sourc
     )
     best = sheets[counted[0]]
     alike = [name for name in counted if _shape(sheets[name]) == _shape(best)]
-    sites = [name for name in sheets if _is_placed(sheets[name]) and not _is_placed(best)][:1]
+    rest = {name: one for name, one in sheets.items() if _is_placed(one) or ratings[name] <= 0}
+    sites = [] if _is_placed(best) else _of_sites(rest, best)
     chosen = [_with(sheets[name], sure("layer", name)) for name in (*alike, *sites)]
     years = {year_in(name) for name in alike} - {None}
     if alike[1:] and len(years) < len(alike) and _share_rows([sheets[name].frame for name in alike]):
@@ -43,6 +46,13 @@ def choose_sheets(names: list[str], read: Callable[[str], Source]) -> list[Sourc
     if others := [name for name in counted if name not in alike]:
         chosen[0] = _with(best, likely("layer", alike[0], f"the workbook also has {some(others)}"))
     return chosen
+
+
+def _of_sites(sheets: dict[str, Source], counts: Source) -> list[str]:
+    """Return the sheet with positions or else with the sites' ids, whose positions the roads may show."""
+    placed = (name for name, sheet in sheets.items() if _is_placed(sheet))
+    keyed = (n for n, sheet in sheets.items() if any(key[2] for key in find_keys(counts.frame, sheet.frame)))
+    return list(islice(chain(placed, keyed), 1))
 
 
 def _with(source: Source, layer: Entry) -> Source:

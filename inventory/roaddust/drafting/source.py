@@ -23,3 +23,4 @@ class Source:
     entries: list[Entry] = field(default_factory=list)
     problem: str = ""
     layout: str = ""  # of weather, or of a network
+    ends: list[Entry] = field(default_factory=list)  # keys that only counts and their sites have

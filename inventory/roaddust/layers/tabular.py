@@ -37,6 +37,10 @@ _GEODATA = re.compile(
     rb'"type"\s*:\s*"(Feature|FeatureCollection|Topology)"|"geometryType"|"spatialReference"|\A\W*type"\s*:\s*"[A-Z]'
 )
 _PAIR = r"^[(\[]? ?(-?\d{1,3}\.\d{2,})°?\s*[,; ]\s*(-?\d{1,3}\.\d{2,})°? ?[)\]]?$"
+_DMS = (
+    r"^([-NSEW]?) ?(\d{1,3}) ?[°º] ?(\d\d?(?:\.\d+)?) ?['\u2032\u2019] ?"
+    r"""(\d\d?(?:\.\d+)?)?[ "'\u2033\u201d]*([NSEW]?)$"""
+)
 _GEOJSON = re.compile(r'(?s)\{.*"coordinates"')
 
 
@@ -108,6 +112,7 @@ def geometry_from_columns(frame: pd.DataFrame, request: Request) -> gpd.GeoDataF
         crs = parse_crs(srid, key=f"{request.name}: SRID") if srid else None
     else:
         x, y = _position_columns(frame, request)
+        frame = _fill_down(frame, x, y, request)
         east, north = (_coordinates(frame, name, request) for name in (x, y))
         # Spreadsheets write 0, 0 for a place that is not known.
         known = ~np.isnan(east + north) & ((east != 0) | (north != 0))
@@ -183,7 +188,40 @@ def _position_columns(frame: pd.DataFrame, request: Request) -> tuple[str, str]:
     )
 
 
+def _fill_down(frame: pd.DataFrame, x: str, y: str, request: Request) -> pd.DataFrame:
+    """Where cells are merged down a site's rows, only the first has its name and its position."""
+    lead = frame.columns[0]
+    below = frame[lead].isna()
+    if (
+        lead in (x, y)
+        or below.mean() < 0.2
+        or not (below.equals(frame[x].isna()) and below.equals(frame[y].isna()))
+    ):
+        return frame
+    merged = [name for name in frame if frame[name][below].isna().all()]
+    request.notes.remark(
+        f"{request.name}: rows with no '{lead}' and no position take those of the row above."
+    )
+    site, filled = (~below).cumsum(), frame.copy()
+    filled[merged] = frame[merged].groupby(site).ffill()
+    return filled
+
+
+def _sexagesimal(cells: pd.Series) -> FloatArray | None:
+    """Read a column of degrees, minutes and seconds, if it is one."""
+    if cells.dtype.kind in "fiu" or not cells.dropna().head(20).astype(str).str.contains("[°º].*\\d").any():
+        return None
+    parts = cells.astype("string").str.replace(",", ".").str.extract(_DMS)
+    if (parts[1].isna() & cells.notna()).any():
+        return None
+    degrees = parts[[1, 2, 3]].astype(float).fillna({3: 0}) @ np.array([1, 1 / 60, 1 / 3600])
+    is_negative = (parts[0].fillna("") + parts[4].fillna("")).str.contains("[-SW]")
+    return np.where(is_negative, -degrees, degrees)
+
+
 def _coordinates(frame: pd.DataFrame, column: str, request: Request) -> FloatArray:
+    if (degrees := _sexagesimal(frame[column])) is not None:
+        return degrees
     # Degrees have no thousands.
     marks = [mark for mark in ".," if frame[column].astype(str).str.contains(mark, regex=False).any()]
     in_degrees = len(marks) == 1 and any(word in (*_LON, *_LAT) for word in split_words(column))

@@ -50,7 +50,20 @@ class CountColumn(Section):
         return "missing" in self.model_fields_set and not self.missing
 
 
-class Sites(FeatureSource):
+class Places(FeatureSource):
+    """A file with positions. A table may give a section of road by its two ends."""
+
+    x_end: str | None = None
+    y_end: str | None = None
+
+    @model_validator(mode="after")
+    def _check_ends(self) -> Self:
+        if (self.x_end or self.y_end) and not (self.x and self.y and self.x_end and self.y_end):
+            raise ValueError("the ends of a section take all of x, y, x_end and y_end")
+        return self
+
+
+class Sites(Places):
     """A file with the positions of the sites."""
 
     on: dict[str, str] = Field(default_factory=dict)  # a column of the counts, and the sites' that equals it
@@ -63,7 +76,7 @@ class Sites(FeatureSource):
         return data if isinstance(data, dict | Sites) else {"path": data}
 
 
-class CountsSettings(FeatureSource):
+class CountsSettings(Places):
     sites: Sites | None = None
     aadt: CountColumn = CountColumn(column="aadt")
     direction: Annotated[Literal["one", "both"] | None, AnyCase] = None  # both, with a warning

@@ -29,6 +29,7 @@ from roaddust.traffic.observations.layout import layout_columns
 from roaddust.traffic.observations.sites import open_counts
 from roaddust.traffic.observations.words import says
 
+_MOST_TRIED = 20  # unnamed columns, each of which is read and laid on the roads
 _ASK_DIRECTION = needed(
     "direction", "Are these counts of one direction or of both?", [Choice("both"), Choice("one")]
 )
@@ -80,7 +81,7 @@ def _by_name(found: list[Candidate]) -> Entry:
 def _entries(
     frame: gpd.GeoDataFrame, settings: CountsSettings, raw: pd.DataFrame, expected: Expected | None
 ) -> list[Entry]:
-    keys = (settings.x, settings.y, settings.id)
+    keys = (settings.x, settings.y, settings.x_end, settings.y_end, settings.id)
     found = find_candidates(frame, taken=[name for name in frame if name not in raw or name in keys])
     found = [one for one in found if one.tier or not _is_serial(one)]
     if not found:
@@ -98,21 +99,15 @@ def _entries(
         entries += _off_the_roads(frame, expected)
     if column.mark == NEEDED and (best.tier == UNNAMED or best.flaw):  # the rest depends on the answer
         return entries
-    if column.mark != NEEDED and not (isinstance(column.value, dict) and column.value.get("scale", 1) > 1):
-        entries += heavy_entries(best, found)
     if column.mark != NEEDED:
-        entries += _working_days(best, reading)
+        is_scaled_up = isinstance(column.value, dict) and column.value.get("scale", 1) > 1
+        entries += [] if is_scaled_up else heavy_entries(best, found)
+        entries += _working_days(best, reading) + _days_counted(frame, best, reading)
     layout = {key: sure(key, _one_or_all(names)) for key, names in layout_columns(reading.settings).items()}
     if direction.value != "one" and (reading.is_same_each_way or (direction.mark and not best.both_ways)):
         layout.pop("towards", None)  # a run finds it again, if the answer is "one"
-    entries += (layout | guessed | class_entries(reading)).values()
-    if column.mark != NEEDED:
-        entries += _days_counted(frame, best, reading)
-    return (
-        entries
-        + _part_of_day(reading)
-        + (repeats_entries(frame, best, reading, direction) or lane_entries(frame, reading))
-    )
+    entries += [*(layout | guessed | class_entries(reading)).values(), *_part_of_day(reading)]
+    return entries + (repeats_entries(frame, best, reading, direction) or lane_entries(frame, reading))
 
 
 def _choose(
@@ -127,7 +122,7 @@ def _choose(
         if is_traffic and not any(other.follows(one) for other in unnamed):
             return one
     return max(
-        unnamed or found[:1],
+        unnamed[:_MOST_TRIED] or found[:1],
         key=lambda one: (len(one.sums) > 2, _correlation(frame, settings, one, expected)),
     )
 

@@ -138,7 +138,8 @@ def _is_label(name: str, found: Numbers) -> bool:
     is_time = (highest <= 60 and says(name, "month", "day", "minute", "lane")) or (
         highest <= 2400 and says(name, "hour")
     )
-    return bool(is_time or says(name, "site"))
+    is_date = says(name, "date") and 1.9e7 < np.nanmin(found.values) <= highest < 2.1e7
+    return bool(is_time or is_date or says(name, "site"))
 
 
 def _classes(found: list[Candidate]) -> list[Candidate]:

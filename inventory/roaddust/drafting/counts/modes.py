@@ -10,15 +10,16 @@ from roaddust.layers import as_text
 from roaddust.traffic.observations.words import is_not_motor, is_other_mode, says
 
 
-def other_mode(frame: pd.DataFrame, stem: str) -> str:
-    """Return what bears out a file's name of cycles or pedestrians, if nothing in it speaks of cars."""
+def is_of_other_mode(frame: pd.DataFrame, stem: str) -> bool:
+    """A file's name settles it, if a column agrees or else nothing speaks of vehicles."""
     if not is_not_motor(stem) or any(says(name, "light", "heavy") for name in frame):
-        return ""
-    for name in (name for name in frame if name != "geometry"):
-        labels = as_text(frame[name]).unique()
-        if len(labels) < 10 and all(isinstance(label, str) and is_other_mode(label) for label in labels):
-            return f"its column '{name}' ({some(labels)})"
-    return ""
+        return False
+    columns = (as_text(frame[name]).fillna("").unique() for name in frame if name != "geometry")
+    labels = [list(kinds) for kinds in columns if len(kinds) < 20]
+    if any(all(map(is_other_mode, kinds)) for kinds in labels):
+        return True
+    texts = (stem, *frame, *(label for kinds in labels for label in kinds))
+    return not any(says(text, "vehicles", "light", "heavy") for text in texts)
 
 
 def ask_mode(entries: list[Entry], stem: str) -> list[Entry]:

@@ -7,8 +7,8 @@ import pandas as pd
 import shapely
 
 from roaddust.drafting.counts.candidates import find_candidates, is_bare
-from roaddust.drafting.counts.column import find_rivals, years_to_choose
 from roaddust.drafting.counts.evidence import DAILY, FLOW, UNNAMED, WORKING_DAY, Candidate
+from roaddust.drafting.counts.rivals import find_rivals, years_to_choose
 from roaddust.drafting.counts.units import ask_stated_hours
 from roaddust.drafting.network.day_periods import PERIOD_WORDS, day_of
 from roaddust.drafting.network.flow_units import (

@@ -12,6 +12,7 @@ from roaddust.drafting.vocabulary import ranked
 from roaddust.network.read.lines import single_lines
 from roaddust.network.read.repeats import are_opposed, label_repeated_lines
 from roaddust.scenario.columns import FLOWS, SHARES
+from roaddust.traffic.observations import words
 
 AS_COUNTS = sure("aadt", False, "each line has several rows, which are read under [[counts]]")
 
@@ -45,6 +46,15 @@ def repeats_entries(frame: pd.DataFrame, columns: list[Entry], source: str) -> l
     if date:
         columns.append(sure("date", date))
         return [likely("repeats", "latest", f'{found}, as surveys on other dates; or "mean" or "sum"')]
+    signs = (
+        name for name in frame if words.says(name, "towards", "lane", "vehicle_class") and name != "geometry"
+    )
+    is_parted = any(differing[f"_{name}"] > 0.5 for name in signs) or are_opposed(lines, label).mean() > 0.5
+    if flows_differ and not is_parted and any(entry.key == "aadt" for entry in columns):
+        if shared.mean() <= 0.1:
+            return [likely("repeats", "mean", f'{found}, with no sign of a direction; else "sum"')]
+        choices = [Choice("sum", "they are directions or classes"), Choice("mean", "they are surveys")]
+        return [needed("repeats", f"With other traffic, {found}. How do they combine?", choices)]
     if flows_differ:
         return [likely("repeats", "sum", f'{found} with other traffic, as directions do; "mean" for surveys')]
     if shared.mean() > 0.1 and are_opposed(lines, label).mean() > 0.5:

@@ -148,6 +148,8 @@ def _holds_hours(sample: Sample, name: str) -> bool:
 def _time(sample: Sample, free: list[str], found: dict[str, Any]) -> tuple[str, ...] | None:
     if found["date"] and len({text[10:] for text in sample.labels[found["date"][0]] if ":" in text}) > 3:
         return None
+    # A time that is the same in all of a site's rows matters only with its end.
+    free = free if any(says(name, "end") for name in free) else [n for n in free if n in sample.varying]
     clocks = [name for name in free if _holds_hours(sample, name) and not says(name, "part_of_day")]
     has_end = any(says(name, "end") for name in clocks)
     starts = sorted(clocks, key=lambda name: says(name, "end"))
@@ -177,10 +179,10 @@ def _month(sample: Sample, free: list[str], found: dict[str, Any]) -> str | None
 
 
 def _day_type(sample: Sample, free: list[str], found: dict[str, Any]) -> str | None:
-    for name in free:
+    for name in (name for name in free if name in sample.varying and not found["date"]):
         labels = sample.labels[name]
         known = read_weekdays(label for label in labels[:_MOST_KINDS] if len(label) > 2)
-        if len(known) >= max(2, 0.25 * len(labels)) and name in sample.varying and not found["date"]:
+        if len(known) >= max(2, 0.25 * len(labels)):
             return name
     return None
 

@@ -14,13 +14,13 @@ from roaddust.core.arrays import FloatArray, IntArray, label_connected
 from roaddust.errors import InputError, some
 from roaddust.layers import as_text, read_attributes, read_features
 from roaddust.notes import Notes
-from roaddust.scenario.counts import CountsSettings
-from roaddust.scenario.layers import FeatureSource
+from roaddust.scenario.counts import CountsSettings, Places
 from roaddust.tables import find_column, match_column, name_key
 from roaddust.traffic.observations.words import says
 
 SITE_SPREAD_M = 500.0  # rows of one id that lie further apart are not one site
 LANES_APART_M = 12.0
+_INTO_SECTION_M = 40.0
 _SAMPLE_ROWS = 50_000
 
 
@@ -49,12 +49,24 @@ def open_counts(settings: CountsSettings, notes: Notes) -> tuple[gpd.GeoDataFram
     return _join_sites(values, sites, on, names, notes), settings
 
 
-def _read_places(source: FeatureSource, key: str, notes: Notes) -> gpd.GeoDataFrame:
+def _read_places(source: Places, key: str, notes: Notes) -> gpd.GeoDataFrame:
     """A polygon stands for a point inside it."""
     frame = read_features(source.path, notes=notes, key=key, **source.reading)
     if (is_area := shapely.get_dimensions(frame.geometry.to_numpy()) == 2).any():
         frame.loc[is_area, "geometry"] = frame.geometry[is_area].representative_point()
+    if source.x_end:
+        other = source.reading | {"x": source.x_end, "y": source.y_end}
+        ends = read_features(source.path, notes=Notes(), key=key, **other).geometry
+        frame["geometry"] = _into_sections(frame.geometry, ends.reindex(frame.index).fillna(frame.geometry))
     return frame
+
+
+def _into_sections(starts: gpd.GeoSeries, ends: gpd.GeoSeries) -> gpd.GeoSeries:
+    """Step off the joint with the section before, but not so far that a winding road is lost."""
+    start, end = (shapely.get_coordinates(shapes.to_numpy()) for shapes in (starts, ends))
+    length_m = np.hypot(*np.subtract(*np.split(_rough_metres(pd.concat([starts, ends])), 2)).T)
+    share = _INTO_SECTION_M / np.maximum(length_m, 2 * _INTO_SECTION_M)
+    return gpd.GeoSeries(shapely.points(start + share[:, None] * (end - start)), starts.index, crs=starts.crs)
 
 
 def stack_sites(values: pd.DataFrame, sites: pd.DataFrame) -> pd.DataFrame | None:
