@@ -164,6 +164,16 @@ def test_a_key_found_for_one_file_does_not_overrule_another(tmp_path):
     assert draft([plain, tmp_path / "b.csv"], BEIJING)["path"][1] == "NEEDED"
 
 
+def test_a_dry_file_does_not_settle_the_unit_of_the_next(tmp_path):
+    dry = station(tmp_path, name="a.csv", rain=0)
+    inches = station(tmp_path, start="2023-01-12", days=20, rain=np.resize([0.07, 0.01] + [0] * 35, 480))
+    assert draft([dry, inches], CHICAGO)["unit"][0] == "in"
+
+
+def test_rain_that_never_stops_is_asked_about(tmp_path):
+    assert draft(station(tmp_path, rain=[12.5, 14, 11] * 80))["path"][1] == "NEEDED"
+
+
 def test_a_download_pins_its_model():
     assert draft([])["model"] == ("era5", "")
 

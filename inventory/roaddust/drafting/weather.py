@@ -23,6 +23,7 @@ from roaddust.weather import describe_weather
 from roaddust.weather.coverage import EDGE_H, MOST_MISSING, fit_to_period
 from roaddust.weather.findings import Finding, UnclearError
 from roaddust.weather.load import read_record
+from roaddust.weather.plausibility import is_always_wet
 from roaddust.weather.rain import Request
 from roaddust.weather.schemes import allowed_schemes
 from roaddust.weather.stations import layouts as weather_words
@@ -147,6 +148,10 @@ def _try_reading(request: Request, given: Period | None) -> _Trial:
 
 def _read(request: Request, given: Period | None) -> _Trial:
     record, zone, source = read_record(request)
+    if is_always_wet(record):
+        raise InputError(
+            f"{source} has rain in over 80 % of its hours.", "Check `precipitation` and `accumulation`."
+        )
     period, why = (given, "") if given else choose_period(record, request.settings, source=source)
     try:
         rain = fit_to_period(

@@ -30,8 +30,12 @@ def check_rain(record: Hourly, period: Hourly, *, source: str, notes: Notes) -> 
     low, high = _USUAL_MM_PER_YEAR
     if known_hours >= _LONG_DROUGHT_H * len(record.mm) and (0 < per_year < low or per_year > high):
         notes.warn(f"{source} has {per_year:,.0f} mm of rain a year; check `unit` under [weather].")
-    if known_hours >= 240 * len(record.mm) and not running and (record.mm >= 0.1).mean() > 0.8:
+    if is_always_wet(record) and not running:
         notes.warn(f"{source} has rain in over 80 % of its hours; check that the column is precipitation.")
+
+
+def is_always_wet(record: Hourly) -> bool:
+    return bool(record.mm.shape[1] >= 240 and (record.mm >= 0.1).mean() > 0.8)
 
 
 def looks_like_running_totals(record: Hourly) -> bool:

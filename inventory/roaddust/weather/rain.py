@@ -17,6 +17,7 @@ from roaddust.weather.findings import Finding
 
 EARTH_RADIUS_KM = 6371.0
 _FAR_KM = 50
+_DISAGREE = "The files or gauges disagree. Which holds?"
 # What the winter scheme wants before the period. Grids and downloads, which are costly, give no more.
 EARLIER_DAYS = 92
 
@@ -56,7 +57,15 @@ class Request:
     opened: dict[Path, Cells] = field(default_factory=dict)  # workbooks, which are slow to read again
 
     def found(self, finding: Finding) -> None:
-        self.findings.setdefault(finding.key, finding)
+        """One file may settle what another leaves open. Where two settle it differently, it is asked."""
+        first = self.findings.setdefault(finding.key, finding)
+        if finding.key not in ("timezone", "unit") or finding.value in (None, first.value):
+            return
+        if first.value is not None:
+            choices = [(one.value, one.reason) for one in (first, finding)]
+            finding = Finding(finding.key, None, _DISAGREE, choices=choices)
+        if first.reason != _DISAGREE:
+            self.findings[finding.key] = finding
 
 
 def nearest_gauges(lon: FloatArray, lat: FloatArray, request: Request) -> IntArray:

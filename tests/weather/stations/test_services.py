@@ -175,6 +175,10 @@ def test_a_service_needs_only_its_path(load, write, notes, service):
             "date," + ",".join(f"H{h:02}" for h in range(1, 25)) + ",item",
             f"2024-06-04,0,0,1.2,0.6{',0' * 20},RAIN",
         ],
+        [
+            "date,item," + ",".join(f"R{h:02}00,Q{h:02}00" for h in range(24)),
+            f"2024-06-04,RAIN,0,9,0,9,1.2,9,0.6,9{',0,9' * 20}",
+        ],
         ["TIMESTAMP,RECORD,Rain_mm_Tot", "TS,RN,mm", ",,Tot", *rows("{t},1,{v}")],
         ["time (PST),rain", *rows("{t},{v}", offset_h=-8)],
         ["time_AEST,rain", *rows("{t},{v}", offset_h=10)],
@@ -257,6 +261,17 @@ OBSERVED = [
 )
 def test_json_of_any_shape_gives_the_same_shower(load, write, document):
     assert wet(load(write(json.dumps(document), name="a.json"))) == SHOWER
+
+
+@pytest.mark.parametrize("per_step", [30, 1800, 0.5, 1], ids=["minutes", "seconds", "hours", "steps"])
+def test_a_count_through_the_day_is_its_clock(load, write, per_step):
+    lines = [f"2024,6,{4 + n // 48},{n % 48 * per_step},{1.2 * (n == 5)}" for n in range(96)]
+    assert wet(load(write("YEAR,MONTH,DAY,MINUTE,rain", *lines))) == {"06-04 02": 1.2}
+
+
+def test_the_wavering_level_of_a_weighed_bucket_is_a_total(load, write):
+    levels = np.resize([80, 79.9, 80], 60) + 5 * (np.arange(60) >= 30)
+    assert wet(load(write("time,accumulated rain", *rows("{t},{v}", levels)))) == {"06-05 06": 5}
 
 
 def test_an_airports_special_reports_are_not_added_to_its_routine_ones(load, write):

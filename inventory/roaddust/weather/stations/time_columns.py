@@ -19,7 +19,6 @@ from roaddust.weather.stations.layouts import (
 
 LABEL_IN_CELL = r"(?i)^(.*\d)\s?((?![ap]m$|uhr$)[a-z]{3,4})$"
 _CLOCK = r"(?i)\d\d?[:h]\d\d(:\d\d)?( ?[ap]\.? ?m\.?)?( ?[a-z]{1,4})?( ?- ?\d\d?:\d\d)?"
-_BETWEEN_TIMES = r"(?<=:\d\d) ?(?:[-/] | to )(?=\d+[-./]\d)"
 _SAMPLE_ROWS = 200
 
 
@@ -45,7 +44,7 @@ def guess_time(table: Table) -> list[str]:
 
 def _holds_dates(table: Table, name: str) -> bool:
     """Packed digits such as 2023063014 are a date under any name; other numbers, under that of a time."""
-    first = _first_cells(table, name)
+    first = first_cells(table, name)
     packed = all(re.match(r"(19|20)\d{6}", cell) and is_date(cell) for cell in first)
     return (
         bool(first and packed and table.frame[name].nunique() > 1)
@@ -55,11 +54,11 @@ def _holds_dates(table: Table, name: str) -> bool:
 
 
 def _holds_hours(table: Table, name: str) -> bool:
-    labelled = (re.match(LABEL_IN_CELL, cell) for cell in _first_cells(table, name))
+    labelled = (re.match(LABEL_IN_CELL, cell) for cell in first_cells(table, name))
     return holds_hours(table, name) or any(found and ":" in found[1] for found in labelled)
 
 
-def _first_cells(table: Table, name: str) -> list[str]:
+def first_cells(table: Table, name: str) -> list[str]:
     return [str(cell) for cell in table.frame[name].to_numpy()[:5] if cell is not None]
 
 
@@ -89,8 +88,8 @@ def _clock_beside(table: Table, dates: list[str], named: list[str]) -> list[str]
     place = table.columns.index(dates[-1])
     others = [name for name in table.columns[place + 1 :] + table.columns[:place] if name not in dates]
     clocks = [name for name in others if _holds_clock_times(table, name)]
-    clocks += [name for name in others if says(name, "time") and _is_hour(_whole_numbers(table, name))]
-    clocks += [name for name in others[:1] if _counts_hours(_whole_numbers(table, name))]
+    clocks += [name for name in others if says(name, "time") and _is_hour(whole_numbers(table, name))]
+    clocks += [name for name in others[:1] if _counts_hours(whole_numbers(table, name))]
     if named[:1] == dates:
         clocks += named[1:]
     hour = min(clocks, key=lambda name: (not says(name, "utc"), stamp_in_name(name) != "end"), default=None)
@@ -109,47 +108,47 @@ def _parts_by_values(table: Table) -> list[str]:
     for n in range(len(names) - 3):
         for year, month, day in ((n, n + 1, n + 2), (n + 2, n + 1, n)):
             if (
-                _is_year(table, names[year])
-                and _within(_whole_numbers(table, names[month]), 1, 12)
-                and _within(_whole_numbers(table, names[day]), 1, 31)
-                and _holds_hours_alone(table, hour := names[n + 3])
+                is_year(table, names[year])
+                and within(whole_numbers(table, names[month]), 1, 12)
+                and within(whole_numbers(table, names[day]), 1, 31)
+                and holds_hours_alone(table, hour := names[n + 3])
             ):
                 found.append([names[year], names[month], names[day], hour, *_minute_after(table, hour)])
     found.sort(key=lambda parts: (not says(parts[-1], "utc"), not says(parts[-1], "standard")))
     return found[0] if found else []
 
 
-def _is_year(table: Table, column: str) -> bool:
-    looks_like_one = all(re.fullmatch(r"(19|20)\d\d(\.0)?", cell) for cell in _first_cells(table, column))
-    return looks_like_one and _within(_whole_numbers(table, column), 1900, 2100)
+def is_year(table: Table, column: str) -> bool:
+    looks_like_one = all(re.fullmatch(r"(19|20)\d\d(\.0)?", cell) for cell in first_cells(table, column))
+    return looks_like_one and within(whole_numbers(table, column), 1900, 2100)
 
 
-def _holds_hours_alone(table: Table, column: str) -> bool:
-    return _counts_hours(_whole_numbers(table, column)) or _holds_clock_times(table, column)
+def holds_hours_alone(table: Table, column: str) -> bool:
+    return _counts_hours(whole_numbers(table, column)) or _holds_clock_times(table, column)
 
 
 def _minute_after(table: Table, hour: str) -> list[str]:
     """Elsewhere than right after the hour, 'min' is more likely a minimum."""
     after = table.columns[table.columns.index(hour) + 1 :][:1]
-    hours = _whole_numbers(table, hour)
-    if not (after and _within(hours, 0, 24) and _within(minutes := _whole_numbers(table, after[0]), 0, 59)):
+    hours = whole_numbers(table, hour)
+    if not (after and within(hours, 0, 24) and within(minutes := whole_numbers(table, after[0]), 0, 59)):
         return []
     steps = np.sign(np.diff(minutes)[np.diff(hours) == 0])
     counts_up = len(steps) > len(hours) / 4 and abs(steps.mean()) > 0.9
     return after if counts_up or says(after[0], "minute") else []
 
 
-def _whole_numbers(table: Table, column: str) -> FloatArray:
+def whole_numbers(table: Table, column: str) -> FloatArray:
     values = pd.to_numeric(table.frame[column].astype(str), errors="coerce").to_numpy(dtype=float)
     return np.where(values % 1 == 0, values, np.nan)
 
 
-def _within(values: FloatArray, low: int, high: int) -> bool:
+def within(values: FloatArray, low: int, high: int) -> bool:
     return bool(((values >= low) & (values <= high)).mean() > 0.9)
 
 
 def _is_hour(values: FloatArray) -> bool:
-    return _within(values, 0, 2400) and _within(values % 100, 0, 59) and len(np.unique(values)) > 1
+    return within(values, 0, 2400) and within(values % 100, 0, 59) and len(np.unique(values)) > 1
 
 
 def _counts_hours(values: FloatArray) -> bool:
@@ -157,28 +156,3 @@ def _counts_hours(values: FloatArray) -> bool:
     steps = np.diff(values // 100 if np.max(values, initial=0) >= 100 else values) % 24
     steps = np.minimum(steps, 24 - steps)[steps != 0]
     return _is_hour(values) and len(steps) > 1 and max((steps == 1).mean(), (steps == 3).mean()) > 0.7
-
-
-def with_ends_of_ranges(table: Table) -> Table:
-    """Of cells such as '2023-06-30 13:00 - 2023-06-30 14:00', keep the end."""
-    for name in table.columns:
-        halves = [re.split(_BETWEEN_TIMES, cell) for cell in _first_cells(table, name)]
-        if halves and all(len(pair) == 2 and is_date(pair[1]) for pair in halves):
-            ends = table.text(name).str.replace(f"^.*{_BETWEEN_TIMES}", "", regex=True).astype(object)
-            frame = table.frame.assign(**{name: ends}).rename(columns={name: f"end of {name}"})
-            return replace(table, frame=frame)
-    return table
-
-
-def with_days_as_dates(table: Table) -> Table:
-    """Turn a logger's days of the year, which stand between the year and the hour, into dates."""
-    sample, names = replace(table, frame=table.frame.iloc[:_SAMPLE_ROWS]), table.columns
-    for year, day, hour in zip(names, names[1:], names[2:], strict=False):
-        is_day = _is_year(sample, year) and _within(_whole_numbers(sample, day), 1, 366)
-        if is_day and _holds_hours_alone(sample, hour) and not guess_time(table):
-            new_years = pd.to_datetime(table.text(year), format="%Y", errors="coerce")
-            dates = new_years + pd.to_timedelta(_whole_numbers(table, day) - 1, unit="D")
-            return replace(
-                table, frame=table.frame.assign(**{day: dates.dt.strftime("%Y-%m-%d").astype(object)})
-            )
-    return table

@@ -27,6 +27,13 @@ def kind_of_total(clock: IntArray, mm: FloatArray, *, least_hours: float = 0) ->
     """
     clock, mm = clock[~np.isnan(mm)], mm[~np.isnan(mm)]
     raised, change = mm[:-1] > 0, np.diff(mm)
+    # The level in a weighed bucket wavers, but by far less than it stands above zero.
+    if (
+        len(mm) >= 48
+        and (mm >= _LEAST_LEVEL_MM).mean() > 0.9
+        and 0 < np.quantile(abs(change), 0.7) < 0.02 * np.median(mm)
+    ):
+        return "running"
     falls, holds = clock[1:][raised & (change < -NOISE_MM)], raised & (change == 0)
     if not holds.any() or np.diff(clock)[holds].clip(max=3 * HOUR_S).sum() < least_hours * HOUR_S:
         return None

@@ -23,8 +23,6 @@ def find_unit_in_values(
     `degrees` is the unit of the file's temperature, if it has one. `hours` is the step of a rate, or 1.
     """
     wet = values[values > 0]
-    if not len(wet):
-        return Finding("unit", "mm", "the file names no unit, and has no rain")
     sums = pd.Series(wet * hours).groupby((stamps[values > 0] - 1) // HOUR_S).sum().to_numpy()
     days = (np.ptp(stamps) + HOUR_S) / DAY_S
     yearly = sums.sum() * 365 / days

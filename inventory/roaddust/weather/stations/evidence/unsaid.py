@@ -27,6 +27,8 @@ def weigh_unit(
     values = frame["value"].to_numpy()
     if running:
         values = np.diff(frame["value"].ffill(), prepend=np.nan).round(6)
+    if not (values > 0).any():
+        return
     hours = step_s / HOUR_S if rate else 1
     unit = find_unit_in_values(
         frame["utc"].to_numpy(), values, request.local_timezone, degrees=degrees, hours=hours

@@ -16,7 +16,7 @@ from roaddust.weather.stations.evidence.dawn import is_stamped_early, time_the_d
 from roaddust.weather.stations.layouts import Layout
 from roaddust.weather.stations.times import ZONE_CHOICES, standard_offset_h, write_offset
 
-_QUESTION = "In which zone are the file's times?"
+_QUESTION = "In which zone are the file's times? It names none, so see the service's notes."
 _EAST_ASIAN = re.compile("[\u0e00-\u0e7f\u3040-\u9fff\uac00-\ud7af]")
 
 

@@ -1,6 +1,7 @@
 """Bring tables with a row for each day, or for each quantity, to one row for each time."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,24 +9,43 @@ import numpy as np
 import pandas as pd
 
 from roaddust.tables import Table, match_column, name_key
-from roaddust.weather.stations.layouts import Layout, column_for, names_weather, position_columns, words
+from roaddust.weather.stations.formats.odd_times import with_plain_times
+from roaddust.weather.stations.layouts import (
+    Layout,
+    column_for,
+    holds_hours,
+    names_weather,
+    position_columns,
+    words,
+)
 from roaddust.weather.stations.rain_column import names_rain
-from roaddust.weather.stations.time_columns import guess_time, with_days_as_dates, with_ends_of_ranges
+from roaddust.weather.stations.time_columns import guess_time
 
-_HOUR_COLUMN = re.compile(r"(?i)(?:h|hr|hour|hora)? ?(\d\d?)(?::00|h|val)?")
+_HOUR_COLUMN = re.compile(r"(\D*)(\d\d?)((?::?00){0,2}\D*)")
 _MOST_QUANTITIES = 100
 
 
 def one_row_per_time(table: Table, layout: Layout, stated: Sequence[str]) -> Table:
     if layout.precipitation:
         return table
-    return _spread_quantities(_gather_hours(with_days_as_dates(with_ends_of_ranges(table))), layout, stated)
+    return _spread_quantities(_gather_hours(with_plain_times(table)), layout, stated)
+
+
+def _hour_columns(table: Table) -> dict[str, int]:
+    """Return the first 24 columns that differ only in an hour. Those of flags may follow."""
+    alike = defaultdict[tuple[str, str], dict[str, int]](dict)
+    for name in table.columns:
+        if found := _HOUR_COLUMN.fullmatch(name):
+            alike[found[1], found[3]][name] = int(found[2])
+    return next(
+        (one for one in alike.values() if sorted(one.values()) in ([*range(24)], [*range(1, 25)])), {}
+    )
 
 
 def _gather_hours(table: Table) -> Table:
     """Columns 0 to 23 name the start of their hour, and 1 to 24 its end."""
-    hours = {name: int(found[1]) for name in table.columns if (found := _HOUR_COLUMN.fullmatch(name))}
-    if sorted(hours.values()) not in ([*range(24)], [*range(1, 25)]) or len(hours) == len(table.columns):
+    hours = _hour_columns(table)
+    if len(hours) in (0, len(table.columns)) or any(holds_hours(table, name) for name in table.columns[:4]):
         return table
     others = table.frame.drop(columns=list(hours))
     frame = others.iloc[np.repeat(np.arange(len(others)), 24)]

@@ -1,0 +1,91 @@
+"""Rewrite the times that no reader of dates takes: ranges, days of the year, and minutes of the day."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from roaddust.tables import Table
+from roaddust.tables.dates import is_date
+from roaddust.weather.stations.layouts import holds_hours
+from roaddust.weather.stations.time_columns import (
+    first_cells,
+    guess_time,
+    holds_hours_alone,
+    is_year,
+    whole_numbers,
+    within,
+)
+
+_BETWEEN_TIMES = r"(?<=:\d\d) ?(?:[-/] | to )(?=\d+[-./]\d)"
+_SAMPLE_ROWS = 3000  # two days of minutes
+_UNITS_IN_A_DAY = (24, 48, 96, 144, 288, 1440, 86_400)
+
+
+def with_plain_times(table: Table) -> Table:
+    return _with_clock(_with_days_as_dates(_with_ends_of_ranges(table)))
+
+
+def _sample(table: Table) -> Table:
+    return replace(table, frame=table.frame.iloc[:_SAMPLE_ROWS])
+
+
+def _put(table: Table, column: str, cells: pd.Series, name: str) -> Table:
+    return replace(
+        table, frame=table.frame.assign(**{column: cells.astype(object)}).rename(columns={column: name})
+    )
+
+
+def _with_ends_of_ranges(table: Table) -> Table:
+    """Of cells such as '2023-06-30 13:00 - 2023-06-30 14:00', keep the end."""
+    for name in table.columns:
+        halves = [re.split(_BETWEEN_TIMES, cell) for cell in first_cells(table, name)]
+        if halves and all(len(pair) == 2 and is_date(pair[1]) for pair in halves):
+            return _put(
+                table,
+                name,
+                table.text(name).str.replace(f"^.*{_BETWEEN_TIMES}", "", regex=True),
+                f"end of {name}",
+            )
+    return table
+
+
+def _with_days_as_dates(table: Table) -> Table:
+    """A logger's days of the year stand between the year and the hour."""
+    sample, names = _sample(table), table.columns
+    for year, day, hour in zip(names, names[1:], names[2:], strict=False):
+        if not (is_year(sample, year) and within(whole_numbers(sample, day), 1, 366)):
+            continue
+        if (holds_hours_alone(sample, hour) or _minutes_of_day(sample, hour)) and not guess_time(table):
+            new_years = pd.to_datetime(table.text(year), format="%Y", errors="coerce")
+            dates = new_years + pd.to_timedelta(whole_numbers(table, day) - 1, unit="D")
+            return _put(table, day, dates.dt.strftime("%Y-%m-%d"), day)
+    return table
+
+
+def _with_clock(table: Table) -> Table:
+    """Beside a bare date, a column may count the day's minutes, seconds, steps or decimal hours."""
+    time = guess_time(table)
+    dates = time[:3] if len(time) > 2 else time[:1]
+    if not time or holds_hours(table, time[0]) or len(time) == 5:
+        return table
+    after = table.columns[max(map(table.columns.index, dates)) + 1 :]
+    for name in time[len(dates) :] or after[:2]:
+        if scale := _minutes_of_day(_sample(table), name):
+            minutes = (pd.to_numeric(table.frame[name], errors="coerce") * scale).round()
+            clocks = minutes.map(
+                lambda minute: f"{minute // 60:02.0f}:{minute % 60:02.0f}", na_action="ignore"
+            )
+            return _put(table, name, clocks, name)
+    return table
+
+
+def _minutes_of_day(table: Table, column: str) -> float | None:
+    """Return the minutes in one unit of a column that climbs through each day and starts again."""
+    values = pd.to_numeric(table.frame[column], errors="coerce").dropna().to_numpy(dtype=float)
+    steps = np.diff(values)
+    if len(np.unique(values)) <= 25 or not 0.9 < (steps > 0).mean() < 1 or values.min() > np.median(steps):
+        return None
+    day = np.ptp(values) + np.median(steps)
+    return next((1440 / units for units in _UNITS_IN_A_DAY if abs(day / units - 1) < 0.025), None)
