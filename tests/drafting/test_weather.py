@@ -90,6 +90,7 @@ def test_codes_for_no_value_and_a_few_gaps_are_likely(tmp_path):
         ([0.07, 0.01], 10, ROME, ("NEEDED", "NEEDED")),
         ([0.2, 0.1], 365, CHICAGO, ("in", "LIKELY")),
         ([0.2, 0.1], 10, CHICAGO, ("NEEDED", "NEEDED")),
+        ([1, 1], 365, BEIJING, ("NEEDED", "NEEDED")),
         ([2, 1], 365, BEIJING, ("mm", "")),
         ([23, 4], 70, ROME, ("0.1 mm", "LIKELY")),
         ([23, 4], 70, CHICAGO, ("NEEDED", "NEEDED")),

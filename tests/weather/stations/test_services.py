@@ -166,6 +166,8 @@ def test_a_service_needs_only_its_path(load, write, notes, service):
         ["from,until,rain", *rows("2024-06-04 00:30,{t},{v}")],
         ["time,Rain Intensity,Interval Rain,Daily Rain,Precipitation Type", *rows("{t},9,{v},7,60")],
         ["time,rain (mm; 1 h),rain duration,max rain rate", *rows("{t},{v},60,9")],
+        ["time,Last Rain,Daily Rain", *rows("{t},2024-06-01T10:00Z,{v}", [0, 0, 1.2, 1.8, 1.8, 1.8])],
+        ["time,precipm,rain", *rows("{t:%Y%m%d-%H:%M},{v},1")],
         ["time,Total Rain,Interval Rain", *rows("{t},7,{v}")],
         ["measured,fetched_at,precipInches,precipMM", *rows("{t},2024-07-01 10:00,0,{v}")],
         ["time,rain_ft", *rows("{t},{v}", [mm / 304.8 for mm in MM])],
@@ -269,6 +271,11 @@ def test_a_count_through_the_day_is_its_clock(load, write, per_step):
     assert wet(load(write("YEAR,MONTH,DAY,MINUTE,rain", *lines))) == {"06-04 02": 1.2}
 
 
+def test_a_stamp_with_a_short_year_is_no_unix_time(load, write):
+    rain = load(write("time,rain", *rows("{t:%y%m%d%H%M},{v}", MM + [0] * 30, start="2015-06-04 01:00")))
+    assert (wet(rain), rain.period.start.year) == (SHOWER, 2015)
+
+
 def test_the_wavering_level_of_a_weighed_bucket_is_a_total(load, write):
     levels = np.resize([80, 79.9, 80], 60) + 5 * (np.arange(60) >= 30)
     assert wet(load(write("time,accumulated rain", *rows("{t},{v}", levels)))) == {"06-05 06": 5}
@@ -363,6 +370,16 @@ def test_an_abbreviation_of_several_meanings_is_the_citys_own_or_refused(load, w
 def test_the_order_of_day_and_month_is_the_one_in_which_hours_follow(load, write):
     for date in ("%d/%m/%Y", "%m/%d/%Y"):
         assert wet(load(write("time,rain", *rows(f"{{t:{date} %H:%M}},{{v}}", MM + [0] * 30)))) == SHOWER
+
+
+def test_the_lst_of_nasas_power_is_solar_time(load, write):
+    titles = (
+        "-BEGIN HEADER-",
+        "Dates (month/day/year): 06/04/2024 through 06/04/2024 in LST",
+        "-END HEADER-",
+    )
+    path = write(*titles, "YEAR,MO,DY,HR,PRECTOTCORR", *rows("{t:%Y,%m,%d,%H},{v}", offset_h=-1))
+    assert wet(load(path, at=[(-3.7, 40.4)], local="Europe/Madrid")) == SHOWER
 
 
 def test_koreas_winter_sums_are_spread_over_their_three_hours(load, write):

@@ -72,11 +72,10 @@ def candidates(table: Table, layout: Layout) -> list[list[str]]:
 
 
 def _holds_numbers(table: Table, column: str) -> bool:
-    """Pass over a column of words, such as 'rain' and 'dry'. An empty one is for the reader to refuse."""
+    """Pass over dates, and words such as 'dry'. An empty column is for the reader to refuse."""
     cells = table.frame[column].dropna().astype(str).unique()[:50]
-    return all(len(cell) < 4 for cell in cells) or any(
-        cell[-1:].isdigit() or cell[0].isdigit() for cell in cells
-    )
+    numbers = (re.fullmatch(r"\W?[\d.,Ee-]*\d\D*", cell) and cell.count("-") < 2 for cell in cells)
+    return all(len(cell) < 4 for cell in cells) or any(numbers)
 
 
 def choose_rain(table: Table, layout: Layout, *, step_s: int) -> list[str]:
@@ -87,7 +86,7 @@ def choose_rain(table: Table, layout: Layout, *, step_s: int) -> list[str]:
     if len(options) == 1:
         return options[0]
     ranks = [
-        (_is_empty(table, names[0]), _misfit(read_name(names[0]), step_s), _wordiness(names[0]))
+        (_is_empty(table, names[0]), _misfit(read_name(names[0]), step_s), _wordiness(table, names[0]))
         for names in options
     ]
     if layout.precipitation:
@@ -132,11 +131,12 @@ def _misfit(name: RainName, step_s: int) -> float:
     return (4.5 if step_s < name.span_s <= 3 * HOUR_S else 6) + name.span_s / DAY_S
 
 
-def _wordiness(column: str) -> tuple[int, int]:
+def _wordiness(table: Table, column: str) -> tuple[int, int]:
     """Rank names of known words alone first, and among them precipitation, which includes snow, over rain."""
     tokens = [token for token in _bare(column) if token not in words("qualifiers")]
     if len(tokens) == 1 and tokens[0] in words("precipitation"):
-        return 0, words("precipitation").index(tokens[0])
+        is_flag = set(table.text(column).unique()) <= {"", "0", "1"}  # whether it rained
+        return 2 * is_flag, words("precipitation").index(tokens[0])
     return 1, "precip" not in spelt_out(column)
 
 

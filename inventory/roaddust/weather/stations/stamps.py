@@ -67,7 +67,7 @@ def read_stamps(table: Table, layout: Layout, request: Request) -> Stamps:
         zone, assumed, utc = "as written", False, to_seconds(clock - times.utc_offset[dated])
         report_idle(["timezone"], f"{source} gives UTC offsets", request)
     else:
-        known = request.settings.timezone or zone_in_file(table, columns, labels, clock, request)
+        known = request.settings.timezone or zone_in_file(table, layout, columns, labels, clock, request)
         zone, assumed = (known, False) if known else usual_zone(clock, layout, request, source)
         tzinfo = read_zone(zone, local=request.local_timezone, year=clock[0].year, source=source)
         fixed = isinstance(tzinfo, dt.timezone)

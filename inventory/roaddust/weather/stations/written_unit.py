@@ -33,7 +33,7 @@ def find_unit(table: Table, column: str, layout: Layout, settings: WeatherSettin
         )
     if not written and layout.inches_if_below_100:
         return "in" if _in_inches(table, layout) else layout.unit
-    return written or layout.unit
+    return written or layout.unit or _unit_nearby(table, column)
 
 
 def _written_unit(table: Table, column: str) -> str:
@@ -53,7 +53,7 @@ def _written_unit(table: Table, column: str) -> str:
         *(row[place] for row in table.preamble if len(row) == width),
         *(unit for text, unit in legend if text.lower().split()[:1] == [column.lower()]),
     ]
-    return next(filter(match_unit, texts), "") or _unit_nearby(table, column)
+    return next(filter(match_unit, texts), "")
 
 
 def _unit_among_words(text: str) -> str:

@@ -47,7 +47,12 @@ def split_off_labels(table: Table, column: str) -> tuple[Table, list[str]]:
 
 
 def zone_in_file(
-    table: Table, columns: list[str], labels: list[str], clock: pd.DatetimeIndex, request: Request
+    table: Table,
+    layout: Layout,
+    columns: list[str],
+    labels: list[str],
+    clock: pd.DatetimeIndex,
+    request: Request,
 ) -> str | None:
     for row in preamble_rows(table, "utc_offset_seconds")[:1]:
         # Open-Meteo names a zone with daylight saving, but applies this one offset to every row.
@@ -65,6 +70,11 @@ def zone_in_file(
             ZONE_CHOICES[:1],
         )
     label = next(iter(labels), None) or _label_in_header(table, columns, local)
+    titled = None if label else _label_in_titles(table, local)
+    # A service's own zone stands, unless it offers UTC in place of solar time, which NASA's POWER calls LST.
+    label = label or (
+        titled if not layout.timezone or (titled, layout.timezone) == ("UTC", "solar") else None
+    )
     label = label and (_kind_of_local(label) or label)
     # People write PST or CET all year, for clocks that do change.
     if label and label.isupper() and label.isalpha() and len(label) > 2 and label not in ("UTC", "GMT"):
@@ -83,7 +93,7 @@ def _kind_of_local(text: str) -> str | None:
 
 
 def _label_in_header(table: Table, columns: list[str], local: str) -> str | None:
-    """Return a zone that the time's columns or the titles name, even one that is not known."""
+    """Return a zone that the time's columns name, even one that is not known."""
     for name in reversed(columns):
         bare, bracketed = split_unit(name)[0], table.unit(name)
         parts = re.split(r"[\s_,]+|(?<=[a-z])(?=[A-Z])", bare)
@@ -93,9 +103,9 @@ def _label_in_header(table: Table, columns: list[str], local: str) -> str | None
                 return _kind_of_local(name) if label.lower() == "local" else _spelt(label)
         if kind := _kind_of_local(f"{name} {bracketed}"):
             return kind
-        if re.fullmatch(r"[A-Z]{2,3}T", bracketed):
-            return bracketed
-    return _label_in_titles(table, local)
+        if re.fullmatch(r"[A-Z]{2,3}T", bracketed) or re.fullmatch(r"[A-Z][SD]T", parts[-1]):
+            return bracketed or parts[-1]
+    return None
 
 
 def _label_in_titles(table: Table, local: str) -> str | None:

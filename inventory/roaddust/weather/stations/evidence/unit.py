@@ -32,6 +32,8 @@ def find_unit_in_values(
     fitting = [unit for unit in usual if _is_rain(sums * _MM_IN[unit], days)]
     if len(fitting) > 1:
         fitting = [unit for unit in fitting if not _is_drizzle(sums * _MM_IN[unit])]
+    if len(wet) >= 10 and (wet == 1).all():
+        fitting, shows = [], "every amount is 1, as in a column of flags or of tips"
     if len(fitting) != 1:
         choices = [(unit, "") for unit in dict.fromkeys([*fitting, *usual, "mm", "in"])]
         return Finding("unit", None, f"In which unit is the rain? As it stands, {shows}.", choices=choices)

@@ -1,4 +1,4 @@
-"""Rewrite the times that no reader of dates takes: ranges, days of the year, and minutes of the day."""
+"""Rewrite odd times: ranges, short years, days of the year, and minutes of the day."""
 
 import re
 from dataclasses import replace
@@ -19,12 +19,16 @@ from roaddust.weather.stations.time_columns import (
 )
 
 _BETWEEN_TIMES = r"(?<=:\d\d) ?(?:[-/] | to )(?=\d+[-./]\d)"
+_MONTH_TO_HOUR = r"(0[1-9]|1[0-2])([0-2]\d|3[01])([01]\d|2[0-4])"
+_SHORT_STAMP, _LONG_STAMP = rf"\d\d{_MONTH_TO_HOUR}[0-5]\d", rf"(19|20)\d\d{_MONTH_TO_HOUR}"
 _SAMPLE_ROWS = 3000  # two days of minutes
 _UNITS_IN_A_DAY = (24, 48, 96, 144, 288, 1440, 86_400)
 
 
 def with_plain_times(table: Table) -> Table:
-    return _with_clock(_with_days_as_dates(_with_ends_of_ranges(table)))
+    for rewrite in (_with_ends_of_ranges, _with_centuries, _with_days_as_dates, _with_clock):
+        table = rewrite(table)
+    return table
 
 
 def _sample(table: Table) -> Table:
@@ -47,6 +51,23 @@ def _with_ends_of_ranges(table: Table) -> Table:
                 name,
                 table.text(name).str.replace(f"^.*{_BETWEEN_TIMES}", "", regex=True),
                 f"end of {name}",
+            )
+    return table
+
+
+def _with_centuries(table: Table) -> Table:
+    """YYMMDDhhmm looks like Unix seconds, but these would not all end in an hour and a minute."""
+    for name in table.columns[:3]:
+        if not all(re.fullmatch(r"\d{10}", cell) for cell in first_cells(table, name)):
+            continue
+        cells = pd.Series(_sample(table).text(name).unique())
+        if (
+            len(cells) > 24
+            and cells.str.fullmatch(_SHORT_STAMP).all()
+            and not cells.str.fullmatch(_LONG_STAMP).all()
+        ):
+            return _put(
+                table, name, table.text(name).map(lambda cell: ("20", "19")[cell >= "7"] + cell), name
             )
     return table
 
