@@ -13,6 +13,7 @@ from scipy.spatial import KDTree
 from roaddust.core.arrays import BoolArray, FloatArray, IntArray, label_connected, starts_of_runs
 from roaddust.core.lines import Geometries
 from roaddust.core.threads import in_parts, together
+from roaddust.core.units import M_PER_DEG
 from roaddust.core.wording import count
 from roaddust.errors import InputError, some
 from roaddust.network.account import Repeats
@@ -22,7 +23,6 @@ from roaddust.scenario.columns import SHARES
 
 SAME_WITHIN_M = 1.0
 _FEW = 0.05  # of the traffic: up to here, any way of merging gives about the same total
-_M_PER_DEG = 111_320.0
 
 
 def label_repeated_lines(table: gpd.GeoDataFrame) -> IntArray | None:
@@ -157,7 +157,7 @@ def _ends(lines: Geometries) -> FloatArray:
 
 def _metres_per_unit(crs: Any, xy: FloatArray) -> FloatArray:
     if crs.is_geographic:
-        return np.array([np.cos(np.radians(xy[0, 1])), 1]) * _M_PER_DEG
+        return np.array([np.cos(np.radians(xy[0, 1])), 1]) * M_PER_DEG
     return np.full(2, crs.axis_info[0].unit_conversion_factor)
 
 

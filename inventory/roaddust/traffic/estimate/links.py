@@ -9,16 +9,15 @@ import numpy as np
 from roaddust.core.arrays import FloatArray, IntArray, label_connected, sum_by
 from roaddust.core.crs import wrap_lon
 from roaddust.core.lines import Lines
+from roaddust.core.units import M_PER_DEG
 from roaddust.network.graph.topology import Topology
-
-_DEGREE_M = 111_195.0
 
 
 def local_metres(lines: Lines, lon: FloatArray, lat: FloatArray) -> FloatArray:
     """Return metres east and north of the network's middle, as (2, places), whatever its own system."""
     middle_lon, middle_lat = lines.centre
     east = wrap_lon(lon - middle_lon) * np.cos(np.radians(middle_lat))
-    return np.array([east, lat - middle_lat]) * _DEGREE_M
+    return np.array([east, lat - middle_lat]) * M_PER_DEG
 
 
 @dataclass(frozen=True, eq=False)
