@@ -58,6 +58,7 @@ RIGHT = {
     "numbered surveys": wide(aadt_1=0.8, year_1=[2015] * 3, aadt_2=1, year_2=[2022] * 3),
     "a column for each lane": wide(lane1_adt=0.3, lane2_adt=0.45, lane3_adt=0.25),
     "directions for each year": wide(adt_nb_2021=0.4, adt_sb_2021=0.4, adt_nb_2022=0.55, adt_sb_2022=0.45),
+    "either axis in a column": wide(**{"NB/EB Volume": 0.55, "SB/WB Volume": 0.45}),
     "the road's axis": wide(direction=["EW", "E-W", "NS"], aadt=1),
     "from north to south": long("sentido tpda", ("N-S", 0.55), ("S-N", 0.45)),
     "opposite words": long("calzada imd", ("Creciente", 0.52), ("Decreciente", 0.48)),
@@ -88,6 +89,8 @@ ABREAST = pd.DataFrame(
 )
 ASKED = {
     "a year's sum": (wide(station=[1383, 5388, 8996], total_vehicles=365), "aadt", "What time"),
+    "a total of two peaks": (wide(am_peak=0.2, pm_peak=0.25, total_vehicles=0.45), "aadt", "clearly a day's"),
+    "ranges": (wide(tmja=["2000-5000", "5000-10000", "15000-20000"]), "aadt", "plain numbers"),
     "car units": (wide(daily_pcu=1.3, road=list("abc")), "aadt", "car units"),
     "one lane": (wide(aadt_per_lane=0.4), "aadt", "of one lane"),
     "a stated span": (wide(period=["06:00-22:00"] * 3, vehicles=0.9), "aadt", "06:00-22:00"),
@@ -116,6 +119,11 @@ def test_twelve_hours_are_scaled_to_a_day(tmp_path, expected):
     """In towns, 7 to 19 h has 70 to 80 % of a day's traffic."""
     shares = np.divide(AADT, on_roads(read(draft(tmp_path, expected, wide(vehicles_7_19=1)))))
     assert shares == pytest.approx(0.75, abs=0.05)
+
+
+def test_the_total_of_twelve_hourly_columns_is_not_taken_for_a_day(tmp_path, expected):
+    table = wide(**{f"{hour}:00": 0.04 for hour in range(7, 19)}, total_vehicles=0.48)
+    assert on_roads(read(draft(tmp_path, expected, table))) == pytest.approx(np.multiply(AADT, 24 * 0.04))
 
 
 def test_a_total_in_each_directions_row_is_not_added_to_itself(tmp_path, expected):

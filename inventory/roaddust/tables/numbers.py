@@ -33,7 +33,7 @@ _SPELLINGS = {
     "ft": "ft feet",
     "mi": "mi miles",
     "veh": "veh vehicles",
-    "veh/day": "veh/day veh/d vpd veh/dia veh/j kfz/24h kfz/tag",
+    "veh/day": "veh/day veh/d vpd veh/dia veh/día veh/j véh/j véh/jour kfz/24h kfz/tag",
     "veh/h": "veh/h veh/hr vph kfz/h",
     "g": "g",
     "mg": "mg",

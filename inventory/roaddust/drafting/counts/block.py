@@ -40,7 +40,7 @@ def holds_traffic(frame: pd.DataFrame, stem: str = "") -> int:
     found = find_candidates(frame)
     tiers = [one.tier for one in found if not one.flaw or one.tier > 1 or says(one.name, "flow")]
     # Ranges and remarks may keep a column from being numbers.
-    tiers += [1 for name in frame if says(name, "annual") and says(name, "vehicles") and not tiers]
+    tiers += [1 for name in frame if says(name, "annual") and not tiers]
     sound = [one for one in found if not one.flaw or (one.flaw == TOO_LARGE and one.combine == "first")]
     sized = [one for one in sound if one.counted.max() >= 100 and not _is_serial(one)]
     return min(max(tiers), 2) if any(tiers) else 0 if sized or says(stem, "flow", "annual", "daily") else -1

@@ -24,7 +24,7 @@ from roaddust.drafting.counts.evidence import (
 )
 from roaddust.drafting.counts.series import find_pairs, find_series
 from roaddust.drafting.counts.sums import agrees, check_sums
-from roaddust.tables.names import split_words
+from roaddust.tables.names import name_key, split_words
 from roaddust.traffic.observations.words import is_not_motor, says, year_in
 
 __all__ = ["DAILY", "FLOW", "UNNAMED", "WORKING_DAY", "Candidate", "find_candidates"]
@@ -124,7 +124,7 @@ def _single(name: str, found: Numbers) -> Candidate:
     tier = DAILY if "veh/day" in found.units else tier_of(name)
     both_ways = says(name, "both") or (says(name, "towards") and says(name, "total"))
     one = Candidate({name: found}, tier=tier, flaw=flaw_of(name, found.values), both_ways=both_ways)
-    if not tier and _is_label(name, found):
+    if (not tier and _is_label(name, found)) or (tier == FLOW and says(name_key(name), "site")):
         one.flaw = FLAWS["not_a_flow"]
     # "Annual" and "monthly" also name the mean day of a year or a month.
     if tier == FLOW and (days := days_in(name)) > 1 and np.median(one.counted) > (days > 7) * 60_000:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from roaddust.drafting.counts.cells import numbers_in
 from roaddust.drafting.counts.evidence import FLAWS, FLOW, TOO_LARGE, UNNAMED, Candidate
 from roaddust.drafting.counts.reading import Reading
 from roaddust.drafting.counts.rivals import find_rivals, years_to_choose
@@ -68,6 +69,9 @@ def _question(
         return ask_column(found, why)
     if years := years_to_choose(best):
         return ask_column(years, f"'{best.name}' may be a forecast.")
+    if rivals and all(len(one.parts) == 1 for one in (best, *rivals)):
+        parts = {name: part for one in (best, *rivals) for name, part in one.parts.items()}
+        rivals = [*rivals, Candidate(parts, tier=best.tier, doubt="added up")]
     return ask_column([best, *rivals], "Several columns could be the traffic.") if rivals else None
 
 
@@ -85,13 +89,7 @@ def what_else(frame: pd.DataFrame) -> str:
     """Point at columns of cycles, and at those such as '450 (1992)', which are no plain numbers."""
     if other_modes := [f"'{name}'" for name in frame if is_not_motor(name)]:
         return f"Cycles and pedestrians, as in {some(other_modes, most=3)}, lift no road dust."
-    texts = {name: as_text(frame[name].head(200)).dropna() for name in frame if name != "geometry"}
-    mixed = [
-        name
-        for name, text in texts.items()
-        if text.str.fullmatch(r"\d{2,} ?[^\d.,:/ -].{,10}").astype(float).mean() > 0.5
-        and not says(name, "site")
-    ]
+    mixed = [name for name in frame if name != "geometry" and _has_numbers_in_text(frame[name])]
     shown = some((f"'{name}' ({samples(frame[name], 2)})" for name in mixed), most=3)
     return f"If it is in {shown}, make a column of plain numbers." if mixed else ""
 
@@ -99,3 +97,11 @@ def what_else(frame: pd.DataFrame) -> str:
 def _sizes(one: Candidate) -> str:
     low, middle, high = map(figure, np.quantile(one.counted, [0, 0.5, 1], method="nearest"))
     return f"{low} to {high}, median {middle}"
+
+
+def _has_numbers_in_text(cells: pd.Series) -> bool:
+    if says(str(cells.name), "annual"):
+        return bool(cells.notna().any()) and numbers_in(cells) is None
+    texts = as_text(cells.head(200)).dropna()
+    is_mixed = texts.str.fullmatch(r"\d{2,} ?[^\d.,:/ -].{,10}").astype(float).mean() > 0.5
+    return bool(is_mixed) and not says(str(cells.name), "site")

@@ -24,6 +24,8 @@ from roaddust.traffic.observations.times import years_of
 from roaddust.traffic.observations.words import count_words, says, year_in
 from roaddust.traffic.profiles.labels import read_hours, read_weekdays
 
+_EITHER_WAY = re.compile(r"\b([NSEW]B?) ?/ ?([NSEW]B?)\b")  # NB/EB is one direction, on either axis
+
 
 def find_series(numbers: dict[str, Numbers], frame: pd.DataFrame) -> Iterator[Candidate]:
     """Find columns that differ only in a number or a month: hours, months, years, lanes or classes."""
@@ -70,7 +72,7 @@ def _as_series(parts: dict[str, Numbers], frame: pd.DataFrame) -> Candidate | No
         return first_of(recent, "the years are taken to be numbered back from the latest")
     if len(names) >= 5 and all(is_date(name) and not name.isdecimal() for name in names):
         return Candidate(parts, "mean", FLOW, doubt="the mean of its days")
-    if len(names) in (24, 48, 96) or (len(names) >= 12 and tier < WORKING_DAY and _are_hours(names)):
+    if len(names) in (24, 48, 96) or (len(names) >= 6 and tier < WORKING_DAY and _are_hours(names)):
         return Candidate(parts, "sum", WORKING_DAY, flaw, sums=names)
     if len(names) % 12 == 0 and (tier or not any(places.values())):
         latest = {n: parts[n] for n in names if years[n] in (0, max(years.values())) or len(names) == 12}
@@ -138,7 +140,9 @@ def _are_hours(names: list[str]) -> bool:
 
 def find_pairs(found: list[Candidate]) -> list[Candidate]:
     """Add the two directions of a road, where each has a column."""
-    by_words = {tuple(split_words(one.name)): one for one in found if len(one.parts) == 1}
+    by_words = {
+        tuple(split_words(_EITHER_WAY.sub(r"\1\2", one.name))): one for one in found if len(one.parts) == 1
+    }
     pairs = []
     for words, one in by_words.items():
         if "ahead" in words and (back := by_words.get(tuple(w.replace("ahead", "back") for w in words))):

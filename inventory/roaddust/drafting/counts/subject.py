@@ -40,7 +40,9 @@ def is_of_vehicles(frame: pd.DataFrame, best: Candidate, reading: Reading) -> bo
     is_unrelated = reading.has_classes and len(reading.sites) >= 30 and reading.correlation < 0.1
     roles = ["vehicles", "annual", "towards", "heavy", "peak", "detector", "lane", "one_way"]
     # Water meters and shops have streets too.
-    roles += ["road"] * bool(high < 30 * low and not is_unrelated) + ["counter"] * bool(middle > _MOST_CYCLES)
+    roles += ["road"] * bool(300 < high < 30 * low and not is_unrelated) + ["counter"] * bool(
+        middle > _MOST_CYCLES
+    )
     return (
         says(caption, "flow")
         or any(says(name, *roles) for name in (caption, *frame))

@@ -4,8 +4,9 @@ import numpy as np
 
 from roaddust.core.arrays import FloatArray
 from roaddust.drafting.counts.cells import Numbers
-from roaddust.drafting.counts.evidence import FLOW, UNNAMED, Candidate
+from roaddust.drafting.counts.evidence import FLAWS, FLOW, UNNAMED, Candidate
 from roaddust.traffic.observations.words import is_not_motor, says
+from roaddust.traffic.profiles.labels import read_hours
 
 _ROWS = 2_000
 
@@ -24,7 +25,9 @@ def check_sums(found: list[Candidate], numbers: dict[str, Numbers]) -> list[Cand
     for one in (one for one in found if len(one.parts) == 1):
         for other in found:
             if len(other.parts) > 1 and other.combine != "first" and agrees(one.values, other.values):
-                if len(other.parts) > 12 and any(
+                if 5 < len(read_hours(other.parts)) < 24 and other.combine == "sum":
+                    one.flaw = FLAWS["part_of_day"]
+                elif len(other.parts) > 12 and any(
                     np.isnan(p.values[one.values > 0]).any() for p in other.parts.values()
                 ):
                     one.flaw = "also of days with hours missing"
@@ -32,6 +35,8 @@ def check_sums(found: list[Candidate], numbers: dict[str, Numbers]) -> list[Cand
                 one.tier = max(one.tier, other.tier)
                 other.flaw = other.flaw or f"the same as '{one.name}'" * (not one.flaw)
         one.sums = one.sums or _run_of_parts(names.index(one.name), table, names)
+        if one.sums and all(says(name, "peak") for name in one.sums):
+            one.flaw = one.flaw or "the sum of peak hours"
         # A bare total is traffic only if its parts are vehicles.
         if (
             one.tier == UNNAMED

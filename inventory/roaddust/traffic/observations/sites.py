@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -55,7 +56,7 @@ def _read_places(source: Places, key: str, notes: Notes) -> gpd.GeoDataFrame:
     if (is_area := shapely.get_dimensions(frame.geometry.to_numpy()) == 2).any():
         frame.loc[is_area, "geometry"] = frame.geometry[is_area].representative_point()
     if source.x_end:
-        other = source.reading | {"x": source.x_end, "y": source.y_end}
+        other: dict[str, Any] = source.reading | {"x": source.x_end, "y": source.y_end}
         ends = read_features(source.path, notes=Notes(), key=key, **other).geometry
         frame["geometry"] = _into_sections(frame.geometry, ends.reindex(frame.index).fillna(frame.geometry))
     return frame
