@@ -3,6 +3,7 @@
 import math
 import textwrap
 import warnings
+import zlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -23,7 +24,7 @@ from roaddust.core.lines import Lines
 
 _MAP_INCHES = 8.0
 _LEGEND_INCHES = 2.3
-_DENSE_LINES, _MANY_LINES = 50_000, 100_000
+_MANY_LINES = 100_000
 _VERTICES_PER_PATH = 5000
 _SHORTEST_BENT = 400  # a line under this part of the map spans three pixels, and is drawn straight
 
@@ -83,8 +84,8 @@ def draw_street_map(
         figure.text(0.02, 1 - 0.2 / size[1], textwrap.shorten(title, 75), size=15, weight="bold", va="top")
         figure.text(0.02, 1 - 0.55 / size[1], subtitle, size=10, color="0.25", va="top", linespacing=1.4)
         figure.text(0.02, 0.12 / size[1], footer, size=7.5, color="0.35", va="bottom")
-        # A dense map is nearly noise, on which harder compression gains little.
-        figure.savefig(path, pil_kwargs={"compress_level": 6 if len(lines) < _DENSE_LINES else 1})
+        # A map repeats little but runs of one colour, so a search for more only takes time.
+        figure.savefig(path, pil_kwargs={"compress_type": zlib.Z_RLE})
         for patch in list(axes.patches):  # a figure is freed only when garbage is next sought
             patch.remove()
 
