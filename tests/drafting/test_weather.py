@@ -139,6 +139,8 @@ def test_the_period_avoids_gaps_or_asks(tmp_path):
 
 def test_what_cannot_be_settled_is_asked(tmp_path):
     assert draft(station(tmp_path, rain=None, rain_north=1.0, rain_south=0))["precipitation"][1] == "NEEDED"
+    two = station(tmp_path, days=70, rain_a=lambda f: f["rain"], rain_b=lambda f: f["rain"] * 2, rain=None)
+    assert draft(two)["unit"] == ("mm", "LIKELY")
     assert draft(station(tmp_path, station=["A", "B"] * 120))["where"][1] == "NEEDED"
     twice = np.repeat(pd.date_range("2023-06-01", periods=120, freq="h"), 2)
     assert draft(station(tmp_path, time=twice, mast=["A", "B"] * 120))["where"][1] == "NEEDED"

@@ -92,7 +92,7 @@ def hour_blocks(
             else [Choice(paths[0], "once mended")]
         )
         path = needed("path", trial.problem, [*each, _LEAVE_OUT])
-    entries = [path, *map(_entry, trial.findings)]
+    entries = [path, *map(_entry, _provisional(trial.findings))]
     if others := [f'"{name}"' for name in trial.schemes if name in ("humidity", "winter")]:
         entries.append(
             Entry("scheme", "humidity", f"this weather allows {' and '.join(others)}", active=False)
@@ -176,6 +176,19 @@ def _if_known(trial: _Trial, findings: dict[str, Finding]) -> Period | None:
 
 def _trial_value(finding: Finding) -> Any:
     return finding.choices[0][0] if finding.value is None and finding.choices else finding.value
+
+
+def _provisional(findings: list[Finding]) -> list[Finding]:
+    """While the column of rain is open, what was found of its values holds for the first candidate only."""
+    column = next((one for one in findings if one.key == "precipitation" and one.value is None), None)
+    if not (column and column.choices):
+        return findings
+    return [
+        replace(one, sure=False, reason=f"if the rain is '{column.choices[0][0]}': {one.reason}")
+        if one.key in ("unit", "accumulation", "step_minutes")
+        else one
+        for one in findings
+    ]
 
 
 def _entry(finding: Finding) -> Entry:

@@ -271,6 +271,12 @@ def test_a_count_through_the_day_is_its_clock(load, write, per_step):
     assert wet(load(write("YEAR,MONTH,DAY,MINUTE,rain", *lines))) == {"06-04 02": 1.2}
 
 
+def test_a_long_table_keeps_its_gauges_apart_under_any_name(load, write):
+    lines = [*rows("{t},A,rain,9"), *rows("{t},B,rain,{v}"), *rows("{t},B,temperature,12")]
+    with pytest.raises(InputError, match=r"several gauges \(A, B\)"):
+        load(write("time,mast,element,value", *lines))
+
+
 def test_a_stamp_with_a_short_year_is_no_unix_time(load, write):
     rain = load(write("time,rain", *rows("{t:%y%m%d%H%M},{v}", MM + [0] * 30, start="2015-06-04 01:00")))
     assert (wet(rain), rain.period.start.year) == (SHOWER, 2015)

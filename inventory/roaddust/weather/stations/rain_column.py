@@ -110,9 +110,7 @@ def choose_rain(table: Table, layout: Layout, *, step_s: int) -> list[str]:
 
 
 def _is_empty(table: Table, column: str) -> bool:
-    return not any(
-        re.search(r"\d", cell) for cell in table.text(column).unique() if not cell.startswith("-9")
-    )
+    return not any(re.match(r"(?!-9).*\d", cell) for cell in table.text(column).unique())
 
 
 def _has_rain(table: Table, column: str) -> bool:
@@ -161,16 +159,14 @@ def showery_columns(table: Table) -> dict[str, FloatArray]:
 def no_rain_column(table: Table) -> UnclearError:
     """A lone column of showers is likely the rain, if a name or a title suggests it or it has no rival."""
     showery = showery_columns(table)
-    possible = [
-        name
-        for name in showery
-        if not (names_weather(name) or says(name, "other_weather") or says(name, "not_rain"))
-    ]
-    hinted = [name for name in possible if says(name, "maybe_rain") or table.unit(name) == "mm"]
+    others = ("other_weather", "not_rain")
+    possible = [name for name in showery if not (names_weather(name) or any(says(name, n) for n in others))]
+    in_fractions = [name for name in possible if (showery[name] % 1 > 0).any()]
+    hinted = [name for name in possible if table.unit(name) == "mm"]
+    hinted = hinted or [name for name in in_fractions if says(name, "maybe_rain")]
     time = guess_time(table)
     measured = [name for name in table.columns if name not in time and _varies(table, name)]
-    alone = measured == possible and any((showery[name] % 1 > 0).any() for name in possible)
-    likely = hinted or (possible if alone or said_to_be_rain(table) else [])
+    likely = hinted or (possible if measured == in_fractions or said_to_be_rain(table) else [])
     return unclear(
         "precipitation",
         f"{table.source}: no column was recognised as the precipitation.",

@@ -8,24 +8,16 @@ from roaddust.tables import Table, name_key, split_unit
 from roaddust.weather.rain import Request
 from roaddust.weather.stations.layouts import column_for, position_columns, words
 from roaddust.weather.stations.table import preamble_rows, station_key
-from roaddust.weather.stations.time_columns import guess_time
+from roaddust.weather.stations.time_columns import column_of_series, guess_time
 
 Position = tuple[float, float]
 _DEGREES = r"(-?\d{1,3}[.,]\d+)(?![\d°'.,]* ?[SW]\b)"
 
 
 def station_column(table: Table, request: Request) -> str | None:
-    return request.settings.station or column_for(table, words("station")) or _column_of_series(table)
-
-
-def _column_of_series(table: Table) -> str | None:
-    """Where times repeat, return the column of few values that tells their rows apart."""
-    time = guess_time(table)
-    if not time or _axes(table) or (repeats := table.frame.duplicated(time).mean()) < 0.3:
-        return None
-    few = [name for name in table.columns if 1 < table.frame[name].nunique() <= len(table) / 3]
-    telling = [name for name in few if table.frame.duplicated([*time, name]).mean() < repeats / 20]
-    return min(telling, key=lambda name: table.frame[name].nunique(), default=None)
+    if named := request.settings.station or column_for(table, words("station")):
+        return named
+    return None if _axes(table) else column_of_series(table, guess_time(table))
 
 
 def split_table(table: Table, station: str | None) -> Iterator[tuple[str, Position | None, Table]]:

@@ -42,6 +42,15 @@ def guess_time(table: Table) -> list[str]:
     return named or dates
 
 
+def column_of_series(table: Table, keys: list[str]) -> str | None:
+    """Where the keys repeat, return the column of few values that tells their rows apart."""
+    if not keys or (repeats := table.frame.duplicated(keys).mean()) < 0.3:
+        return None
+    kinds = table.frame.nunique()
+    few = kinds[(kinds > 1) & (kinds <= len(table) / 3)].sort_values(kind="stable").index
+    return next((name for name in few if table.frame.duplicated([*keys, name]).mean() < repeats / 20), None)
+
+
 def _holds_dates(table: Table, name: str) -> bool:
     """Packed digits such as 2023063014 are a date under any name; other numbers, under that of a time."""
     first = first_cells(table, name)

@@ -70,11 +70,9 @@ def zone_in_file(
             ZONE_CHOICES[:1],
         )
     label = next(iter(labels), None) or _label_in_header(table, columns, local)
-    titled = None if label else _label_in_titles(table, local)
-    # A service's own zone stands, unless it offers UTC in place of solar time, which NASA's POWER calls LST.
-    label = label or (
-        titled if not layout.timezone or (titled, layout.timezone) == ("UTC", "solar") else None
-    )
+    if not label and (titled := _label_in_titles(table, local)):
+        # A service's own zone stands, but for UTC in place of solar time, which NASA's POWER calls LST.
+        label = titled if not layout.timezone or (titled, layout.timezone) == ("UTC", "solar") else None
     label = label and (_kind_of_local(label) or label)
     # People write PST or CET all year, for clocks that do change.
     if label and label.isupper() and label.isalpha() and len(label) > 2 and label not in ("UTC", "GMT"):
@@ -118,7 +116,7 @@ def _label_in_titles(table: Table, local: str) -> str | None:
     loose = [label for line in lines for label in _IN_A_SENTENCE.findall(line)]
     loose += re.findall(r"(?im)^dates? .* in (UTC)\b", "\n".join(lines))
     offsets = [label for label in loose if re.fullmatch(_OFFSET, label)]
-    kinds = [kind for line in lines if says(line, "time") and (kind := _kind_of_local(line))]
+    kinds = [kind for line in lines if says(line, "local_time") and (kind := _kind_of_local(line))]
     labels = offsets or named + loose + kinds
     zones = {zone: label for label in labels if (zone := match_zone(label, local=local, year=2020))}
     return _spelt(zones.popitem()[1]) if len(zones) == 1 else None

@@ -24,19 +24,14 @@ _MOST_TITLES, _MOST_NOTES = 500, 60
 def find_table(cells: Cells, name: str, expect: Sequence[str], request: Request) -> Table:
     """The notes under the table join its titles, since they may give the zone or the position."""
     top, stop = _end_of_titles(cells.rows), _end_of_data(cells.rows)
-    titles, below = (
-        [_texts(row) for row in rows if filled(row)] for rows in (cells.rows[:top], cells.rows[stop:])
-    )
+    titles, below = _texts(cells.rows[:top]), _texts(cells.rows[stop:])
     if below:
         request.notes.remark(f"{name}: the notes or totals from row {cells.lines[stop]} were passed over.")
     if top or below:
         cells = replace(cells, rows=cells.rows[top:stop], lines=cells.lines[top:stop])
     notes, decimal = Notes(), request.settings.decimal
     table = build_table(cells, name=name, notes=notes, decimal=decimal, expect=expect)
-    if any(is_value(name) and re.search("[:.]", name) for name in table.columns[:3]) and any(
-        holds_dates(table, name) for name in table.columns
-    ):
-        # A row of values was taken for the header, for a cell that says RAIN.
+    if _has_values_as_names(table):  # for a cell that says RAIN
         table = build_table(cells, name=name, notes=(notes := Notes()), decimal=decimal)
     for remark in notes.remarks:
         request.notes.remark(remark)
@@ -44,25 +39,24 @@ def find_table(cells: Cells, name: str, expect: Sequence[str], request: Request)
     return replace(table, notes=request.notes, preamble=titles + table.preamble + below)
 
 
+def _has_values_as_names(table: Table) -> bool:
+    has_values = any(is_value(name) and re.search("[:.]", name) for name in table.columns[:3])
+    return has_values and any(holds_dates(table, name) for name in table.columns)
+
+
 def _without_sums(table: Table, notes: Notes) -> Table:
     """Leave out the rows between the days that have a word, such as 'Total', in place of their date."""
-    for name in (name for name in table.columns[:3] if holds_dates(table, name)):
-        cells = table.frame[name]
-        sums = cells.isin(
-            [
-                cell
-                for cell in cells.unique()
-                if isinstance(cell, str) and cell[0].isalpha() and says(cell, "sum")
-            ]
-        )
-        if sums.any():
-            notes.remark(f"{table.source}: passed over {count(sums.sum(), 'row')} of totals.")
-        return table.where(~sums)
-    return table
+    if not (column := next((name for name in table.columns[:3] if holds_dates(table, name)), None)):
+        return table
+    words = [cell for cell in table.frame[column].unique() if isinstance(cell, str) and cell[0].isalpha()]
+    if not (sums := table.frame[column].isin([word for word in words if says(word, "sum")])).any():
+        return table
+    notes.remark(f"{table.source}: passed over {count(sums.sum(), 'row')} of totals.")
+    return table.where(~sums)
 
 
-def _texts(row: Row) -> list[str]:
-    return [str(cell).strip() for cell in row]
+def _texts(rows: list[Row]) -> list[list[str]]:
+    return [[str(cell).strip() for cell in row] for row in rows if filled(row)]
 
 
 def _end_of_titles(rows: list[Row]) -> int:
@@ -77,9 +71,11 @@ def _end_of_data(rows: list[Row]) -> int:
     if place is None:
         return len(rows)
     for n in range(len(rows) - 1, len(rows) - _MOST_NOTES, -1):
-        # A row with a bad date, or none, is for the reader to judge.
-        if re.match(r"\s*\d", str(rows[n][place]) if place < len(rows[n]) else ""):
-            return n + 1 if len(filled(rows[n])) > 1 or is_date(rows[n][place]) else n
+        cells = filled(rows[n])
+        # A full row with a bad date, or none, is for the reader to judge.
+        has_no_word = re.match(r"\s*\d", str(cells.get(place, 0)))
+        if is_date(cells.get(place)) or (has_no_word and len(cells) >= max(len(filled(middle)) - 1, 2)):
+            return n + 1
     return len(rows)
 
 

@@ -19,7 +19,7 @@ from roaddust.weather.stations.layouts import (
     words,
 )
 from roaddust.weather.stations.rain_column import names_rain
-from roaddust.weather.stations.time_columns import guess_time
+from roaddust.weather.stations.time_columns import column_of_series, guess_time
 
 _HOUR_COLUMN = re.compile(r"(\D*)(\d\d?)((?::?00){0,2}\D*)")
 _MOST_QUANTITIES = 100
@@ -37,9 +37,8 @@ def _hour_columns(table: Table) -> dict[str, int]:
     for name in table.columns:
         if found := _HOUR_COLUMN.fullmatch(name):
             alike[found[1], found[3]][name] = int(found[2])
-    return next(
-        (one for one in alike.values() if sorted(one.values()) in ([*range(24)], [*range(1, 25)])), {}
-    )
+    days = [*range(24)], [*range(1, 25)]
+    return next((hours for hours in alike.values() if sorted(hours.values()) in days), {})
 
 
 def _gather_hours(table: Table) -> Table:
@@ -51,10 +50,7 @@ def _gather_hours(table: Table) -> Table:
     frame = others.iloc[np.repeat(np.arange(len(others)), 24)]
     ends = np.tile(np.array(list(hours.values())) + 1 - min(hours.values()), len(others))
     frame = frame.assign(
-        **{
-            "hour ending": ends.astype(str).astype(object),
-            "value": table.frame[list(hours)].to_numpy().ravel(),
-        }
+        hour_ending=ends.astype(str).astype(object), value=table.frame[list(hours)].to_numpy().ravel()
     )
     # A sum of the day is no candidate for the rain of its hours.
     sums = [name for name in others if names_rain(name) or name_key(name) in ("total", "sum", "dlysum")]
@@ -68,12 +64,7 @@ def _spread_quantities(table: Table, layout: Layout, stated: Sequence[str]) -> T
         return table
     if (names := _quantities(table, layout)) is None or not (time := guess_time(table)):
         return table
-    place = [column_for(table, words(role)) for role in ("station", "timezone")] + position_columns(table)
-    keys = [
-        name
-        for name in dict.fromkeys([*time, *place, table.match("geometry")])
-        if name and name != names.name
-    ]
+    keys = _keys(table, time, str(names.name))
     if unit := column_for(table, words("unit")):
         names = names + " [" + table.text(unit) + "]"
     # Counting the repeats keeps both rows of an hour that the clocks repeat.
@@ -86,6 +77,19 @@ def _spread_quantities(table: Table, layout: Layout, stated: Sequence[str]) -> T
         cells[row.to_numpy()[own]] = table.frame[value].to_numpy()[own]
         frame = frame.assign(**{name.removesuffix(" []"): pd.Series(cells, frame.index, dtype=object)})
     return replace(table, frame=frame)
+
+
+def _keys(table: Table, time: list[str], quantity: str) -> list[str]:
+    """Return the columns that say when and where a value was taken."""
+    station = column_for(table, words("station")) or column_of_series(table, [*time, quantity])
+    keys = [
+        *time,
+        station,
+        column_for(table, words("timezone")),
+        *position_columns(table),
+        table.match("geometry"),
+    ]
+    return [name for name in dict.fromkeys(keys) if name and name != quantity]
 
 
 def _quantities(table: Table, layout: Layout) -> pd.Series | None:
