@@ -70,6 +70,19 @@ def test_the_dawn_tells_zones_an_hour_apart(tmp_path, quantity, ahead_h, zone):
     assert draft(sunny_june(tmp_path, ahead_h=ahead_h, quantity=quantity))["timezone"][0] == zone
 
 
+@pytest.mark.parametrize(
+    ("column", "place", "zone"),
+    [
+        ("rr1", ROME, "UTC"),
+        ("sum(precipitation_amount PT1H)", ROME, "UTC"),
+        ("降水量", BEIJING, "local-standard"),
+    ],
+)
+def test_without_a_cycle_the_names_may_show_a_custom(tmp_path, column, place, zone):
+    path = station(tmp_path, **{column: lambda frame: frame["rain"]}, rain=None)
+    assert draft(path, place)["timezone"] == (zone, "LIKELY")
+
+
 def test_sunshine_that_comes_an_hour_early_is_stamped_at_the_start(tmp_path):
     keys = draft(sunny_june(tmp_path, ahead_h=0, quantity="solar radiation", stamp_h=1))
     assert (keys["timezone"][0], keys["stamp"]) == ("UTC", ("start", "LIKELY"))

@@ -13,10 +13,10 @@ from roaddust.weather.rain import Request
 from roaddust.weather.series import HOUR_S, to_seconds
 from roaddust.weather.stations.evidence.daily_cycle import daily_cycle
 from roaddust.weather.stations.evidence.dawn import is_stamped_early, time_the_day
-from roaddust.weather.stations.layouts import Layout
+from roaddust.weather.stations.layouts import Layout, says
 from roaddust.weather.stations.times import ZONE_CHOICES, standard_offset_h, write_offset
 
-_QUESTION = "In which zone are the file's times? It names none, so see the service's notes."
+_QUESTION = "In which zone are the file's times? The service's notes should say."
 _EAST_ASIAN = re.compile("[\u0e00-\u0e7f\u3040-\u9fff\uac00-\ud7af]")
 
 
@@ -32,6 +32,8 @@ def custom_of(header: list[str], layout: Layout, local: str) -> Custom | None:
         return Custom(("local", "local-standard"), f"{layout.title} keeps the time of its place")
     if header == ["time", "precipitation_mm"]:
         return Custom(("UTC",), "roaddust's own table is in UTC")
+    if any(says(name, "kept_in_utc") for name in header):
+        return Custom(("UTC",), "its columns are named as in reports that keep UTC")
     if local.startswith("Asia/") and _EAST_ASIAN.search(" ".join(header)):
         return Custom(("local-standard",), "it is in the country's language")
     return None
