@@ -1,7 +1,10 @@
+import pandas as pd
 import pytest
 
 import roaddust
+from agency_helpers import ROADS, long
 from helpers import CROSS, cli, rain_file, roads, scenario_file
+from roaddust.checking import check
 
 
 def test_a_sound_scenario_shows_its_coverage_and_writes_nothing(tmp_path, monkeypatch):
@@ -79,3 +82,15 @@ def test_a_grid_off_the_roads_and_a_format_that_it_cannot_take(tmp_path):
         "The wrfchem format ne",
         "The grid misses the r",
     ]
+
+
+def test_coverage_sets_old_and_empty_counts_apart(tmp_path):
+    ROADS.to_parquet(tmp_path / "roads.parquet")
+    table = long("year aadt", (2015, 0.8), (2023, 1))
+    pd.concat([table, table.tail(1).assign(lon=11.003, aadt=None)]).to_csv(
+        tmp_path / "counts.csv", index=False
+    )
+    scenario = '[network]\npath = "roads.parquet"\n[[counts]]\npath = "counts.csv"\ndirection = "both"\n'
+    (tmp_path / "city.toml").write_text(scenario)
+    line = "3 of 3 on a road, besides 3 of earlier years and 1 without a value"
+    assert check(tmp_path / "city.toml").coverage["counts"] == line

@@ -32,7 +32,7 @@ def column_entry(frame: pd.DataFrame, found: list[Candidate], reading: Reading) 
     if best.days > 1:
         doubts.append(f"the sum of {best.days:.3g} days, by its name and size")
     elif best.tier == FLOW and best.days == 1 and not reading.has_intervals:
-        doubts.append(f"vehicles a day, by its size (median {np.median(reading.aadt):,.0f})")
+        doubts.append(f"its name gives no time; a day's, by its size (median {np.median(reading.aadt):,.0f})")
     if reading.level.cause in ("hourly", "several days"):
         doubts.append(f"{figure(reading.level.ratio)} times what such roads usually carry")
     missing = {code for part in best.parts.values() for code in part.missing}
