@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from helpers import cli, roads
-from roaddust.drafting.weather import hour_blocks, recognise_weather
+from roaddust.drafting.weather import hour_blocks, is_weather_layer, recognise_weather
 
 BEIJING, ROME, CHICAGO = (
     (116.4, 39.9, "Asia/Shanghai"),
@@ -103,7 +103,7 @@ def test_codes_for_no_value_and_a_few_gaps_are_likely(tmp_path):
         ([0.07, 0.01], 10, ROME, ("NEEDED", "NEEDED")),
         ([0.2, 0.1], 365, CHICAGO, ("in", "LIKELY")),
         ([0.2, 0.1], 10, CHICAGO, ("NEEDED", "NEEDED")),
-        ([1, 1], 365, BEIJING, ("NEEDED", "NEEDED")),
+        ([1, 1], 20, BEIJING, ("NEEDED", "NEEDED")),
         ([2, 1], 365, BEIJING, ("mm", "")),
         ([23, 4], 70, ROME, ("0.1 mm", "LIKELY")),
         ([23, 4], 70, CHICAGO, ("NEEDED", "NEEDED")),
@@ -125,6 +125,23 @@ def test_totals_lists_of_showers_and_a_nameless_column_are_likely(tmp_path):
     pd.read_csv(station(tmp_path)).query("rain > 0").to_csv(tmp_path / "list.csv", index=False)
     keys = draft(tmp_path / "list.csv")
     assert (keys["gaps"], keys["step_minutes"]) == (("dry", "LIKELY"), (60, "LIKELY"))
+
+
+@pytest.mark.parametrize("tip", [0.0001, 0.01, 0.1], ids=["metres", "inches", "mm"])
+def test_steady_rain_is_no_total_in_any_unit(tmp_path, tip):
+    tips = np.resize([1, 2, 3, 3, 3, 2, 1, 1] + [0] * 29, 240)
+    assert "accumulation" not in draft(station(tmp_path, rain=(tips * tip).round(4)))
+    assert draft(station(tmp_path, rain=(tips.cumsum() * tip).round(4)))["accumulation"][0] == "running"
+
+
+def test_a_lone_column_of_showers_at_all_hours_is_likely_the_rain(tmp_path):
+    assert draft(station(tmp_path, days=40, name="a.csv", peak_hour=15, x=lambda f: f["rain"], rain=None))[
+        "precipitation"
+    ] == ("x", "LIKELY")
+    sun = np.resize([0] * 11 + [0.4, 0.9] + [0] * 11, 240)
+    assert (
+        draft(station(tmp_path, name="a.csv", peak_hour=15, x=sun, rain=None))["precipitation"][1] == "NEEDED"
+    )
 
 
 def test_the_unit_drafted_for_a_rate_is_one(tmp_path):
@@ -192,6 +209,24 @@ def test_rain_that_never_stops_is_asked_about(tmp_path):
 
 def test_a_download_pins_its_model():
     assert draft([])["model"] == ("era5", "")
+
+
+def test_rain_under_no_telling_name_is_never_passed_over(tmp_path):
+    for values in (
+        lambda frame: frame["rain"].mul(10).round(),
+        lambda frame: frame["rain"].cumsum().round(1),
+    ):
+        assert recognise_weather(station(tmp_path, name="a.csv", v=values, rain=None))
+    wet = pd.read_csv(station(tmp_path, days=30)).query("rain > 0").rename(columns={"rain": "v"})
+    wet.to_csv(tmp_path / "a.csv", index=False)
+    assert recognise_weather(tmp_path / "a.csv")
+    assert not recognise_weather(station(tmp_path, name="a.csv", v=[0.3, 1.2, 1.5] * 80, rain=None))
+
+
+def test_parquet_is_read(tmp_path):
+    pd.read_csv(station(tmp_path), parse_dates=["time"]).to_parquet(tmp_path / "a.parquet")
+    assert is_weather_layer(tmp_path / "a.parquet")
+    assert draft(tmp_path / "a.parquet")["precipitation"] == ("rain", "")
 
 
 def test_weather_is_told_from_other_tables(tmp_path):

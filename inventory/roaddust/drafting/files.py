@@ -16,7 +16,7 @@ from roaddust.drafting.sheets import choose_sheets
 from roaddust.drafting.source import Kind, Source
 from roaddust.drafting.toml_text import Entry, likely, needed
 from roaddust.drafting.vocabulary import says
-from roaddust.drafting.weather import is_weather_json, recognise_weather
+from roaddust.drafting.weather import is_weather_layer, recognise_weather
 from roaddust.errors import InputError
 from roaddust.grid.files import read_grid
 from roaddust.layers import read_attributes, read_features
@@ -64,7 +64,7 @@ def _look_at(path: Path) -> Source:
     if path.suffix.lower() in (".tif", ".tiff", ".asc") and says(path.stem, "population"):
         return Source(path, "population")
     if path.suffix.lower() in _LAYERS and not is_table(path):
-        return (is_weather_json(path) and recognise_weather(path)) or _as_features(path)
+        return (is_weather_layer(path) and recognise_weather(path)) or _as_features(path)
     if weather := recognise_weather(path):
         return replace(weather, frame=_as_features(path).frame) if is_table(path) else weather
     features = _as_features(path)

@@ -27,6 +27,8 @@ from roaddust.weather.plausibility import is_always_wet
 from roaddust.weather.rain import Request
 from roaddust.weather.schemes import allowed_schemes
 from roaddust.weather.stations import layouts as weather_words
+from roaddust.weather.stations.formats import parquet
+from roaddust.weather.stations.rain_column import names_rain
 
 _MODEL = sure("model", "era5", "one model for all years; the default mixes several")
 _DEFAULTS = {"unit": "mm", "timezone": "UTC", "stamp": "end"}
@@ -41,8 +43,11 @@ def recognise_weather(path: Path) -> Source | None:
     return Source(path, "weather", layout=found.layout)
 
 
-def is_weather_json(path: Path) -> bool:
-    """Tell a service's series from other GeoJSON, which may be large, by its first lines."""
+def is_weather_layer(path: Path) -> bool:
+    """Tell a service's series from other GeoJSON or Parquet, which may be large, by a glance."""
+    if path.suffix.lower() == ".parquet" and path.is_file():
+        columns = parquet.column_names(path)
+        return any(map(names_rain, columns)) and not any("geom" in name.lower() for name in columns)
     if path.suffix.lower() not in (".json", ".geojson"):
         return False
     with path.open("rb") as file:

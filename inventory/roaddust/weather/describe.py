@@ -2,11 +2,12 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from roaddust.core.arrays import FloatArray
 from roaddust.errors import InputError
 from roaddust.notes import Notes
 from roaddust.scenario.weather import WeatherSettings
@@ -18,11 +19,11 @@ from roaddust.weather.gridded.files import is_grib, is_grid, unpacked
 from roaddust.weather.rain import Request
 from roaddust.weather.stations.air_columns import find_air
 from roaddust.weather.stations.layouts import Layout, holds_dates, holds_hours, says, words
-from roaddust.weather.stations.rain_column import candidates, said_to_be_rain, showery_columns
+from roaddust.weather.stations.rain_column import candidates, said_to_be_rain, showery_columns, varies
 from roaddust.weather.stations.stamps import usual_time
 from roaddust.weather.stations.table import is_markup, open_table
 
-_FEW_COLUMNS, _LEAST_ROWS = 5, 100
+_FEW_COLUMNS, _LEAST_ROWS = 5, 24
 
 
 @dataclass(frozen=True)
@@ -59,9 +60,11 @@ def _describe_table(table: Table, layout: Layout, request: Request) -> WeatherFi
     # A survey may note the rain or the temperature of its day.
     series = dated and (few or layout.name != "plain" or regular or distinct)
     named = rain or said_to_be_rain(table) or found - {air.TEMPERATURE} or (found and few)
-    if rain and not dated and any(names[0] in showery_columns(table) for names in rain[:1]):
+    has_clock = any(re.search(r"\d:\d\d", str(cell)) for cell in table.frame.iloc[0])
+    if rain and not dated and (has_clock or rain[0][0] in showery_columns(table)):
         return WeatherFile(layout.title, False, tuple(table.columns))  # whose times are to be asked for
-    if (series and named) or ((regular or has_hours or len(table.columns) == 1) and _has_showers(table)):
+    could_be_rain = regular or has_hours or len(table.columns) == 1
+    if (series and named) or (could_be_rain and _looks_like_rain(table, time)):
         return WeatherFile(layout.title, bool(rain), tuple(table.columns))
     return None
 
@@ -76,9 +79,40 @@ def _spacing(table: Table, time: list[str]) -> tuple[bool, bool]:
     return bool(steps.max(initial=0) >= max(0.5 * steps.sum(), 5)), clock.nunique() > 0.9 * len(clock)
 
 
-def _has_showers(table: Table) -> bool:
-    """Vehicles come in whole numbers, so a column of zeros and fractions is no count."""
-    return any((values[values > 0] % 1 > 0).any() for values in showery_columns(table).values())
+def _looks_like_rain(table: Table, time: list[str]) -> bool:
+    """Judge a series without a telling name. Vehicles come in whole numbers, and on most hours of the day."""
+    showery = showery_columns(table)
+    if any(map(_has_fractions, showery.values())):
+        return True
+    sample, series = replace(table, frame=table.frame.iloc[:3000], notes=Notes()), []
+    for name in (name for name in table.columns if name not in time and varies(sample, name)):
+        with suppress(InputError):
+            values = sample.numbers(name)
+            series.append(values[~np.isnan(values)])
+    is_tips = [(values == 0).mean() > 0.85 for values in series]
+    is_counts = [
+        not tips and not _has_fractions(values) for tips, values in zip(is_tips, series, strict=True)
+    ]
+    if not (series and time) or any(is_counts):
+        return False
+    only_wet_times = len(table.columns) == len(time) + 1 and series[0].min() > 0 and _is_sparse(sample, time)
+    return any(is_tips) or only_wet_times or any(map(_is_total, series))
+
+
+def _is_sparse(table: Table, time: list[str]) -> bool:
+    with suppress(InputError):
+        hours = table.times(*time).clock.dropna().floor("h")
+        return bool(hours.nunique() < 0.3 * (hours.max() - hours.min()).total_seconds() / 3600)
+    return False
+
+
+def _has_fractions(values: FloatArray) -> bool:
+    return bool((values % 1 > 0).any())
+
+
+def _is_total(values: FloatArray) -> bool:
+    change = np.diff(values)
+    return bool((change == 0).mean() > 0.7 and (change > 0).sum() > 2 * (change < 0).sum())
 
 
 def _speaks_of_rain(path: Path) -> bool:

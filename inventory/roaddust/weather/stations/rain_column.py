@@ -4,6 +4,8 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from roaddust.core.arrays import FloatArray
 from roaddust.errors import InputError, some
 from roaddust.notes import Notes
@@ -157,7 +159,7 @@ def showery_columns(table: Table) -> dict[str, FloatArray]:
 
 
 def no_rain_column(table: Table) -> UnclearError:
-    """A lone column of showers is likely the rain, if a name or a title suggests it or it has no rival."""
+    """A lone column of showers is likely the rain, if its name, a title or its hours suggest it."""
     showery = showery_columns(table)
     others = ("other_weather", "not_rain")
     possible = [name for name in showery if not (names_weather(name) or any(says(name, n) for n in others))]
@@ -165,8 +167,10 @@ def no_rain_column(table: Table) -> UnclearError:
     hinted = [name for name in possible if table.unit(name) == "mm"]
     hinted = hinted or [name for name in in_fractions if says(name, "maybe_rain")]
     time = guess_time(table)
-    measured = [name for name in table.columns if name not in time and _varies(table, name)]
-    likely = hinted or (possible if measured == in_fractions or said_to_be_rain(table) else [])
+    measured = [name for name in table.columns if name not in time and varies(table, name)]
+    alone = measured == in_fractions or said_to_be_rain(table)
+    fits = len(possible) == 1 and (alone or _falls_at_any_hour(table, time, showery[possible[0]]))
+    likely = hinted or possible * fits
     return unclear(
         "precipitation",
         f"{table.source}: no column was recognised as the precipitation.",
@@ -177,7 +181,22 @@ def no_rain_column(table: Table) -> UnclearError:
     )
 
 
-def _varies(table: Table, column: str) -> bool:
+def _falls_at_any_hour(table: Table, time: list[str], values: FloatArray) -> bool:
+    """Unlike sunshine, rain comes by night too; unlike the depth of snow, it changes from row to row."""
+    wet = values > 0
+    if (
+        not time
+        or wet.mean() > 0.2
+        or not (values % 1 > 0).any()
+        or (wet[1:] & (np.diff(values) == 0)).sum() > 0.6 * wet.sum()
+    ):
+        return False
+    with suppress(InputError):
+        return table.times(*time).clock[: len(wet)][wet].hour.nunique() == 24
+    return False
+
+
+def varies(table: Table, column: str) -> bool:
     """Say whether a column has several numbers, and does not just count the rows."""
     cells = table.frame[column].dropna().unique()
     return 1 < len(cells) < len(table) and all(map(read_cell, cells[:20]))

@@ -96,7 +96,11 @@ def _doubt_the_step(step_s: int, request: Request, source: str) -> None:
 def _named_step(
     stamps: IntArray, values: FloatArray, step_s: int, span_s: int, request: Request, source: str
 ) -> _Rows:
-    if span_s < step_s and (np.diff(stamps) == step_s).mean() > 0.8 and not request.settings.gaps:
+    if (
+        span_s < step_s
+        and (np.diff(stamps) == step_s).sum() > 0.8 * (len(stamps) - 1)
+        and not request.settings.gaps
+    ):
         raise InputError(
             f"{source} has a row every {step_s / 60:g} minutes, but the rain of only {span_s / 60:g}.",
             "Name a column that covers the whole step as `precipitation`, or use data with every row.",

@@ -13,7 +13,7 @@ from roaddust.tables.files import read_bytes
 from roaddust.tables.table import read_cells
 from roaddust.weather.idle_keys import report_idle
 from roaddust.weather.rain import Request
-from roaddust.weather.stations.formats import epw, isd
+from roaddust.weather.stations.formats import epw, isd, parquet
 from roaddust.weather.stations.formats.aligned_text import split_aligned
 from roaddust.weather.stations.formats.header import find_table
 from roaddust.weather.stations.formats.json_series import read_series
@@ -47,6 +47,7 @@ def _read_cells(path: Path, expect: Sequence[str], request: Request) -> Cells:
     cells = (
         request.opened.get(path)
         or read_series(path, notes)
+        or parquet.read_rows(path, notes)
         or read_cells(path, notes=notes, sheet=sheet, encoding=encoding, expect=expect)
     )
 

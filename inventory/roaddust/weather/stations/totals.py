@@ -28,16 +28,14 @@ def kind_of_total(clock: IntArray, mm: FloatArray, *, least_hours: float = 0) ->
     clock, mm = clock[~np.isnan(mm)], mm[~np.isnan(mm)]
     raised, change = mm[:-1] > 0, np.diff(mm)
     # The level in a weighed bucket wavers, but by far less than it stands above zero.
-    if (
-        len(mm) >= 48
-        and (mm >= _LEAST_LEVEL_MM).mean() > 0.9
-        and 0 < np.quantile(abs(change), 0.7) < 0.02 * np.median(mm)
-    ):
+    if len(mm) >= 48 and raised.mean() > 0.9 and 0 < np.quantile(abs(change), 0.7) < 0.02 * np.median(mm):
         return "running"
-    falls, holds = clock[1:][raised & (change < -NOISE_MM)], raised & (change == 0)
+    # The unit may not be known yet, so noise is also judged beside the largest rise.
+    falling = raised & (change < -min(NOISE_MM, 0.002 * change.max(initial=0)))
+    falls, holds = clock[1:][falling], raised & (change == 0)
     if not holds.any() or np.diff(clock)[holds].clip(max=3 * HOUR_S).sum() < least_hours * HOUR_S:
         return None
-    if len(falls) and (np.diff(last_midnight(clock))[raised & (change < -NOISE_MM)] > 0).all():
+    if len(falls) and (np.diff(last_midnight(clock))[falling] > 0).all():
         return "daily"
     hours = np.bincount(falls % DAY_S // HOUR_S, minlength=24)
     at_one_hour = len(falls) >= 3 and (hours + np.roll(hours, 1)).max() >= 0.9 * len(falls)

@@ -96,7 +96,11 @@ def _label_in_header(table: Table, columns: list[str], local: str) -> str | None
         bare, bracketed = split_unit(name)[0], table.unit(name)
         parts = re.split(r"[\s_,]+|(?<=[a-z])(?=[A-Z])", bare)
         written = re.findall(f"(?i){_OFFSET}|{_REGION}", name)
-        for label in (*written, bracketed, *bracketed.split()[-1:], *reversed(parts)):
+        # The zones' database also has names such as ROK, which is a year in Prague.
+        short = [
+            part for part in reversed(parts) if re.fullmatch(r"(?i)[a-z]{1,3}[tz]|utc|tu|zulu|local", part)
+        ]
+        for label in (*written, bracketed, *bracketed.split()[-1:], *short):
             if len(label) > 1 and match_zone(label, local=local, year=2020):
                 return _kind_of_local(name) if label.lower() == "local" else _spelt(label)
         if kind := _kind_of_local(f"{name} {bracketed}"):

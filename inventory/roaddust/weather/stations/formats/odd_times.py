@@ -18,7 +18,7 @@ from roaddust.weather.stations.time_columns import (
     within,
 )
 
-_BETWEEN_TIMES = r"(?<=:\d\d) ?(?:[-/] | to )(?=\d+[-./]\d)"
+_BETWEEN_TIMES = r"(?<=:\d\d) (?:[-/\u2013]|to) (?=\d)"
 _MONTH_TO_HOUR = r"(0[1-9]|1[0-2])([0-2]\d|3[01])([01]\d|2[0-4])"
 _SHORT_STAMP, _LONG_STAMP = rf"\d\d{_MONTH_TO_HOUR}[0-5]\d", rf"(19|20)\d\d{_MONTH_TO_HOUR}"
 _SAMPLE_ROWS = 3000  # two days of minutes
@@ -26,7 +26,7 @@ _UNITS_IN_A_DAY = (24, 48, 96, 144, 288, 1440, 86_400)
 
 
 def with_plain_times(table: Table) -> Table:
-    for rewrite in (_with_ends_of_ranges, _with_centuries, _with_days_as_dates, _with_clock):
+    for rewrite in (_without_ranges, _with_centuries, _with_days_as_dates, _with_clock):
         table = rewrite(table)
     return table
 
@@ -41,17 +41,14 @@ def _put(table: Table, column: str, cells: pd.Series, name: str) -> Table:
     )
 
 
-def _with_ends_of_ranges(table: Table) -> Table:
-    """Of cells such as '2023-06-30 13:00 - 2023-06-30 14:00', keep the end."""
+def _without_ranges(table: Table) -> Table:
+    """Of cells such as '2023-06-30 13:00 - 14:00', keep the end if it has a date, or else the start."""
     for name in table.columns:
         halves = [re.split(_BETWEEN_TIMES, cell) for cell in first_cells(table, name)]
-        if halves and all(len(pair) == 2 and is_date(pair[1]) for pair in halves):
-            return _put(
-                table,
-                name,
-                table.text(name).str.replace(f"^.*{_BETWEEN_TIMES}", "", regex=True),
-                f"end of {name}",
-            )
+        if halves and all(len(pair) == 2 and is_date(pair[0]) for pair in halves):
+            side = int(is_date(halves[0][1]))
+            cells = table.text(name).str.split(_BETWEEN_TIMES, regex=True).str[side]
+            return _put(table, name, cells, f"{('start', 'end')[side]} of {name}")
     return table
 
 
