@@ -59,6 +59,11 @@ RIGHT = {
     "a column for each lane": wide(lane1_adt=0.3, lane2_adt=0.45, lane3_adt=0.25),
     "directions for each year": wide(adt_nb_2021=0.4, adt_sb_2021=0.4, adt_nb_2022=0.55, adt_sb_2022=0.45),
     "either axis in a column": wide(**{"NB/EB Volume": 0.55, "SB/WB Volume": 0.45}),
+    "hourly flows by day, evening and night": wide(veh_day=0.06, veh_evening=0.05, veh_night=0.01),
+    "thousands in the header": wide().assign(**{"traffic (thousand veh/day)": [4, 9, 16]}),
+    "milliseconds since 1970": long(
+        "dir ts vehicles", *(("both", 1_684_195_200_000 + n * 21_600_000, 0.25) for n in range(4))
+    ),
     "the road's axis": wide(direction=["EW", "E-W", "NS"], aadt=1),
     "from north to south": long("sentido tpda", ("N-S", 0.55), ("S-N", 0.45)),
     "opposite words": long("calzada imd", ("Creciente", 0.52), ("Decreciente", 0.48)),
@@ -93,7 +98,21 @@ ASKED = {
     "ranges": (wide(tmja=["2000-5000", "5000-10000", "15000-20000"]), "aadt", "plain numbers"),
     "car units": (wide(daily_pcu=1.3, road=list("abc")), "aadt", "car units"),
     "one lane": (wide(aadt_per_lane=0.4), "aadt", "of one lane"),
-    "a stated span": (wide(period=["06:00-22:00"] * 3, vehicles=0.9), "aadt", "06:00-22:00"),
+    "a stated span": (wide(survey=["12 hour manual"] * 3, vehicles=0.75), "aadt", "12 hour manual"),
+    "peak hours alone": (wide(AM_PEAK=0.08, PM_PEAK=0.09), "aadt", "clearly a day's"),
+    "numbers with an unknown word": (
+        wide(liikenne=[f"{a} ajoneuvoa" for a in AADT]),
+        "aadt",
+        "plain numbers",
+    ),
+    "small numbers that join their sites": (
+        {
+            "values": pd.DataFrame({"code": ["A1", "B2", "C3"], "qtd": [17, 42, 88]}),
+            "places": wide(code=["A1", "B2", "C3"]),
+        },
+        "aadt",
+        "No column is named",
+    ),
     "a span in the file's name": ({"12_hour_counts": wide(vehicles=0.75)}, "aadt", "12_hour"),
     "lorries by the file's name": ({"truck_aadt": wide(aadt=0.2)}, "aadt", "heavy vehicles alone"),
     "a forecast for a year now past": (wide(aadt_2010=1, aadt_2025=1.4), "aadt", "forecast"),

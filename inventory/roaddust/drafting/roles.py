@@ -14,6 +14,7 @@ from roaddust.drafting.counts.modes import is_of_other_mode
 from roaddust.drafting.counts.units import NO_TRAFFIC
 from roaddust.drafting.expected import Expected
 from roaddust.drafting.network import attach_blocks, has_rows_of_counts, is_scattered
+from roaddust.drafting.network.trial import columns_of
 from roaddust.drafting.positions import find_positions
 from roaddust.drafting.source import Kind, Source
 from roaddust.drafting.toml_text import NEEDED, Block, Choice, Entry, likely, needed, samples, sure
@@ -124,7 +125,7 @@ def _of_layer(source: Source, head: list[Entry], expected: Expected | None) -> R
     if has_rows_of_counts(attached):
         return as_counts(source, head, expected)
     gives_flow = _gives_flow(attached)
-    if attached and (is_roads if gives_flow else traffic < 1):
+    if attached and (is_roads if gives_flow else traffic < 1 and not _is_counter(source, attached)):
         return _attached(attached)
     if traffic >= (source.kind == "polygons") or gives_flow:
         return as_counts(source, head, expected)
@@ -149,7 +150,7 @@ def _of_table(
         if (attached := attach_blocks(source, [*head, on])) and (traffic < 1 or _gives_flow(attached)):
             return _attached(attached)
     profile = None if joins and joins[0][1][0][2] and traffic >= 0 else _as_profile(source.path)
-    if joins and traffic >= 0 and not profile:
+    if joins and (traffic >= 0 or (joins[0][0] is not network and joins[0][1][0][2])) and not profile:
         sites = _sites_entry(source, *joins[0])
         return as_counts(source, [*head, sites], expected)._replace(sites=joins[0][0].path)
     if profile:
@@ -203,6 +204,14 @@ def _as_profile(path: Path, **keys: Any) -> Any:
     except InputError:
         return None
     return {"path": path, **keys}
+
+
+def _is_counter(source: Source, attached: list[Block]) -> bool:
+    """Points that give only speeds, beside other numbers, are more likely counters than a survey."""
+    entries = attached[-1].entries
+    rest = source.frame.drop(columns=[name for entry in entries for name in columns_of(entry)])
+    is_speeds = all(entry.key.startswith("speed") for entry in entries)
+    return source.kind == "points" and is_speeds and holds_traffic(rest) >= 0
 
 
 def _gives_flow(blocks: list[Block]) -> bool:

@@ -13,6 +13,7 @@ Sought = str | Literal[False] | None
 SoughtColumns = Annotated[
     tuple[str, ...] | Literal[False] | None, BeforeValidator(lambda v: [v] if isinstance(v, str) else v)
 ]
+_Hours = Annotated[float, Field(gt=0, le=100)]
 _DURATION = re.compile(r"(\d+(?:\.\d+)?)? ?(min|h|d|w)(?:utes?|ours?|ays?|eeks?)?")
 _HOURS = {"min": 1 / 60, "h": 1.0, "d": 24.0, "w": 168.0}
 
@@ -31,7 +32,9 @@ class CountColumn(Section):
     column: str | Annotated[Names, Field(min_length=1)]
     combine: Annotated[Literal["sum", "mean", "first"], AnyCase] = "sum"
     unit: Annotated[Literal["veh", "veh/h", "veh/day", "percent", "fraction"] | None, AnyCase] = None
-    hours: float | None = Field(default=None, gt=0, le=100)  # a day's traffic over this hour's
+    hours: _Hours | tuple[_Hours, ...] | None = (
+        None  # a day's traffic over this hour's, or each column's hours
+    )
     scale: float = Field(default=1.0, gt=0)
     missing: Annotated[tuple[float | str, ...], OneOrMore] = ()
     decimal: Literal[".", ","] | None = None
@@ -40,6 +43,12 @@ class CountColumn(Section):
     @classmethod
     def _from_name(cls, data: Any) -> Any:
         return {"column": data} if isinstance(data, str | list | tuple) else data
+
+    @model_validator(mode="after")
+    def _check_hours(self) -> Self:
+        if isinstance(self.hours, tuple) and len(self.hours) != len(self.columns):
+            raise ValueError("give `hours` as one number, or as one for each column")
+        return self
 
     @property
     def columns(self) -> tuple[str, ...]:

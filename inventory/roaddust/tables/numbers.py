@@ -32,7 +32,7 @@ _SPELLINGS = {
     "in": 'in inch inches "',
     "ft": "ft feet",
     "mi": "mi miles",
-    "veh": "veh vehicles",
+    "veh": "veh vehicles véh véhicules vehículos veículos veicoli kfz fahrzeuge mvt køretøjer fordon",
     "veh/day": "veh/day veh/d vpd veh/dia veh/día veh/j véh/j véh/jour kfz/24h kfz/tag",
     "veh/h": "veh/h veh/hr vph kfz/h",
     "g": "g",

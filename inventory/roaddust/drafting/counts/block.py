@@ -9,7 +9,7 @@ import pandas as pd
 from roaddust.core.limits import MAX_AADT
 from roaddust.drafting.counts.candidates import find_candidates
 from roaddust.drafting.counts.cells import numbers_in
-from roaddust.drafting.counts.column import ask_column, column_entry, what_else
+from roaddust.drafting.counts.column import ask_column, column_entry, has_numbers_in_text, what_else
 from roaddust.drafting.counts.direction import direction_entry
 from roaddust.drafting.counts.evidence import ANNUAL, FLAWS, TOO_LARGE, UNNAMED, WORKING_DAY, Candidate
 from roaddust.drafting.counts.heavy import heavy_entries
@@ -36,14 +36,15 @@ _ASK_DIRECTION = needed(
 
 
 def holds_traffic(frame: pd.DataFrame, stem: str = "") -> int:
-    """Rate a table: 2 if a column is named as a day's traffic, 1 as any traffic, 0 if unnamed, -1 if none."""
+    """Rate a table: 2 if a column is named as a day's traffic, 1 as any traffic, 0 if it may be, else -1."""
     found = find_candidates(frame)
     tiers = [one.tier for one in found if not one.flaw or one.tier > 1 or says(one.name, "flow")]
-    # Ranges and remarks may keep a column from being numbers.
-    tiers += [1 for name in frame if says(name, "annual") and not tiers]
-    sound = [one for one in found if not one.flaw or (one.flaw == TOO_LARGE and one.combine == "first")]
-    sized = [one for one in sound if one.counted.max() >= 100 and not _is_serial(one)]
-    return min(max(tiers), 2) if any(tiers) else 0 if sized or says(stem, "flow", "annual", "daily") else -1
+    if any(tiers):
+        return min(max(tiers), 2)
+    in_text = [name for name in frame if name != "geometry" and has_numbers_in_text(frame[name])]
+    if any(says(name, "annual", "vehicles") for name in in_text):
+        return 1
+    return 0 if in_text or any(map(_may_be_counts, found)) or says(stem, "flow", "annual", "daily") else -1
 
 
 def counts_block(head: list[Entry], raw: pd.DataFrame, expected: Expected | None) -> Block:
@@ -64,12 +65,18 @@ def unreadable_block(head: list[Entry], problem: str) -> Block:
     return Block("[[counts]]", [*head, needed("aadt", question, [NO_TRAFFIC])])
 
 
+def _may_be_counts(one: Candidate) -> bool:
+    """Any numbers may, but for ids, codes and small measurements."""
+    is_whole = not (one.counted % 1).any() and len(pd.unique(one.counted)) >= 10
+    is_other = one.flaw in (FLAWS["not_a_flow"], "a code") or _is_serial(one)
+    return not is_other and bool(is_whole or one.counted.max() >= 100)
+
+
 def _is_serial(one: Candidate) -> bool:
-    """Ids run on by one, or nearly."""
-    distinct = pd.unique(one.counted)
-    return (
-        len(distinct) > 2 and not (distinct % 1).any() and distinct.max() - distinct.min() < 2 * len(distinct)
-    )
+    """Ids run on by one, or nearly. So do many small counts, but some are far commoner than others."""
+    distinct, rows = np.unique(one.counted, return_counts=True)
+    is_dense = len(distinct) > 2 and not (distinct % 1).any() and np.ptp(distinct) < 2 * len(distinct)
+    return bool(is_dense and rows.max() <= 3 * np.median(rows))
 
 
 def _by_name(found: list[Candidate]) -> Entry:
@@ -101,7 +108,7 @@ def _entries(
         return entries
     if column.mark != NEEDED:
         is_scaled_up = isinstance(column.value, dict) and column.value.get("scale", 1) > 1
-        entries += [] if is_scaled_up else heavy_entries(best, found)
+        entries += [] if is_scaled_up or best.hours else heavy_entries(best, found)
         entries += _working_days(best, reading) + _days_counted(frame, best, reading)
     layout = {key: sure(key, _one_or_all(names)) for key, names in layout_columns(reading.settings).items()}
     if direction.value != "one" and (reading.is_same_each_way or (direction.mark and not best.both_ways)):
@@ -123,7 +130,11 @@ def _choose(
             return one
     return max(
         unnamed[:_MOST_TRIED] or found[:1],
-        key=lambda one: (len(one.sums) > 2, _correlation(frame, settings, one, expected)),
+        key=lambda one: (
+            len(one.sums) > 2,
+            not (one.counted % 1).any(),
+            _correlation(frame, settings, one, expected),
+        ),
     )
 
 

@@ -31,7 +31,7 @@ def column_entry(frame: pd.DataFrame, found: list[Candidate], reading: Reading) 
         doubts.append(f"not named as traffic, but {why_traffic(best, differing, reading)}")
     if best.days > 1:
         doubts.append(f"the sum of {best.days:.3g} days, by its name and size")
-    elif best.tier == FLOW and best.days == 1 and not reading.has_intervals:
+    elif best.tier == FLOW and best.days == 1 and not (best.hours or reading.has_intervals):
         doubts.append(f"its name gives no time; a day's, by its size (median {np.median(reading.aadt):,.0f})")
     if reading.level.cause in ("hourly", "several days"):
         doubts.append(f"{figure(reading.level.ratio)} times what such roads usually carry")
@@ -89,7 +89,7 @@ def what_else(frame: pd.DataFrame) -> str:
     """Point at columns of cycles, and at those such as '450 (1992)', which are no plain numbers."""
     if other_modes := [f"'{name}'" for name in frame if is_not_motor(name)]:
         return f"Cycles and pedestrians, as in {some(other_modes, most=3)}, lift no road dust."
-    mixed = [name for name in frame if name != "geometry" and _has_numbers_in_text(frame[name])]
+    mixed = [name for name in frame if name != "geometry" and has_numbers_in_text(frame[name])]
     shown = some((f"'{name}' ({samples(frame[name], 2)})" for name in mixed), most=3)
     return f"If it is in {shown}, make a column of plain numbers." if mixed else ""
 
@@ -99,9 +99,11 @@ def _sizes(one: Candidate) -> str:
     return f"{low} to {high}, median {middle}"
 
 
-def _has_numbers_in_text(cells: pd.Series) -> bool:
+def has_numbers_in_text(cells: pd.Series) -> bool:
+    if cells.dtype.kind in "fiumMb":
+        return False
     if says(str(cells.name), "annual"):
         return bool(cells.notna().any()) and numbers_in(cells) is None
     texts = as_text(cells.head(200)).dropna()
-    is_mixed = texts.str.fullmatch(r"\d{2,} ?[^\d.,:/ -].{,10}").astype(float).mean() > 0.5
-    return bool(is_mixed) and not says(str(cells.name), "site")
+    is_mixed = texts.str.fullmatch(r"\d{2,} ?[^\d.,:/ -].{0,14}").astype(float).mean() > 0.5
+    return bool(is_mixed) and not says(str(cells.name), "site", "road", "not_a_flow")

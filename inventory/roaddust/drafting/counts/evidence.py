@@ -39,6 +39,7 @@ class Candidate:
     sums: list[str] = field(default_factory=list)  # the columns that add up to it
     both_ways: bool = False
     days: float = 1  # that each number is the sum of; under 1, its share of a day's traffic
+    hours: list[int] = field(default_factory=list)  # that each column's hourly flow stands for
 
     def __post_init__(self) -> None:
         self.name = next(iter(self.parts))
@@ -50,7 +51,7 @@ class Candidate:
         """Write it as the value of `aadt`."""
         missing = list(dict.fromkeys(code for part in self.parts.values() for code in part.missing))
         decimal = next((part.decimal for part in self.parts.values() if part.decimal), None)
-        options = {"scale": self.days != 1 and float(f"{1 / self.days:.4g}")} | options
+        options = {"scale": self.days != 1 and float(f"{1 / self.days:.4g}"), "hours": self.hours} | options
         options |= {"combine": self.combine != "sum" and self.combine, "missing": missing, "decimal": decimal}
         names = [part.column for part in self.parts.values()]
         column = names if names[1:] else names[0]

@@ -83,6 +83,13 @@ class Reading:
         pairs = sites[sites["size"] == 2]
         return len(pairs) >= 3 and bool((pairs["nunique"] == 1).mean() > 0.8)
 
+    @property
+    def has_daily_cycle(self) -> bool:
+        day, night = (
+            self.rows["vehicles"][self.rows["start_h"].between(*at)].mean() for at in ((7, 19), (1, 4))
+        )
+        return bool(day > 3 * night)
+
     @cached_property
     def step_days(self) -> float:
         """The step between a site's dates if it is steadily a day, a week or a month, or else 0."""

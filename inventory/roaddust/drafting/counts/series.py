@@ -107,12 +107,14 @@ def _periods_of_a_day(numbers: dict[str, Numbers]) -> Iterator[Candidate]:
             families[rest][role] = name
     for rest, names in families.items():
         parts, shared = {name: numbers[name] for name in names.values()}, " ".join(rest)
-        if {"daytime", "night"} <= set(names) and tier_of(shared):
+        if {"daytime", "night"} <= set(names) and (tier_of(shared) or shared == "q"):
             is_rate = says(shared, "hourly") or np.nansum(
                 parts[names.get("evening", names["night"])].values
             ) > 0.5 * np.nansum(parts[names["daytime"]].values)
             flaw = flaw_of(shared, parts[names["daytime"]].values) or FLAWS["part_of_day"] * bool(is_rate)
-            yield Candidate(parts, "sum", FLOW, flaw, "the parts of a day, added up")
+            usual = {"daytime": 12 if "evening" in names else 16, "evening": 4, "night": 8}
+            hours = [usual[role] for role in names] if is_rate and flaw == FLAWS["part_of_day"] else []
+            yield Candidate(parts, "sum", FLOW, flaw, "the parts of a day, added up", hours=hours)
 
 
 def _weekday_in(name: str) -> list[int]:

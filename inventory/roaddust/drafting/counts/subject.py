@@ -20,6 +20,8 @@ def why_traffic(best: Candidate, rivals: list[Candidate], reading: Reading) -> s
     """Say what speaks for a column whose name does not."""
     if (best.sums[2:] or says(best.name, "total")) and reading.has_intervals:
         return "it has a value for each interval"
+    if not rivals and reading.has_daily_cycle and not (best.counted % 1).any() and reading.settings.towards:
+        return "it rises and falls through the day as traffic does"
     if not rivals and reading.correlation >= 0.5 and 0.3 < reading.level.ratio < 2.5:
         return "it follows what these roads would carry"
     is_plain = best.combine != "sum" or says(best.name, "total", "current") or name_key(best.name) in _VALUES

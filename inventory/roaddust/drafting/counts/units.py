@@ -13,7 +13,7 @@ from roaddust.drafting.counts.evidence import (
     hours_in,
 )
 from roaddust.drafting.counts.reading import Reading, usual_week
-from roaddust.drafting.toml_text import Choice, Entry, likely, needed, samples
+from roaddust.drafting.toml_text import Choice, Entry, likely, needed, samples, sure
 from roaddust.layers import as_text
 from roaddust.tables.dates import is_date
 from roaddust.traffic.calendar import Clock
@@ -47,7 +47,9 @@ def readings_of(one: Candidate, share: float = 1) -> list[Choice]:
 
 
 def scale_up(one: Candidate) -> None:
-    """Accept a column of twelve hours or more, which see most of a day's traffic."""
+    """Accept the hourly flows of a day's periods, or a column of twelve hours or more."""
+    if one.hours and not says(one.name, "light"):
+        one.flaw, one.doubt = "", "hourly flows in the periods of a day"
     hours = hours_in(one.name)
     is_other = says(one.name, "hourly", "peak", "night", "light", *(FLAWS.keys() - {"part_of_day"}))
     if hours and hours[1] - hours[0] >= 12 and one.flaw == FLAWS["part_of_day"] and not is_other:
@@ -67,25 +69,23 @@ def unit_entry(frame: pd.DataFrame, found: list[Candidate], reading: Reading) ->
     thousands = Choice(best.value(scale=1000), "thousands of vehicles a day")
     if reading.has_intervals:
         return _by_interval(best, reading, sizes)
+    if best.tier >= WORKING_DAY and reading.aadt.max() < 500 and says(best.name, "thousands"):
+        return sure("aadt", thousands.value, "in thousands, as its name says")
     if best.tier >= WORKING_DAY and reading.aadt.max() < 300 and (level.cause == "thousands" or median < 40):
         return likely("aadt", thousands.value, f"in thousands, since it reaches only {reading.aadt.max():g}")
     is_titled_hourly = best.tier < WORKING_DAY and says(reading.caption, "peak") and not _peak_share(found)
-    if says(best.name, "hourly") or "veh/h" in best.parts[best.name].units or is_titled_hourly:
+    if best.days < 1 or best.hours:
+        is_clear = level.cause in ("", "one direction")
+    elif says(best.name, "hourly") or "veh/h" in best.parts[best.name].units or is_titled_hourly:
         is_clear = False
     elif best.tier >= WORKING_DAY:
         is_clear = _may_be_as_named(best, reading)
-    elif best.days < 1:
-        is_clear = level.cause in ("", "one direction")
-    elif asked := ask_stated_hours(frame.assign(title=reading.caption), best, sizes):
+    elif asked := by_stated_hours(frame.assign(title=reading.caption), best, sizes):
         return asked
     elif (peak_share := _peak_share(found)) > 0:
         is_clear = 0.055 < peak_share < 0.2
     elif (span := _days_counted(frame, reading)) and not says(best.name, "mean") and best.days == 1:
-        day, whole = best.value(unit="veh/day"), best.value(unit="veh")
-        choices = [Choice(day, "the mean of a day"), Choice(whole, f"the sum of those {span:.3g} days")]
-        return needed(
-            "aadt", f"Is '{best.name}' a day's traffic, or that of the whole survey? {sizes}.", choices
-        )
+        return _by_survey(best, reading, span, sizes)
     else:
         is_clear = _is_a_days_size(best, reading)
     if is_clear:
@@ -100,8 +100,20 @@ def unit_entry(frame: pd.DataFrame, found: list[Candidate], reading: Reading) ->
     return needed("aadt", f"What is the unit of '{best.name}'? {sizes}.", [*choices, NO_TRAFFIC])
 
 
-def ask_stated_hours(frame: pd.DataFrame, best: Candidate, sizes: str) -> Entry | None:
-    """Ask where another column says that the count ran for other than 24 hours."""
+def _by_survey(best: Candidate, reading: Reading, days: float, sizes: str) -> Entry:
+    """A survey of several days gives their sum or their mean. Only a week's are told apart by the level."""
+    day, whole, level = best.value(unit="veh/day"), best.value(unit="veh"), reading.level
+    if days >= 5 and level.on_main_roads and level.roads >= 10:
+        if level.ratio > 4 and level.ratio / days < 2:
+            return likely("aadt", whole, f"the sum of {days:.3g} days, by its size. {sizes}")
+        if 0.4 < level.ratio < 1.4:
+            return likely("aadt", day, f"the mean of {days:.3g} days, by its size. {sizes}")
+    choices = [Choice(day, "the mean of a day"), Choice(whole, f"the sum of those {days:.3g} days")]
+    return needed("aadt", f"Is '{best.name}' a day's traffic, or that of the whole survey? {sizes}.", choices)
+
+
+def by_stated_hours(frame: pd.DataFrame, best: Candidate, sizes: str) -> Entry | None:
+    """Ask where another column says that the count ran for other than 24 hours, unless it is plain."""
     for name in (name for name in frame if name != "geometry" and not says(name, "peak")):
         labels = as_text(frame[name].head(2000)).dropna()
         if labels.empty or labels.nunique() > 8 or is_date(labels.iloc[0]):
@@ -110,6 +122,8 @@ def ask_stated_hours(frame: pd.DataFrame, best: Candidate, sizes: str) -> Entry 
         text = f"{usual} h" if usual.isdecimal() and says(name, "duration", "hour") else usual
         if hours := hours_in(text):
             whole = Choice(best.value(scale=round(1 / _share_of_day(hours), 2)), _SCALED_UP.format(*hours))
+            if hours[1] - hours[0] >= 12 and labels.nunique() == 1 and ":" in usual and name != "title":
+                return likely("aadt", whole.value, f"{whole.shows}, as '{name}' says")
         elif (days := days_in(text)) in (2, 3, 4, 7) and not says(best.name, "mean") and best.days == 1:
             whole = Choice(best.value(scale=round(1 / days, 4)), f"the sum of {days:g} days")
         else:

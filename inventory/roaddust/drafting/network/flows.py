@@ -9,7 +9,7 @@ import shapely
 from roaddust.drafting.counts.candidates import find_candidates, is_bare
 from roaddust.drafting.counts.evidence import DAILY, FLOW, UNNAMED, WORKING_DAY, Candidate
 from roaddust.drafting.counts.rivals import find_rivals, years_to_choose
-from roaddust.drafting.counts.units import ask_stated_hours
+from roaddust.drafting.counts.units import by_stated_hours
 from roaddust.drafting.network.day_periods import PERIOD_WORDS, day_of
 from roaddust.drafting.network.flow_units import (
     NO_TRAFFIC,
@@ -57,7 +57,7 @@ def guess_flows(
         return [_ask("Several columns could be the traffic.", [best, *rivals], frame, lanes, expected)]
     if years := years_to_choose(best):
         return [_ask(f"'{best.name}' may be a forecast.", years, frame, lanes, expected)]
-    if best.tier == FLOW and (asked := ask_stated_hours(frame, best, f"It has {sizes_of(best)}")):
+    if best.tier == FLOW and (asked := by_stated_hours(frame, best, f"It has {sizes_of(best)}")):
         return [asked]
     unit = units_of(best, frame, lanes, expected)
     entries = [entry_of("aadt", best, frame, unit)]

@@ -91,9 +91,14 @@ def _year(sample: Sample, free: list[str], _: dict[str, Any]) -> str | None:
     return next((name for name in (*named, *unnamed, *monthly) if not _holds_dates(sample, name)), None)
 
 
+def _is_epoch(text: str) -> bool:
+    """Recognise the seconds or milliseconds from 1970 to a whole minute of recent years."""
+    return bool(re.fullmatch(r"1\d{9}(000)?", text)) and int(text[:10]) % 60 == 0
+
+
 def _holds_dates(sample: Sample, name: str) -> bool:
     """Most plain numbers are dates only if the column's name says so."""
-    if says(name, "date"):
+    if says(name, "date") or sample.mostly(name, _is_epoch, share=1):
         return sample.mostly(name, is_date) or is_yymmdd(pd.Series(sample.labels[name]))
     return sample.mostly(name, lambda text: not _NUMBER.fullmatch(text) and is_date(text))
 

@@ -120,7 +120,8 @@ def _in_their_unit(
         # The date beside a daily mean is that of its survey's start, and not the day that was counted.
         if not settings.day_type and settings.days != "dated":
             rows = rows.assign(weekdays=WORKING_DAYS if settings.days == "working" else 0)
-        return rows.assign(vehicles=rows["vehicles"] * (spec.hours or 1), start_h=0.0, span_h=24.0)
+        hours = spec.hours if isinstance(spec.hours, float) else 1
+        return rows.assign(vehicles=rows["vehicles"] * hours, start_h=0.0, span_h=24.0)
     if span_h.lt(24).any() and (settings.time or settings.date):
         rows = rows[rows["start_h"].notna() | rows["start_h"].isna().all()]  # a line of totals
         is_rate, span_h = is_rate[span_h.index.isin(rows.index)], rows["span_h"]

@@ -20,7 +20,7 @@ _UNITS = {"veh": 1.0, "veh/day": 1.0, "veh/h": 1.0}
 def read_vehicles(
     frame: pd.DataFrame, spec: CountColumn, settings: CountsSettings, notes: Notes, *, key: str = "aadt"
 ) -> FloatArray:
-    """Return the numbers times their scale, with a column for each of the file's."""
+    """Return the numbers times their scale and their own hours, with a column for each of the file's."""
     source, parts = settings.path.name, []
     for name in spec.columns:
         numbers = _numbers(frame, name, spec, settings, notes, _UNITS)
@@ -46,7 +46,7 @@ def read_vehicles(
                 f"Set counts.{key} to the motor vehicles or, if this column holds them, rename it.",
             )
         parts.append(numbers * spec.scale)
-    return np.column_stack(parts)
+    return np.column_stack(parts) * (spec.hours if isinstance(spec.hours, tuple) else 1)
 
 
 def per_hour(frame: pd.DataFrame, spec: CountColumn, source: str) -> BoolArray:
