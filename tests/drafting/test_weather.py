@@ -107,7 +107,7 @@ def test_codes_for_no_value_and_a_few_gaps_are_likely(tmp_path):
         ([2, 1], 365, BEIJING, ("mm", "")),
         ([23, 4], 70, ROME, ("0.1 mm", "LIKELY")),
         ([23, 4], 70, CHICAGO, ("NEEDED", "NEEDED")),
-        ([0.0013, 0.0004], 10, ROME, ("m", "LIKELY")),
+        ([0.0013, 0.0004], 10, ROME, ("NEEDED", "NEEDED")),
     ],
 )
 def test_the_unit_is_judged_by_the_values(tmp_path, showers, days, place, expected):
@@ -141,6 +141,16 @@ def test_a_lone_column_of_showers_at_all_hours_is_likely_the_rain(tmp_path):
     sun = np.resize([0] * 11 + [0.4, 0.9] + [0] * 11, 240)
     assert (
         draft(station(tmp_path, name="a.csv", peak_hour=15, x=sun, rain=None))["precipitation"][1] == "NEEDED"
+    )
+
+
+@pytest.mark.parametrize(
+    ("column", "unit"), [("total_precipitation", "m"), ("precipitation_flux", "kg m-2 s-1")]
+)
+def test_tiny_amounts_are_in_the_unit_that_their_name_has_in_models(tmp_path, column, unit):
+    assert draft(station(tmp_path, **{column: lambda f: f["rain"] / 1000}, rain=None))["unit"] == (
+        unit,
+        "LIKELY",
     )
 
 

@@ -167,6 +167,7 @@ def test_a_service_needs_only_its_path(load, write, notes, service):
         ["time,Rain Intensity,Interval Rain,Daily Rain,Precipitation Type", *rows("{t},9,{v},7,60")],
         ["time,rain (mm; 1 h),rain duration,max rain rate", *rows("{t},{v},60,9")],
         ["time,Last Rain,Daily Rain", *rows("{t},2024-06-01T10:00Z,{v}", [0, 0, 1.2, 1.8, 1.8, 1.8])],
+        ["time,rain,showers", *rows("{t},{v},{v}", [mm / 2 for mm in MM])],
         ["time,precipm,rain", *rows("{t:%Y%m%d-%H:%M},{v},1")],
         ["time,Total Rain,Interval Rain", *rows("{t},7,{v}")],
         ["measured,fetched_at,precipInches,precipMM", *rows("{t},2024-07-01 10:00,0,{v}")],
@@ -276,6 +277,12 @@ def test_a_long_table_keeps_its_gauges_apart_under_any_name(load, write):
     lines = [*rows("{t},A,rain,9"), *rows("{t},B,rain,{v}"), *rows("{t},B,temperature,12")]
     with pytest.raises(InputError, match=r"several gauges \(A, B\)"):
         load(write("time,mast,element,value", *lines))
+
+
+def test_a_moving_sum_of_a_day_is_refused(load, write):
+    showers = pd.Series(np.concatenate([[1.0] * (n % 4 + 1) + [0] * 40 for n in range(10)]))
+    with pytest.raises(InputError, match="sums over half a day"):
+        load(write("time,rain", *rows("{t},{v}", showers.rolling(24, min_periods=1).sum())))
 
 
 def test_a_stamp_with_a_short_year_is_no_unix_time(load, write):

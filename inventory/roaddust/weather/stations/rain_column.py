@@ -1,6 +1,7 @@
 """Choose a table's column of precipitation, and read from its name what one value covers."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -28,6 +29,7 @@ from roaddust.weather.units import match_unit
 
 _OTHER_UNITS = ("%", "h", "hr", "hrs", "hours", "min", "minutes", "s", "code")
 _MOST_CHOICES = 8
+_PARTS = (("rain", "showers"), ("RAINNC", "RAINC"))  # models give steady and convective rain apart
 
 
 @dataclass(frozen=True)
@@ -67,10 +69,16 @@ def names_rain(name: str) -> bool:
 
 def candidates(table: Table, layout: Layout) -> list[list[str]]:
     """Return each column that may be the precipitation, or the columns whose sum may be."""
-    sums = [[choice] if isinstance(choice, str) else choice for choice in layout.precipitation]
+    if known := _present(table, [[one] if isinstance(one, str) else one for one in layout.precipitation]):
+        return known
+    sums = _present(table, _PARTS)
+    named = (name for name in table.columns if names_rain(name) and _holds_numbers(table, name))
+    return sums + [[name] for name in named if not any(name in parts for parts in sums)]
+
+
+def _present(table: Table, sums: Sequence[Sequence[str]]) -> list[list[str]]:
     found = [list(filter(None, (column_for(table, [name]) for name in names))) for names in sums]
-    known = [columns for columns, names in zip(found, sums, strict=True) if len(columns) == len(names)]
-    return known or [[name] for name in table.columns if names_rain(name) and _holds_numbers(table, name)]
+    return [columns for columns, names in zip(found, sums, strict=True) if len(columns) == len(names)]
 
 
 def _holds_numbers(table: Table, column: str) -> bool:
@@ -104,9 +112,9 @@ def choose_rain(table: Table, layout: Layout, *, step_s: int) -> list[str]:
     if any(not table.frame[names[0]].equals(table.frame[best[0][0]]) for names in best):
         raise unclear(
             "precipitation",
-            f"{table.source}: several columns could be the precipitation: {some(n for (n,) in best)}.",
+            f"{table.source}: several columns could be the precipitation: {some(one[0] for one in best)}.",
             "Name one with `precipitation` under [weather].",
-            [(name, _samples(table, name)) for (name,) in best],
+            [(names if names[1:] else names[0], _samples(table, names[0])) for names in best],
         )
     return best[0]
 
@@ -168,6 +176,9 @@ def no_rain_column(table: Table) -> UnclearError:
     hinted = hinted or [name for name in in_fractions if says(name, "maybe_rain")]
     time = guess_time(table)
     measured = [name for name in table.columns if name not in time and varies(table, name)]
+    offered = (
+        possible or list(showery) or [name for name in measured if not names_weather(name)] or table.columns
+    )
     alone = measured == in_fractions or said_to_be_rain(table)
     fits = len(possible) == 1 and (alone or _falls_at_any_hour(table, time, showery[possible[0]]))
     likely = hinted or possible * fits
@@ -175,7 +186,7 @@ def no_rain_column(table: Table) -> UnclearError:
         "precipitation",
         f"{table.source}: no column was recognised as the precipitation.",
         f"Name it with `precipitation` under [weather]. The columns are: {some(table.columns, most=30)}.",
-        [(name, _samples(table, name)) for name in (possible or measured or table.columns)[:_MOST_CHOICES]],
+        [(name, _samples(table, name)) for name in offered[:_MOST_CHOICES]],
         likely=likely[0] if len(likely) == 1 else None,
         because="the only column that is mostly zero, with showers between",
     )
@@ -203,5 +214,7 @@ def varies(table: Table, column: str) -> bool:
 
 
 def _samples(table: Table, column: str) -> str:
-    cells = table.frame[column].dropna().astype(str).unique()
-    return ", ".join(cell[:20] for cell in cells[:4])
+    cells = table.frame[column].dropna().astype(str).unique()[:4]
+    return ", ".join(
+        f"{float(cell):g}" if re.fullmatch(r"\d+\.\d{7,}", cell) else cell[:20] for cell in cells
+    )

@@ -95,10 +95,10 @@ def read_records(
         + (f" It does not say its {unstated}: set that under [weather] if this is wrong." if unstated else "")
     )
     if not columns and not layout.precipitation:
-        request.found(Finding("precipitation", names[0], "by its name", sure=True))
+        request.found(Finding("precipitation", names if names[1:] else names[0], "by its name", sure=True))
     if unsaid["unit"]:
         weigh_unit(
-            frame, request, step_s=step_s, degrees=degrees, running=accumulation != "none", rate=name.rate
+            frame, request, step_s=step_s, degrees=degrees, running=accumulation != "none", column=names[0]
         )
     weigh_times(frame, stamps, request, step_s=step_s, lon=lon, of_stamp=unsaid["stamp"])
     request.said.update(key for key in unsaid if not unsaid[key])

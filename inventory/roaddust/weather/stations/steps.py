@@ -31,7 +31,12 @@ def fit_step(stamps: IntArray, values: FloatArray, kind: Records, request: Reque
         span_s = HOUR_S
     elif not span_s:
         stamps, values, step_s = _unnamed_step(stamps, values, step_s)
-        if not kind.per_s and _lasts_an_hour(values, step_s):
+        if _lasts(values, step_s, 12 * HOUR_S) and len(set(_spells(values))) > 2:
+            raise InputError(
+                f"{source} has no rain that lasts under 12 hours, so it holds sums over half a day or more.",
+                "Use the rain of each step. If they are that, set `step_minutes` under [weather].",
+            )
+        if not kind.per_s and _lasts(values, step_s, HOUR_S):
             _doubt_the_step(step_s, request, source)
     series.refuse_long_step(max(step_s, span_s or 0), longest_h=series.LONGEST_TABLE_STEP_H, source=source)
     return (
@@ -44,7 +49,7 @@ def _stated_step(
 ) -> _Rows:
     """Closer rows each have their own rain, unless the name or the values show that they repeat it."""
     step_s = series.usual_step(stamps)
-    repeats = _repeats_the_hour(stamps, values) if step_s == HOUR_S else _lasts_an_hour(values, step_s)
+    repeats = _repeats_the_hour(stamps, values) if step_s == HOUR_S else _lasts(values, step_s, HOUR_S)
     overlap = _has_closer_rows(stamps, span_s) and (span_s == kind.span_s or (span_s == HOUR_S and repeats))
     return (overlap and _thin(stamps, values, span_s, request, source)) or (stamps, values, span_s)
 
@@ -80,10 +85,10 @@ def _unnamed_step(stamps: IntArray, values: FloatArray, step_s: int) -> _Rows:
     return stamps, values, step_s
 
 
-def _lasts_an_hour(values: FloatArray, step_s: int) -> bool:
-    """A gauge often tips just once, whereas in a sum of the last hour each tip stays for an hour."""
+def _lasts(values: FloatArray, step_s: int, span_s: int) -> bool:
+    """A gauge often tips just once, whereas in a moving sum each tip stays for the whole span."""
     lengths = _spells(values)
-    return bool(step_s <= HOUR_S / 2 and len(lengths) >= 8 and (lengths * step_s >= HOUR_S).mean() > 0.9)
+    return bool(step_s <= span_s / 2 and len(lengths) >= 8 and (lengths * step_s >= span_s).mean() > 0.9)
 
 
 def _doubt_the_step(step_s: int, request: Request, source: str) -> None:

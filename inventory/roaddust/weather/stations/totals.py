@@ -33,6 +33,8 @@ def kind_of_total(clock: IntArray, mm: FloatArray, *, least_hours: float = 0) ->
     # The unit may not be known yet, so noise is also judged beside the largest rise.
     falling = raised & (change < -min(NOISE_MM, 0.002 * change.max(initial=0)))
     falls, holds = clock[1:][falling], raised & (change == 0)
+    if len(falls) >= 8 and raised.mean() < 0.9 and (mm[1:][falling] > 0).mean() > 0.5:
+        return None  # a total drops to zero at once, and a moving sum bit by bit
     if not holds.any() or np.diff(clock)[holds].clip(max=3 * HOUR_S).sum() < least_hours * HOUR_S:
         return None
     if len(falls) and (np.diff(last_midnight(clock))[falling] > 0).all():

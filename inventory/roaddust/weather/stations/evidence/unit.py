@@ -10,13 +10,15 @@ from roaddust.core.arrays import FloatArray, IntArray
 from roaddust.core.wording import round_figure
 from roaddust.weather.findings import Finding
 from roaddust.weather.series import DAY_S, HOUR_S
+from roaddust.weather.stations.layouts import says
 
-_MM_IN = {"mm": 1, "in": 25.4, "0.1 mm": 0.1, "0.01 in": 0.254, "m": 1000}
+FLUX = "kg m-2 s-1"
+_MM_IN = {FLUX: 3600, "mm": 1, "in": 25.4, "0.1 mm": 0.1, "0.01 in": 0.254, "m": 1000}
 _COUNTRIES_OF_INCHES = ("US", "PR", "VI", "GU", "AS", "MP", "BS", "BZ", "KY", "BM")
 
 
 def find_unit_in_values(
-    stamps: IntArray, values: FloatArray, local: str, *, degrees: str | None, hours: float
+    stamps: IntArray, values: FloatArray, local: str, *, degrees: str | None, hours: float, column: str
 ) -> Finding:
     """Keep the units in which gauges give such steps, and under which a climate gives such rain.
 
@@ -29,6 +31,10 @@ def find_unit_in_values(
     shows = f"the wettest hour has {sums.max():.3g}, and a year would have {round_figure(yearly, 2)}"
     inches = degrees == "f" or (_uses_inches(local) and degrees is None)
     usual = _units_of_steps(wet, inches=inches, degrees=degrees)
+    if FLUX in usual and (
+        named := [unit for unit, name in (("m", "in_metres"), (FLUX, "flux")) if says(column, name)]
+    ):
+        usual = named
     fitting = [unit for unit in usual if _is_rain(sums * _MM_IN[unit], days)]
     if len(fitting) > 1:
         fitting = [unit for unit in fitting if not _is_drizzle(sums * _MM_IN[unit])]
@@ -55,7 +61,7 @@ def _units_of_steps(wet: FloatArray, *, inches: bool, degrees: str | None) -> li
         return ["mm", *["in"] * inches]
     if _in_steps_of(wet, 0.01) and np.median(wet) < 0.1:
         return ["in"] if degrees == "f" else ["in", "mm"] if inches else ["mm", "in"]
-    return ["m"] if wet.max() < 0.06 and not inches else ["mm", *["in"] * inches]
+    return ["m", FLUX, *["in"] * inches] if wet.max() < 0.06 else ["mm", *["in"] * inches]
 
 
 def _is_rain(hours_mm: FloatArray, days: float) -> bool:

@@ -12,8 +12,9 @@ from roaddust.weather.rain import Request
 from roaddust.weather.series import DAY_S, HOUR_S
 from roaddust.weather.stations.evidence import daily_cycle
 from roaddust.weather.stations.evidence.dawn import is_stamped_early, time_the_day
-from roaddust.weather.stations.evidence.unit import find_unit_in_values
+from roaddust.weather.stations.evidence.unit import FLUX, find_unit_in_values
 from roaddust.weather.stations.evidence.zone import find_zone
+from roaddust.weather.stations.rain_column import read_name
 from roaddust.weather.stations.stamps import Stamps
 from roaddust.weather.stations.times import standard_offset_h
 
@@ -21,7 +22,7 @@ _HARMLESS_H = 2.5  # a shift that moves the rain, but hardly the total
 
 
 def weigh_unit(
-    frame: pd.DataFrame, request: Request, *, step_s: int, degrees: str | None, running: bool, rate: bool
+    frame: pd.DataFrame, request: Request, *, step_s: int, degrees: str | None, running: bool, column: str
 ) -> None:
     """Keep the unit that the values show for `init`, and warn if it is not the default in use."""
     values = frame["value"].to_numpy()
@@ -29,16 +30,21 @@ def weigh_unit(
         values = np.diff(frame["value"].ffill(), prepend=np.nan).round(6)
     if not (values > 0).any():
         return
+    rate = read_name(column).rate
     hours = step_s / HOUR_S if rate else 1
     unit = find_unit_in_values(
-        frame["utc"].to_numpy(), values, request.local_timezone, degrees=degrees, hours=hours
+        frame["utc"].to_numpy(), values, request.local_timezone, degrees=degrees, hours=hours, column=column
     )
     if (unit.value or unit.choices[0][0]) != "mm":
         _warn(unit, "mm", frame, request)
     if rate:
-        choices = [(f"{name}/h", shows) for name, shows in unit.choices]
-        unit = replace(unit, value=unit.value and f"{unit.value}/h", choices=choices)
+        choices = [(_by_the_hour(name), shows) for name, shows in unit.choices]
+        unit = replace(unit, value=unit.value and _by_the_hour(unit.value), choices=choices)
     request.found(unit)
+
+
+def _by_the_hour(unit: object) -> object:
+    return unit if unit == FLUX else f"{unit}/h"
 
 
 def weigh_times(
