@@ -64,6 +64,22 @@ RIGHT = {
     "milliseconds since 1970": long(
         "dir ts vehicles", *(("both", 1_684_195_200_000 + n * 21_600_000, 0.25) for n in range(4))
     ),
+    "a forecast among the years": long("year aadt", (2019, 0.8), (2022, 1), (2090, 1.4)),
+    "classes of speed": wide(**{"0-20 mph": 0.1, "20-40 mph": 0.5, "40-60 mph": 0.3, ">60 mph": 0.1}),
+    "the days of a month": wide(
+        road=list("abc"), **{str(day): 1.1 - 0.2 * (day % 2) for day in range(1, 31)}
+    ),
+    "a season beside the year": wide(Kfz_Sommer=1.3, Kfz_Jahr=1),
+    "zeros that a flag disowns": long(
+        "dir date time status vehicles",
+        *(("both", WEEK[0], f"{hour}:00", "ok", 0.25) for hour in (0, 6, 12, 18)),
+        *(("both", WEEK[1], f"{hour}:00", "bad", 0) for hour in (0, 6, 12)),
+        ("both", WEEK[1], "18:00", "ok", 0.25),
+    ),
+    "an hourly rate every half hour": long(
+        "dir time vehicles",
+        *(("both", f"2023-05-16 {n // 2}:{n % 2 * 3}0", 0.04 + 0.08 * (n == 20)) for n in range(48)),
+    ),
     "the road's axis": wide(direction=["EW", "E-W", "NS"], aadt=1),
     "from north to south": long("sentido tpda", ("N-S", 0.55), ("S-N", 0.45)),
     "opposite words": long("calzada imd", ("Creciente", 0.52), ("Decreciente", 0.48)),

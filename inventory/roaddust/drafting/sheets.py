@@ -5,9 +5,11 @@ from dataclasses import replace
 from itertools import chain, islice
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
 from roaddust.drafting.counts.block import holds_traffic
+from roaddust.drafting.counts.cells import numbers_in
 from roaddust.drafting.source import Source
 from roaddust.drafting.toml_text import Choice, Entry, likely, needed, sure
 from roaddust.errors import some
@@ -51,8 +53,20 @@ def choose_sheets(names: list[str], read: Callable[[str], Source]) -> list[Sourc
 def _of_sites(sheets: dict[str, Source], counts: Source) -> list[str]:
     """Return the sheet with positions or else with the sites' ids, whose positions the roads may show."""
     placed = (name for name, sheet in sheets.items() if _is_placed(sheet))
-    keyed = (n for n, sheet in sheets.items() if any(key[2] for key in find_keys(counts.frame, sheet.frame)))
+    keyed = (
+        name
+        for name, sheet in sheets.items()
+        if _may_be_placed(sheet.frame)
+        and any(is_sure for *_, is_sure in find_keys(counts.frame, sheet.frame))
+    )
     return list(islice(chain(placed, keyed), 1))
+
+
+def _may_be_placed(frame: pd.DataFrame) -> bool:
+    """Coordinates are two columns of numbers that vary little beside their size."""
+    columns = filter(None, (numbers_in(frame[name], as_counts=False) for name in frame))
+    quartiles = (np.abs(np.nanquantile(one.values, [0.25, 0.75])) for one in columns)
+    return sum(abs(high - low) < 0.5 * max(low, high) for low, high in quartiles) >= 2
 
 
 def _with(source: Source, layer: Entry) -> Source:

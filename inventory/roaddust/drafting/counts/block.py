@@ -13,7 +13,7 @@ from roaddust.drafting.counts.column import ask_column, column_entry, has_number
 from roaddust.drafting.counts.direction import direction_entry
 from roaddust.drafting.counts.evidence import ANNUAL, FLAWS, TOO_LARGE, UNNAMED, WORKING_DAY, Candidate
 from roaddust.drafting.counts.heavy import heavy_entries
-from roaddust.drafting.counts.measures import choose_measure
+from roaddust.drafting.counts.measures import choose_measure, choose_valid
 from roaddust.drafting.counts.modes import ask_mode, class_entries
 from roaddust.drafting.counts.reading import Reading
 from roaddust.drafting.counts.repeats import lane_entries, repeats_entries, unnamed_label
@@ -54,7 +54,8 @@ def counts_block(head: list[Entry], raw: pd.DataFrame, expected: Expected | None
     try:
         frame, settings = open_counts(CountsSettings.model_validate({e.key: e.value for e in head}), Notes())
         frame, where = choose_measure(frame, [name for name in raw if name in frame and name != "geometry"])
-        entries = [*where, *_entries(frame, settings, raw, expected)]
+        entries = _entries(frame, settings, raw, expected)
+        entries = [*where, *(one for one in entries if not (where and one.key == "where"))]
         return Block("[[counts]]", [*head, *ask_mode(entries, settings.path.stem), *entries])
     except InputError as error:
         return Block("[[counts]]", [*head, ask_column(find_candidates(raw), f"{error.cause} {error.mend}")])
@@ -110,6 +111,7 @@ def _entries(
         is_scaled_up = isinstance(column.value, dict) and column.value.get("scale", 1) > 1
         entries += [] if is_scaled_up or best.hours else heavy_entries(best, found)
         entries += _working_days(best, reading) + _days_counted(frame, best, reading)
+        entries += choose_valid(frame[[name for name in raw if name in frame]], best)
     layout = {key: sure(key, _one_or_all(names)) for key, names in layout_columns(reading.settings).items()}
     if direction.value != "one" and (reading.is_same_each_way or (direction.mark and not best.both_ways)):
         layout.pop("towards", None)  # a run finds it again, if the answer is "one"

@@ -1,9 +1,10 @@
-"""Tables with a row for each measure of a site: its daily mean, its peak hour, its share of lorries."""
+"""Choose the rows that hold traffic, in a table of several measures or with a flag for faults."""
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
-from roaddust.drafting.counts.evidence import DAILY, FLAWS, tier_of
+from roaddust.drafting.counts.evidence import DAILY, FLAWS, Candidate, tier_of
 from roaddust.drafting.toml_text import Choice, Entry, likely, needed
 from roaddust.errors import some
 from roaddust.layers import as_text
@@ -46,3 +47,17 @@ def _is_all_of_a_day(label: str) -> bool:
 
 def _rank(label: str) -> tuple[int, bool]:
     return tier_of(label), says(label, "both", "total")
+
+
+def choose_valid(frame: pd.DataFrame, best: Candidate) -> list[Entry]:
+    """Return a `where` that drops the rows of a flag which goes with nothing but zeros."""
+    is_zero = pd.Series(best.values == 0, frame.index)[~np.isnan(best.values)]
+    if is_zero.mean() < 0.02:
+        return []
+    for name in (name for name in frame if says(name, "flag")):
+        labels = as_text(frame[name]).fillna("")[~np.isnan(best.values)]
+        zeros = is_zero.groupby(labels.to_numpy()).mean()
+        if len(zeros) <= 6 and zeros.max() > 0.98 and zeros.min() < 0.5:
+            reason = f"the rows of {some(zeros.index[zeros > 0.98])} are all 0"
+            return [likely("where", {name: list(zeros.index[zeros <= 0.98])}, reason)]
+    return []

@@ -15,8 +15,9 @@ def find_rivals(found: list[Candidate]) -> tuple[list[Candidate], list[Candidate
     best = found[0]
     rivals = [one for one in found[1:] if _is_rival(one, best)]
     differing = [one for one in rivals if not _is_alike(one, best)]
+    is_named_whole = is_whole(best) and not all(map(is_whole, differing))
     if says(best.name, "all_days", "current") or (
-        is_whole(best) and all(one.ratio_to(best) < 1 for one in differing)
+        (best.sums or best.both_ways or is_named_whole) and all(one.ratio_to(best) < 1 for one in differing)
     ):
         differing = []
     elif is_bare(best):

@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,7 @@ from roaddust.traffic.observations.times import years_of
 from roaddust.traffic.observations.words import count_words, says, year_in
 from roaddust.traffic.profiles.labels import read_hours, read_weekdays
 
+_BIN = re.compile(r"(?<![\d:])(\d{1,4}) ?(?:-|_|to|a|bis) ?(\d{1,4})(?![\d:])|[<>]=? ?\d|\d\+")
 _EITHER_WAY = re.compile(r"\b([NSEW]B?) ?/ ?([NSEW]B?)\b")  # NB/EB is one direction, on either axis
 
 
@@ -33,6 +34,11 @@ def find_series(numbers: dict[str, Numbers], frame: pd.DataFrame) -> Iterator[Ca
     if sorted(week.values()) == [[day] for day in range(7)]:
         yield Candidate({name: numbers[name] for name in week}, "mean", FLOW)
     yield from _periods_of_a_day(numbers)
+    bins = {name: part for name, part in numbers.items() if _BIN.search(name)}
+    if _are_bins(list(bins)):
+        tier = FLOW * any(says(name, "road", "vehicles") for name in bins)  # and not ages or incomes
+        yield Candidate(bins, "sum", tier, doubt="classes of speed or length, added up", sums=list(bins))
+        numbers = {name: part for name, part in numbers.items() if name not in bins}
     families = defaultdict(list)
     for name in numbers:
         shape = " ".join(
@@ -65,19 +71,31 @@ def _as_series(parts: dict[str, Numbers], frame: pd.DataFrame) -> Candidate | No
         return first_of(past) if past else None
     if tier and (dated := _latest_first(places, frame)):
         return first_of(dated, "each is dated by a column of the same number")
-    if says(shared, "lane", "bin") and (tier or len(names) > 4) and not says(shared, "not_a_lane"):
+    if (
+        says(shared, "lane", "bin")
+        and (tier or len(names) > 4 or says(shared, "lane"))
+        and not says(shared, "not_a_lane")
+    ):
         return Candidate(parts, "sum", tier or FLOW, flaw, "lanes or classes, added up", sums=names)
     if says(first, "year") and sorted(places.values()) == list(range(1, len(names) + 1)):
         recent = sorted(names, key=lambda name: places[name])
         return first_of(recent, "the years are taken to be numbered back from the latest")
-    if len(names) >= 5 and all(is_date(name) and not name.isdecimal() for name in names):
-        return Candidate(parts, "mean", FLOW, doubt="the mean of its days")
+    is_month = 28 <= len(names) <= 31 and list(places.values()) == list(range(1, len(names) + 1))
+    if is_month or (len(names) >= 5 and all(is_date(name) and not name.isdecimal() for name in names)):
+        return Candidate(parts, "mean", FLOW, flaw * is_month, "the mean of its days")
     if len(names) in (24, 48, 96) or (len(names) >= 6 and tier < WORKING_DAY and _are_hours(names)):
         return Candidate(parts, "sum", WORKING_DAY, flaw, sums=names)
     if len(names) % 12 == 0 and (tier or not any(places.values())):
         latest = {n: parts[n] for n in names if years[n] in (0, max(years.values())) or len(names) == 12}
         return Candidate(latest, "mean", tier, flaw, doubt="the mean of twelve columns, taken as months")
     return None
+
+
+def _are_bins(names: list[str]) -> bool:
+    """Ranges that follow on from each other, beyond the hours of a day and short of years."""
+    ranges = [(int(found[1]), int(found[2])) for name in names if (found := _BIN.search(name)) and found[1]]
+    is_chain = all(low < high and 0 <= after - high <= 1 for (low, high), (after, _) in pairwise(ranges))
+    return len(names) >= 3 and len(ranges) >= 2 and is_chain and 31 < ranges[-1][1] < 1500
 
 
 def _has_opposite(name: str, numbers: dict[str, Numbers]) -> bool:

@@ -88,14 +88,18 @@ def unit_entry(frame: pd.DataFrame, found: list[Candidate], reading: Reading) ->
         return _by_survey(best, reading, span, sizes)
     else:
         is_clear = _is_a_days_size(best, reading)
-    if is_clear:
-        return None
+    return None if is_clear else _ask_unit(best, sizes, thousands if median < 300 else None)
+
+
+def _ask_unit(best: Candidate, sizes: str, thousands: Choice | None) -> Entry:
     choices = [
         Choice(best.value(unit="veh/day", scale=None), "vehicles a day"),
         Choice(best.value(hours=PEAK_HOURS, scale=None), "vehicles in the peak hour"),
         Choice(best.value(hours=24, scale=None), "vehicles in the mean hour"),
-        thousands if median < 300 else Choice(best.value(scale=0.1429), "in a week; for a month, 0.0329"),
+        thousands or Choice(best.value(scale=0.1429), "in a week; for a month, 0.0329"),
     ]
+    if says(best.name, "hourly"):
+        choices.append(choices.pop(0))
     choices[:0] = [Choice(best.value(), f"the sum of {best.days:.3g} days")] * (best.days > 1)
     return needed("aadt", f"What is the unit of '{best.name}'? {sizes}.", [*choices, NO_TRAFFIC])
 

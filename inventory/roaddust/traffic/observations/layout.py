@@ -15,6 +15,7 @@ from roaddust.tables.dates import is_date, is_yymmdd, read_spans
 from roaddust.tables.names import split_words
 from roaddust.traffic.observations import words
 from roaddust.traffic.observations.compass import is_compass
+from roaddust.traffic.observations.rows import hours_of_columns
 from roaddust.traffic.observations.sample import Sample
 from roaddust.traffic.observations.sites import site_numbers
 from roaddust.traffic.observations.times import years_of
@@ -41,9 +42,7 @@ def find_layout(frame: gpd.GeoDataFrame, settings: CountsSettings) -> CountsSett
         not settings.aadt.unit and not settings.interval and all(map(words.is_daily, settings.aadt.columns))
     )
     own = set(split_words(settings.aadt.columns[0]))  # TJM_ANNEE is the year of TJM
-    is_by_hour = len(values) > 5 and all(
-        re.search(r"\d", name) and not says(name, "bin", "lane") for name in settings.aadt.columns
-    )
+    is_by_hour = hours_of_columns(settings) is not None
     wanted = {
         "time": not (is_daily or is_by_hour),
         "end": not is_daily and not settings.interval,
@@ -86,7 +85,7 @@ def _year(sample: Sample, free: list[str], _: dict[str, Any]) -> str | None:
     named = (
         n for n in free if says(n, "year") and years_of(pd.Series(sample.labels[n])).notna().mean() > 0.6
     )
-    unnamed = (n for n in free if n in sample.varying and sample.mostly(n, _within(1980, 2035), share=1))
+    unnamed = (n for n in free if n in sample.varying and sample.mostly(n, _within(1980, 2060), share=1))
     monthly = (n for n in free if n in sample.varying and sample.mostly(n, _YEAR_MONTH.fullmatch))
     return next((name for name in (*named, *unnamed, *monthly) if not _holds_dates(sample, name)), None)
 

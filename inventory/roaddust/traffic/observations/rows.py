@@ -1,5 +1,6 @@
 """One shape for every table of counts, wide or long: a row for each observation."""
 
+import datetime as dt
 import re
 
 import geopandas as gpd
@@ -49,8 +50,8 @@ def read_observations(
         rows["year"] = rows["year"].fillna(float(named[-1]))
     if settings.days == "working":
         rows["weekdays"] = rows["weekdays"].where(rows["weekdays"] > 0, WORKING_DAYS)
-    rows = rows[_of_whole_periods(frame, rows, settings, notes)]
-    if (hours := _hours_of_columns(settings)) is not None:
+    rows = rows[_of_whole_periods(frame, rows, settings, notes) & ~_are_forecasts(rows, settings, notes)]
+    if (hours := hours_of_columns(settings)) is not None:
         return _one_row_an_hour(rows, parts[rows["place"]], *hours)
     if (
         spec.combine == "sum"
@@ -62,6 +63,18 @@ def read_observations(
             f"are empty and count as 0 (row {some(frame.index[partly])})."
         )
     return _in_their_unit(rows, values.per_hour(frame, spec, settings.path.name), settings, notes)
+
+
+def _are_forecasts(rows: pd.DataFrame, settings: CountsSettings, notes: Notes) -> pd.Series:
+    """Mark the rows of years to come, unless the scenario has chosen only such."""
+    future = rows["year"] > dt.date.today().year
+    if future.all() or not future.any():
+        return future & False
+    notes.warn(
+        f"{settings.path.name}: {wording.count(int(future.sum()), 'row')} of years to come "
+        f"({some(rows['year'][future].astype(int).unique())}) are left out; `where` can select one."
+    )
+    return future
 
 
 def _of_whole_periods(
@@ -87,7 +100,7 @@ def _of_whole_periods(
     return kept
 
 
-def _hours_of_columns(settings: CountsSettings) -> tuple[FloatArray, float] | None:
+def hours_of_columns(settings: CountsSettings) -> tuple[FloatArray, float] | None:
     """Return the start of each column's part of the day, and its length, if that is what the columns are."""
     names = settings.aadt.columns
     if settings.aadt.combine != "sum" or len(names) < 6:
