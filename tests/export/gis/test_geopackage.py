@@ -27,9 +27,9 @@ def test_qgis_finds_a_style_that_draws_every_segment(tmp_path, aadt):
     assert [r.get("label") == "none" for r in taken] == (values == 0).tolist()
 
 
-@pytest.mark.parametrize("room", [0, 0.5, 0.9], ids=["header", "rows", "index"])
+@pytest.mark.parametrize("room", [0, 0.5, 0.9, 0.99999], ids=["header", "rows", "index", "last bytes"])
 def test_a_full_disk_is_an_os_error(tmp_path, monkeypatch, room):
-    monkeypatch.setattr(geopackage, "has_own_process", lambda segments: room == 0.5)
+    monkeypatch.setattr(geopackage, "has_own_process", lambda segments: room in (0.5, 0.99999))
     resource = pytest.importorskip("resource")
     result = run(tmp_path, roads([[(0, 5 * row), (100, 5 * row)] for row in range(1500)]))
     geopackage.write_segments(result, tmp_path)

@@ -21,6 +21,6 @@ def write_stream(stream: pa.RecordBatchReader, options: dict[str, Any]) -> None:
 
 
 if __name__ == "__main__":
-    # The file is a draft until it is whole, so it needs no journal. Large pages suit a large layer.
-    pyogrio.set_gdal_config_options({"OGR_SQLITE_JOURNAL": "OFF", "OGR_SQLITE_PRAGMA": "page_size=32768"})
+    # Large pages suit a large layer. The journal must stay, or a full disk could leave half an index unseen.
+    pyogrio.set_gdal_config_options({"OGR_SQLITE_PRAGMA": "page_size=32768"})
     write_stream(pa.ipc.open_stream(sys.stdin.buffer), json.loads(sys.argv[1]))
