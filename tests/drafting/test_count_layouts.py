@@ -161,6 +161,11 @@ def test_the_total_of_twelve_hourly_columns_is_not_taken_for_a_day(tmp_path, exp
     assert on_roads(read(draft(tmp_path, expected, table))) == pytest.approx(np.multiply(AADT, 24 * 0.04))
 
 
+def test_unnamed_classes_are_offered_with_their_sum(tmp_path, expected):
+    (block,) = draft(tmp_path, expected, wide(ha=0.8, pa=0.15, ka=0.05)).blocks
+    assert ["ha", "pa", "ka"] in [choice.value for entry in block.entries for choice in entry.choices]
+
+
 def test_a_total_in_each_directions_row_is_not_added_to_itself(tmp_path, expected):
     counts = read(draft(tmp_path, expected, long("direction two_way_aadt", ("East", 1), ("West", 1))))
     assert (counts["aadt"].unique().tolist(), counts["both"].all()) == (AADT, True)

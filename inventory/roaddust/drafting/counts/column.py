@@ -62,17 +62,24 @@ def _question(
     if best.flaw or not len(reading.aadt):
         return ask_column(found, f"No column is clearly a day's motor traffic. {what_else(frame)}".strip())
     if best.tier == UNNAMED and not why_traffic(best, rivals, reading):
-        return ask_column(found, f"No column is named as traffic. {what_else(frame)}".strip())
+        offered = [best, *_added_up(best, rivals), *found[1:]]
+        return ask_column(offered, f"No column is named as traffic. {what_else(frame)}".strip())
     if best.tier and not is_of_vehicles(frame, best, reading):
         return ask_column(found, f"Nothing shows that '{best.name}' counts vehicles on a road.")
     if why := why_not_all_vehicles(frame, best, reading):
         return ask_column(found, why)
     if years := years_to_choose(best):
         return ask_column(years, f"'{best.name}' may be a forecast.")
-    if rivals and all(len(one.parts) == 1 for one in (best, *rivals)):
-        parts = {name: part for one in (best, *rivals) for name, part in one.parts.items()}
-        rivals = [*rivals, Candidate(parts, tier=best.tier, doubt="added up")]
-    return ask_column([best, *rivals], "Several columns could be the traffic.") if rivals else None
+    offered = [best, *rivals, *_added_up(best, rivals)]
+    return ask_column(offered, "Several columns could be the traffic.") if rivals else None
+
+
+def _added_up(best: Candidate, rivals: list[Candidate]) -> list[Candidate]:
+    """Columns that rise and fall together may each be a class."""
+    if not rivals or any(len(one.parts) > 1 for one in (best, *rivals)):
+        return []
+    parts = {name: part for one in (best, *rivals) for name, part in one.parts.items()}
+    return [Candidate(parts, tier=best.tier, doubt="added up")]
 
 
 def ask_column(found: list[Candidate], why: str) -> Entry:
