@@ -62,6 +62,7 @@ def read_features(
     where: Condition | None = None,
     kind: Kind | None = None,
     swap_xy: bool | None = None,
+    named: tuple[str, ...] = (),
 ) -> gpd.GeoDataFrame:
     """Read a layer that GDAL knows, a zip of one, GeoParquet, or a table with WKT or x and y columns.
 
@@ -69,7 +70,7 @@ def read_features(
     index holds the rows' numbers in the file. A table's cells stay text: see `column_numbers`.
     `key` names the scenario's table in messages.
     """
-    request = Request(path, notes, key, layer, encoding, decimal, x, y, wkt, kind, crs, swap_xy)
+    request = Request(path, notes, key, layer, encoding, decimal, x, y, wkt, kind, crs, swap_xy, named)
     return as_features(_read_selected(request, where), request)
 
 
@@ -89,9 +90,10 @@ def read_attributes(
     encoding: str | None = None,
     decimal: str | None = None,
     where: Condition | None = None,
+    named: tuple[str, ...] = (),
 ) -> pd.DataFrame:
     """Read the rows of a layer or table, which need have no geometry."""
-    return _read_selected(Request(path, notes, key, layer, encoding, decimal), where)
+    return _read_selected(Request(path, notes, key, layer, encoding, decimal, named=named), where)
 
 
 def column_numbers(

@@ -25,6 +25,7 @@ class Request:
     kind: Kind | None = None
     crs: str | int | CRS | None = None
     swap_xy: bool | None = None
+    named: tuple[str, ...] = ()  # every word of the scenario's table that may be a column's name
 
     @property
     def name(self) -> str:

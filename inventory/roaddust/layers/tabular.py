@@ -87,6 +87,7 @@ def _read_rows(request: Request) -> pd.DataFrame:
         encoding=request.encoding,
         decimal=request.decimal,
         expect=named or ("wkt", "geometry", "geom", "the_geom", *_LON, *_LAT, *_X, *_Y),
+        named=(*named, *request.named),
     )
     table.frame.attrs |= {LIKELY_DECIMAL: table.likely_decimal, "units": table.units, "sheets": table.sheets}
     titles = [" ".join(row).strip() for row in table.preamble if sum(map(bool, row)) == 1]

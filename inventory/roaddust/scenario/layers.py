@@ -1,5 +1,6 @@
 """The keys of any scenario table that points at a file of points, lines or polygons."""
 
+from collections.abc import Iterable, Iterator
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
@@ -37,7 +38,18 @@ class FeatureOptions(Section):
 
     @property
     def reading(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in FeatureOptions.model_fields}
+        named = tuple(_words(self.model_dump(exclude_unset=True).values()))
+        return {name: getattr(self, name) for name in FeatureOptions.model_fields} | {"named": named}
+
+
+def _words(values: Iterable[Any]) -> Iterator[str]:
+    for value in values:
+        if isinstance(value, str):
+            yield value
+        elif isinstance(value, dict):
+            yield from _words([*value, *value.values()])
+        elif isinstance(value, list | tuple):
+            yield from _words(value)
 
 
 class FeatureSource(FeatureOptions):

@@ -140,14 +140,16 @@ def read_table(
     encoding: str | None = None,
     decimal: str | None = None,
     expect: Sequence[str] = (),
+    named: Sequence[str] | None = None,
 ) -> Table:
     """Read delimited text or a workbook, plain or packed.
 
     `sheet` names a sheet, or a file inside a zip. `expect` lists names that the header may have, which
     helps to find it and the right sheet. The columns of a table without a header are called 1, 2, 3...
+    `named` lists all that the user may have called a column, if that is not `expect`.
     """
     cells = read_cells(path, notes=notes, sheet=sheet, encoding=encoding, expect=expect)
-    return build_table(cells, name=path.name, notes=notes, decimal=decimal, expect=expect)
+    return build_table(cells, name=path.name, notes=notes, decimal=decimal, expect=expect, named=named)
 
 
 def read_cells(
@@ -169,7 +171,13 @@ def read_cells(
 
 
 def build_table(
-    cells: Cells, *, name: str, notes: Notes, decimal: str | None = None, expect: Sequence[str] = ()
+    cells: Cells,
+    *,
+    name: str,
+    notes: Notes,
+    decimal: str | None = None,
+    expect: Sequence[str] = (),
+    named: Sequence[str] | None = None,
 ) -> Table:
     """Find the header among the rows, and keep the data under it."""
     source = name if cells.sheet is None else f"{name}, sheet '{cells.sheet}'"
@@ -179,7 +187,8 @@ def build_table(
     top, has_names = found
     names = cells.rows[top] if has_names else [str(n + 1) for n in range(len(cells.rows[top]))]
     first = top + has_names
-    if has_names and first < len(cells.rows) and (joined := with_subheads(names, cells.rows[first])):
+    wanted = expect if named is None else named
+    if has_names and first < len(cells.rows) and (joined := with_subheads(names, cells.rows[first], wanted)):
         names, first = joined, first + 1
     units: Row = []
     if has_names and first < len(cells.rows) and header.is_units(cells.rows[first]):

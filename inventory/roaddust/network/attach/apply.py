@@ -40,7 +40,9 @@ def attach_layer(roads: Roads, settings: AttachSettings, *, key: str, notes: Not
         return attach_osm(roads, settings, key=key, notes=notes)
     origin = Origin(settings.path.name, key, notes, settings.decimal)
     if settings.on:
-        options = {name: settings.reading[name] for name in ("layer", "encoding", "decimal", "where")}
+        options = {
+            name: settings.reading[name] for name in ("layer", "encoding", "decimal", "where", "named")
+        }
         layer = read_attributes(settings.path, notes=notes, key=key, **options)
     else:
         layer = read_features(settings.path, notes=notes, key=key, **settings.reading)
