@@ -273,3 +273,23 @@ def test_no_column_of_a_station_is_taken_for_traffic(tmp_path, header, row):
     done = cli("init", tmp_path / "roads.gpkg", tmp_path / "weather.csv", "--out", tmp_path / "city.toml")
     assert "1.8 mm of rain, 2 wet hours" in done.out
     assert (tmp_path / "city.toml").read_text().count("weather.csv") == 1
+
+
+@pytest.mark.parametrize(
+    ("names", "taken"),
+    [
+        (["Liquid Precipitation (kg/m2)", "Solid Precipitation (kg/m2)", "Snow Depth (m)"], 2),
+        (["Rain (mm)", "Snowfall water equivalent (mm)"], 2),
+        (["Precipitation", "Liquid Precipitation", "Frozen Precipitation"], 1),
+        (["Rain (mm)", "Snowfall (cm)", "Snow water equivalent (mm)"], 1),
+    ],
+)
+def test_liquid_and_solid_water_are_added_unless_there_is_a_total(tmp_path, names, taken):
+    columns = {name: np.resize([1.3 + n, 0.4] + [0] * 35, 240) for n, name in enumerate(names)}
+    found = draft(station(tmp_path, **columns, rain=None))["precipitation"]
+    assert found == (names[:taken] if taken > 1 else names[0], "")
+
+
+def test_levels_under_one_tip_of_a_gauge_are_no_running_total(tmp_path):
+    path = station(tmp_path, days=3, rain=None, **{"rain (mm)": np.repeat([0.01, 0.02, 0.06], 24)})
+    assert "accumulation" not in draft(path)

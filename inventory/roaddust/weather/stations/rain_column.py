@@ -72,8 +72,32 @@ def candidates(table: Table, layout: Layout) -> list[list[str]]:
     if known := _present(table, [[one] if isinstance(one, str) else one for one in layout.precipitation]):
         return known
     sums = _present(table, _PARTS)
-    named = (name for name in table.columns if names_rain(name) and _holds_numbers(table, name))
-    return sums + [[name] for name in named if not any(name in parts for parts in sums)]
+    named = [name for name in table.columns if names_rain(name) and _holds_numbers(table, name)]
+    options = sums + [[name] for name in named if not any(name in parts for parts in sums)]
+    return _with_solid(table, options)
+
+
+def _is_solid(name: str) -> bool:
+    return (names_rain(name) and says(name, "solid")) or says(name, "snow_as_water")
+
+
+def _with_solid(table: Table, options: list[list[str]]) -> list[list[str]]:
+    """Add the frozen part of the precipitation to the liquid one, unless a column has their total."""
+    for solid in (name for name in table.columns if _is_solid(name) and not _is_empty(table, name)):
+        alike = [
+            names
+            for names in options
+            if not any(map(_is_solid, names)) and read_name(names[0]) == read_name(solid)
+        ]
+        liquid = [names for names in alike if says(names[0], "liquid")]
+        liquid = [names for names in liquid if table.unit(names[0]) == table.unit(solid)] or liquid
+        others = [names for names in options if names != [solid] and names not in liquid]
+        totals = (names[0] for names in alike if not says(names[0], "liquid"))
+        if any(_wordiness(table, name)[0] == 0 and not _is_empty(table, name) for name in totals):
+            options = others
+        elif liquid:
+            options = [[*names, solid] for names in liquid] + others
+    return options
 
 
 def _present(table: Table, sums: Sequence[Sequence[str]]) -> list[list[str]]:

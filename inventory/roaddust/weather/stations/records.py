@@ -77,7 +77,7 @@ def read_records(
     accumulation = (
         settings.accumulation
         or layout.accumulation
-        or find_accumulation(frame, name, names[0], step_s, request)
+        or find_accumulation(frame, name, names[0], step_s, request, has_unit=bool(written[0]))
     )
     stamp = settings.stamp or stamps.stamp or layout.stamp
     unsaid = {

@@ -17,6 +17,7 @@ from roaddust.weather.series import (
 from roaddust.weather.stations.rain_column import RainName
 
 _LEAST_LEVEL_MM = 2  # a lower level may well be regained by new rain
+_LEAST_TIP_MM = 0.1  # no gauge counts in smaller steps
 _KINDS = (("none", "the rain of each step"), ("daily", "since midnight"), ("running", "until a reset"))
 
 
@@ -87,7 +88,9 @@ def dropouts(stamps: IntArray, totals_mm: FloatArray, *, daily_clock: IntArray |
     return marked
 
 
-def find_accumulation(frame: pd.DataFrame, name: RainName, column: str, step_s: int, request: Request) -> str:
+def find_accumulation(
+    frame: pd.DataFrame, name: RainName, column: str, step_s: int, request: Request, *, has_unit: bool
+) -> str:
     """Obey a name that speaks of a total, as far as the values bear it out."""
     clock, mm, source = frame["clock"].to_numpy(), frame["value"].to_numpy(), frame["source"].iloc[0]
     if step_s > LONGEST_TABLE_STEP_H * HOUR_S or name.rate:
@@ -104,6 +107,8 @@ def find_accumulation(frame: pd.DataFrame, name: RainName, column: str, step_s: 
                 _KINDS,
             )
         return kind or "none"
+    if has_unit and not (mm >= _LEAST_TIP_MM).any():
+        return "none"  # a longer sum, spread evenly over short steps
     # Steady rain holds its level too, but a total climbs through several.
     if (
         not name.span_s
