@@ -293,3 +293,13 @@ def test_liquid_and_solid_water_are_added_unless_there_is_a_total(tmp_path, name
 def test_levels_under_one_tip_of_a_gauge_are_no_running_total(tmp_path):
     path = station(tmp_path, days=3, rain=None, **{"rain (mm)": np.repeat([0.01, 0.02, 0.06], 24)})
     assert "accumulation" not in draft(path)
+
+
+@pytest.mark.parametrize(("ahead_h", "zone"), [(1, ("local-standard", "LIKELY")), (2, ("NEEDED", "NEEDED"))])
+def test_the_zone_is_asked_for_if_the_stations_disagree(tmp_path, ahead_h, zone):
+    stations = [
+        pd.read_csv(sunny_june(tmp_path, ahead_h=hours, quantity="temp")).assign(station=name)
+        for name, hours in {"North": 1, "South": ahead_h}.items()
+    ]
+    pd.concat(stations).to_csv(tmp_path / "both.csv", index=False)
+    assert draft(tmp_path / "both.csv")["timezone"] == zone

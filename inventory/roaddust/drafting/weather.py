@@ -32,6 +32,7 @@ from roaddust.weather.stations.rain_column import names_rain
 
 _MODEL = sure("model", "era5", "one model for all years; the default mixes several")
 _DEFAULTS = {"unit": "mm", "timezone": "UTC", "stamp": "end"}
+_MOST_GAUGES = 5  # each is a further reading of the file
 _LEAVE_OUT = Choice(None, "every hour then counts as dry")
 
 
@@ -88,7 +89,7 @@ def hour_blocks(
         return [period_block(given or last_whole_year(), "" if given else "the last whole year"), weather]
     lon, lat = np.array(centre or _rough_centre(timezone)).reshape(2, 1)
     request = Request(WeatherSettings(path=tuple(paths)), lon, lat, None, None, 0, timezone, Notes())
-    trial = _try_reading(request, given)
+    trial = _with_other_gauges(_try_reading(request, given), request, given)
     path = sure("path", paths[0] if len(paths) == 1 else paths, ", ".join(dict.fromkeys(layouts)))
     if trial.problem:
         each = (
@@ -119,9 +120,24 @@ class _Trial:
     schemes: Sequence[str] = ()
 
 
-def _try_reading(request: Request, given: Period | None) -> _Trial:
+def _with_other_gauges(trial: _Trial, request: Request, given: Period | None) -> _Trial:
+    """While the gauge is open, the zone found for the first must hold for the others too."""
+    found = {one.key: one for one in trial.findings}
+    where, zone = found.get("where"), found.get("timezone")
+    if not (where and zone) or where.value is not None or zone.value is None or zone.sure:
+        return trial
+    weighed = replace(request, findings={"timezone": zone})
+    for choice in where.choices[1:_MOST_GAUGES]:
+        other = _try_reading(request, given, replace(where, choices=[choice]))
+        for finding in (one for one in other.findings if one.key == "timezone"):
+            weighed.found(finding)
+    findings = found | weighed.findings
+    return replace(trial, findings=list(findings.values()), period=given or _if_known(trial, findings))
+
+
+def _try_reading(request: Request, given: Period | None, *settled: Finding) -> _Trial:
     """Read as a run would. Each open key takes its likeliest value, so that all questions come at once."""
-    findings, paths = dict[str, Finding](), request.settings.path
+    findings, paths = {one.key: one for one in settled}, request.settings.path
     start, end = (given.start, given.end) if given else (None, None)
     while True:
         settings = WeatherSettings(path=paths, **{key: _trial_value(one) for key, one in findings.items()})
