@@ -303,3 +303,14 @@ def test_the_zone_is_asked_for_if_the_stations_disagree(tmp_path, ahead_h, zone)
     ]
     pd.concat(stations).to_csv(tmp_path / "both.csv", index=False)
     assert draft(tmp_path / "both.csv")["timezone"] == zone
+
+
+@pytest.mark.parametrize("date", ["2023/1/{}", "2023-01-0{}"])
+def test_a_row_of_words_for_rain_is_not_the_header(tmp_path, date):
+    rows = ["Data,Item," + ",".join(map(str, range(24)))]
+    for day in map(date.format, range(1, 6)):
+        rows += [f"{day},{gas}" + ",1.8" * 24 for gas in ("CH4", "CO", "NO")]
+        rows.append(f"{day},RAINFALL" + ",NR" * 22 + (",NR,NR" if day.endswith("1") else ",1.2,0.4"))
+    (tmp_path / "air.csv").write_text("\n".join(rows))
+    assert recognise_weather(tmp_path / "air.csv")
+    assert draft(tmp_path / "air.csv")["precipitation"] == ("RAINFALL", "")

@@ -40,7 +40,7 @@ def find_table(cells: Cells, name: str, expect: Sequence[str], request: Request)
 
 
 def _has_values_as_names(table: Table) -> bool:
-    has_values = any(is_value(name) and re.search("[:.]", name) for name in table.columns[:3])
+    has_values = any(is_value(name) and re.search("[:./-]", name) for name in table.columns[:3])
     return has_values and any(holds_dates(table, name) for name in table.columns)
 
 
