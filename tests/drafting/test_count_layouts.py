@@ -81,6 +81,7 @@ RIGHT = {
         *(("both", f"2023-05-16 {n // 2}:{n % 2 * 3}0", 0.04 + 0.08 * (n == 20)) for n in range(48)),
     ),
     "the road's axis": wide(direction=["EW", "E-W", "NS"], aadt=1),
+    "letters that are no directions": wide(dtv=1, dtv_ri1=0.6, dtv_ri2=0.4, typ_ri1=list("ABE")),
     "from north to south": long("sentido tpda", ("N-S", 0.55), ("S-N", 0.45)),
     "opposite words": long("calzada imd", ("Creciente", 0.52), ("Decreciente", 0.48)),
     "a plain name beside a qualified one": wide(ADT=1, ADT20=1.35),
@@ -108,7 +109,17 @@ ABREAST = pd.DataFrame(
     [(f"D{n}{lane}", 11, lat + lane * 3e-5, 3000 + lane) for n, lat in enumerate(LAT) for lane in range(3)],
     columns=["detector", "lon", "lat", "aadt"],
 )
+MIXED = pd.DataFrame(
+    [
+        (code, 10.996 + n / 700, lat + side * 9e-5, aadt * share)
+        for lat, aadt in zip(LAT, AADT, strict=True)
+        for n in range(6)
+        for code, side, share in (((1, 1, 0.52), (2, -1, 0.48)) if n % 2 else ((0, 0, 1),))
+    ],
+    columns=["sc", "lon", "lat", "aadt"],
+)
 ASKED = {
+    "sites of one direction among those of both": (MIXED, "direction", 'where = { "sc" = ["1", "2"] }'),
     "a year's sum": (wide(station=[1383, 5388, 8996], total_vehicles=365), "aadt", "What time"),
     "a total of two peaks": (wide(am_peak=0.2, pm_peak=0.25, total_vehicles=0.45), "aadt", "clearly a day's"),
     "ranges": (wide(tmja=["2000-5000", "5000-10000", "15000-20000"]), "aadt", "plain numbers"),
@@ -173,6 +184,11 @@ def test_a_total_in_each_directions_row_is_not_added_to_itself(tmp_path, expecte
 
 def test_single_unit_and_combination_trucks_are_added(tmp_path, expected):
     table = wide(aadt=1, aadt_single_unit=0.06, aadt_combination=0.04)
+    assert read(draft(tmp_path, expected, table))["heavy_share"].tolist() == pytest.approx([0.1] * 3)
+
+
+def test_the_details_of_buses_are_not_added_to_the_heavy_vehicles(tmp_path, expected):
+    table = wide(dtv_kfz_q=1, dtv_sv_q=0.1, dtv_bus_ri1=0.02, dtv_bus_ri2=0.03)
     assert read(draft(tmp_path, expected, table))["heavy_share"].tolist() == pytest.approx([0.1] * 3)
 
 

@@ -1,17 +1,17 @@
 """Tell counts of one direction from counts of both, by their labels, their pairing and their level."""
 
+import json
 import re
 from collections.abc import Iterator
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
 from roaddust.core import wording
-from roaddust.core.lines import turn_deg
 from roaddust.drafting.counts.evidence import Candidate
 from roaddust.drafting.counts.reading import Reading
+from roaddust.drafting.counts.twins import Twins, find_twins, lone_label
 from roaddust.drafting.toml_text import Choice, Entry, likely, needed, samples, sure
 from roaddust.layers import as_text
 from roaddust.traffic.observations.compass import parse_bearings
@@ -19,7 +19,6 @@ from roaddust.traffic.observations.level import compare_level
 from roaddust.traffic.observations.sites import place_numbers
 from roaddust.traffic.observations.words import both_way_labels, is_total, says
 
-_ACROSS_M, _ALONG_M = 45.0, 30.0  # between the counters of a road's two directions
 _CHOICES = (Choice("both", "each count is of the whole road"), Choice("one", "each is of one direction"))
 # Each sign adds its weight. Most files with none are of both directions; between two sums, init asks.
 _BOTH_BELOW, _ONE_FROM, _SURE_FROM = 1.0, 3.7, 7.0
@@ -28,7 +27,7 @@ _Signs = Iterator[tuple[float, str]]
 
 def direction_entry(frame: gpd.GeoDataFrame, chosen: Candidate, reading: Reading, *, has_unit: bool) -> Entry:
     """Until the counts have a unit, their level says nothing."""
-    sites, caption = reading.sites, reading.caption
+    caption = reading.caption
     if chosen.both_ways:
         return sure("direction", "both")
     if has_unit and reading.is_same_each_way:
@@ -43,17 +42,33 @@ def direction_entry(frame: gpd.GeoDataFrame, chosen: Candidate, reading: Reading
         return sure("direction", "one", f"as '{chosen.name}' says")
     if says(caption, "both") != says(caption, "per_direction"):
         return likely("direction", "both" if says(caption, "both") else "one", "by the file's name or title")
-    # Three rows of a site are its seasons or classes, rather than its directions.
-    paired, stacked = _pairing(
-        sites[(sites.groupby("site")["aadt"].transform("size") < 3) | ~sites["site"].duplicated()]
+    twins = find_twins(reading.sites)
+    return _ask_to_divide(frame, twins) or _by_signs(frame, chosen, reading, twins, has_unit=has_unit)
+
+
+def _ask_to_divide(frame: gpd.GeoDataFrame, twins: Twins) -> Entry | None:
+    if not (found := lone_label(frame, twins)):
+        return None
+    name, lone, paired = found
+    both, one = (f"where = {{ {json.dumps(name)} = {json.dumps(codes)} }}" for codes in ([lone], paired))
+    question = (
+        f"Sites whose '{name}' is {lone} stand alone, and the others in pairs. If only the pairs are of one "
+        f'direction, write this table twice: as "both" with {both}, and as "one" with {one}.'
     )
+    return needed("direction", question, _CHOICES)
+
+
+def _by_signs(
+    frame: gpd.GeoDataFrame, chosen: Candidate, reading: Reading, twins: Twins, *, has_unit: bool
+) -> Entry:
+    sites, paired = reading.sites, twins.share
     are_lone = bool(paired < 0.05 and np.sum(~sites["oneway"].to_numpy(bool)) >= 15)
     words = list(_by_words(frame, chosen, reading, are_lone=are_lone))
     pairs = f"{wording.percent(paired)} of the sites have a twin across the road"
-    if paired >= 0.3 and not words and (stacked > 0.5 or len(sites) < 20):
+    if paired >= 0.3 and not words and (twins.stacked > 0.5 or len(sites) < 20):
         return _ask(f"{pairs}, and nothing says how they differ")
-    twins = 5.0 if paired >= 0.3 else 2.0 * (paired >= 0.15 and len(sites) >= 20)
-    signs = [*words, *[(twins, pairs)] * bool(twins), *(_by_level(sites) if has_unit else ())]
+    abreast = 5.0 if paired >= 0.3 else 2.0 * (paired >= 0.15 and len(sites) >= 20)
+    signs = [*words, *[(abreast, pairs)] * bool(abreast), *(_by_level(sites) if has_unit else ())]
     weight, reasons = sum(weight for weight, _ in signs), "; ".join(reason for _, reason in signs)
     if weight >= _ONE_FROM:
         return (sure if weight >= _SURE_FROM else likely)("direction", "one", reasons)
@@ -121,32 +136,6 @@ def _by_labels(frame: gpd.GeoDataFrame, column: str) -> Entry | None:
     if (ways > 1).mean() < 0.2 and single.notna().sum() == labels.notna().sum():
         return None
     return sure("direction", "one", f"unless '{column}' says both")
-
-
-def _pairing(sites: pd.DataFrame) -> tuple[float, float]:
-    """Return the share of sites with a like count abreast, and the share of those at the very same point."""
-    if len(sites) < 2:
-        return 0.0, 0.0
-    xy, aadt, road_deg = sites[["x", "y"]].to_numpy(), sites["aadt"].to_numpy(), sites["road_deg"].to_numpy()
-    one, other = KDTree(xy).query_pairs(_ACROSS_M, output_type="ndarray").T
-    (east, north), angle = (xy[other] - xy[one]).T, np.radians(road_deg[one])
-    along = np.abs(east * np.sin(angle) + north * np.cos(angle))
-    across, turn = (
-        np.abs(east * np.cos(angle) - north * np.sin(angle)),
-        turn_deg(road_deg[one], road_deg[other]),
-    )
-    year, is_stacked = sites["year"].fillna(0).to_numpy(), np.hypot(east, north) < 1
-    # Counts of the whole road on either side of a junction follow each other along it.
-    fits = (np.minimum(turn, 180 - turn) < 25) & (is_stacked | (along <= np.minimum(_ALONG_M, 2 * across)))
-    fits &= (
-        (year[one] == year[other])
-        & (aadt[one] != aadt[other])
-        & (np.abs(np.log(aadt[one] / aadt[other])) < 0.7)
-    )
-    has_twin = np.isin(np.arange(len(sites)), [one[fits], other[fits]])
-    # A one-way street has no other direction to count.
-    may_have = has_twin | ~sites["oneway"].to_numpy(bool)
-    return has_twin.sum() / max(may_have.sum(), 1), float(is_stacked[fits].mean()) if fits.any() else 0.0
 
 
 def _texts(frame: pd.DataFrame) -> dict[str, pd.Series]:

@@ -31,9 +31,8 @@ def heavy_entries(total: Candidate, found: list[Candidate]) -> list[Entry]:
         )
 
     best = max(map(likeness, heavy))
-    heavy = [
-        one for one in heavy if likeness(one) == best or (_is_bus(one) and likeness(one)[:3] == best[:3])
-    ]
+    # Buses that are named otherwise may be a detail of the heavy vehicles, unless the total adds them.
+    heavy = [one for one in heavy if likeness(one) == best or (_is_bus(one) and one.name in total.sums)]
     lorries = [one for one in heavy if not _is_bus(one)]
     if len(lorries) > 1 and (whole := [one for one in lorries if says(one.name, "total")]):
         heavy = [whole[0], *(one for one in heavy if one not in lorries)]

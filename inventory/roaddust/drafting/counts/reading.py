@@ -48,7 +48,7 @@ class Reading:
         )
         if expected and frame.crs and len(annual):
             roads = expected.at(frame.geometry.iloc[annual["place"]].reset_index(drop=True))
-            sites = roads.join(annual[["site", "aadt", "year"]].reset_index(drop=True))
+            sites = roads.join(annual[["site", "place", "aadt", "year"]].reset_index(drop=True))
         caption = " ".join(filter(None, (settings.path.stem, settings.layer, frame.attrs.get("title"))))
         return cls(settings, rows, annual["aadt"].to_numpy(), sites, caption)
 

@@ -63,7 +63,9 @@ def both_way_labels(labels: Iterable[str]) -> set[str]:
     axes = {"ns", "sn", "ew", "we"}
     if any(key in axes and key[::-1] in short.values() for key in short.values()):
         axes = set()
-    initials = {"b", "c", "t"} if any(map(is_compass, short)) else set()  # both, combined, total
+    initials = {"b", "c", "t"}  # both, combined, total: among compass points, and not in a run of letters
+    if not any(map(is_compass, short)) or {"a", "d", "f"} & set(short.values()):
+        initials = set()
     return {label for label, key in short.items() if key in axes | initials or is_both_ways(label)}
 
 
