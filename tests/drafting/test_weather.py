@@ -314,3 +314,19 @@ def test_a_row_of_words_for_rain_is_not_the_header(tmp_path, date):
     (tmp_path / "air.csv").write_text("\n".join(rows))
     assert recognise_weather(tmp_path / "air.csv")
     assert draft(tmp_path / "air.csv")["precipitation"] == ("RAINFALL", "")
+
+
+@pytest.mark.parametrize("has_traffic", [False, True])
+def test_a_list_of_stations_places_the_gauges(tmp_path, has_traffic):
+    streets = roads([[(0, 0), (500, 0)]])
+    streets.to_file(tmp_path / "roads.gpkg")
+    lon, lat = streets.to_crs(4326).total_bounds[:2]
+    rows = [f"0{n},2024-06-04 0{h}:00,{mm * n}" for n in (1, 2) for h, mm in enumerate([0, 0, 1.5, 0, 0], 1)]
+    (tmp_path / "rain.csv").write_text("\n".join(["station,time (UTC),rain (mm)", *rows]))
+    sites = pd.DataFrame({"ID": [1, 2], "Latitude": [lat + 1, lat], "Longitude": lon})
+    sites.assign(**{"AADT" if has_traffic else "Altitude": [690, 470]}).to_csv(
+        tmp_path / "list.csv", index=False
+    )
+    done = cli("init", *sorted(tmp_path.iterdir()), "--out", tmp_path / "city.toml")
+    assert ("counts]" in (tmp_path / "city.toml").read_text()) == has_traffic
+    assert has_traffic or "3.0 mm of rain" in done.out

@@ -16,11 +16,14 @@ from roaddust.drafting.toml_text import Block, Choice, Entry, likely, needed, su
 from roaddust.drafting.vocabulary import says
 from roaddust.drafting.weather_period import choose_period, last_whole_year, period_block
 from roaddust.errors import InputError, some
+from roaddust.layers.tabular import is_table
 from roaddust.notes import Notes
 from roaddust.scenario.weather import WeatherSettings
 from roaddust.traffic.observations import words as count_words
+from roaddust.traffic.observations.sites import find_keys
 from roaddust.weather import describe_weather
 from roaddust.weather.coverage import EDGE_H, MOST_MISSING, fit_to_period
+from roaddust.weather.describe import lists_stations
 from roaddust.weather.findings import Finding, UnclearError
 from roaddust.weather.load import read_record
 from roaddust.weather.plausibility import is_always_wet
@@ -42,6 +45,17 @@ def recognise_weather(path: Path) -> Source | None:
     if found is None or (not found.names_rain and any(map(names_traffic, found.columns))):
         return None
     return Source(path, "weather", layout=found.layout)
+
+
+def as_station_list(source: Source, sources: list[Source]) -> Source | None:
+    """Take points for the weather's stations, unless they name traffic or may be the sites of a table."""
+    if source.kind != "points" or not is_table(source.path) or any(map(names_traffic, source.frame)):
+        return None
+    if any(one.kind == "table" and find_keys(one.frame, source.frame) for one in sources):
+        return None
+    weather = (one.path for one in sources if one.kind == "weather" and is_table(one.path))
+    is_list = any(lists_stations(source.path, path) for path in weather)
+    return Source(source.path, "weather", layout="a list of stations") if is_list else None
 
 
 def is_weather_layer(path: Path) -> bool:

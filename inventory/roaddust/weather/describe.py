@@ -18,9 +18,11 @@ from roaddust.weather import air
 from roaddust.weather.gridded.files import is_grib, is_grid, unpacked
 from roaddust.weather.rain import Request
 from roaddust.weather.stations.air_columns import find_air
+from roaddust.weather.stations.gauges import split_sites
 from roaddust.weather.stations.layouts import Layout, holds_dates, holds_hours, says, words
 from roaddust.weather.stations.rain_column import candidates, said_to_be_rain, showery_columns, varies
 from roaddust.weather.stations.stamps import usual_time
+from roaddust.weather.stations.station_list import listed_positions
 from roaddust.weather.stations.table import is_markup, open_table
 
 _FEW_COLUMNS, _LEAST_ROWS = 5, 24
@@ -36,8 +38,7 @@ class WeatherFile:
 
 
 def describe_weather(path: Path) -> WeatherFile | None:
-    nowhere = np.zeros(1)
-    request = Request(WeatherSettings(path=path), nowhere, nowhere, None, None, 0, "UTC", Notes())
+    request = _plain_request(path)
     with suppress(InputError):
         if is_grid(path):
             return _describe_grid(path)
@@ -46,6 +47,21 @@ def describe_weather(path: Path) -> WeatherFile | None:
         if (found := _describe_table(table, layout, request)) or table.separator:
             return found
     return WeatherFile("a table", names_rain=False) if _speaks_of_rain(path) else None
+
+
+def lists_stations(path: Path, weather: Path) -> bool:
+    """Say whether a table is mostly of the stations whose weather another has."""
+    request = _plain_request(weather)
+    with suppress(InputError):
+        table = open_table(path, request)[0]
+        stations = split_sites([open_table(weather, request)], request)
+        return 2 * len(listed_positions(table, stations)) > max(len(table), 2)
+    return False
+
+
+def _plain_request(path: Path) -> Request:
+    nowhere = np.zeros(1)
+    return Request(WeatherSettings(path=path), nowhere, nowhere, None, None, 0, "UTC", Notes())
 
 
 def _describe_table(table: Table, layout: Layout, request: Request) -> WeatherFile | None:

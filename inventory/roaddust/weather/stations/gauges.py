@@ -20,10 +20,11 @@ from roaddust.weather.rain import Request, nearest_gauges
 from roaddust.weather.series import Hourly, stack
 from roaddust.weather.stations.air_columns import find_air
 from roaddust.weather.stations.hours import hourly_at_gauge, with_air
-from roaddust.weather.stations.layouts import Layout
+from roaddust.weather.stations.layouts import Layout, position_columns
 from roaddust.weather.stations.rain_column import candidates
 from roaddust.weather.stations.records import read_air_records, read_records
 from roaddust.weather.stations.sites import Position, split_table, station_column
+from roaddust.weather.stations.station_list import listed_positions
 from roaddust.weather.stations.table import keep_rows, open_table
 
 _MOST_LENDERS = 10
@@ -57,7 +58,7 @@ def read_gauges(paths: Sequence[Path], request: Request) -> tuple[Hourly, IntArr
     if request.settings.gauges:
         sites = _stated_sites(paths, request)
     else:
-        sites = split_sites((open_table(path, request) for path in paths), request)
+        sites = _placed_sites([open_table(path, request) for path in paths], request)
     sites, without_rain = _with_and_without_rain(sites, request)
     positions = np.array([site.position for site in sites.values() if site.position]).reshape(-1, 2)
     if len(sites) > max(len(positions), 1):
@@ -87,6 +88,25 @@ def read_gauges(paths: Sequence[Path], request: Request) -> tuple[Hourly, IntArr
     # Reading further gauges is slow, and only worth it if the scheme needs what they have.
     lenders = without_rain + gauges * bool(len(gauges) > 1 and NEEDS[request.settings.scheme])
     return _borrow_air(record, [gauges[n] for n in used], lenders, request), zone
+
+
+def _placed_sites(tables: list[tuple[Table, Layout]], request: Request) -> dict[str, Site]:
+    """One of the files may be no weather, but the list of the others' stations."""
+    for n, (table, layout) in enumerate(tables):
+        if tables[1:] and position_columns(table) and not candidates(table, layout):
+            sites = split_sites(tables[:n] + tables[n + 1 :], request)
+            if positions := listed_positions(table, sites):
+                request.notes.remark(
+                    f"{table.source} gives the position of {count(len(positions), 'gauge')}."
+                )
+                if unplaced := [name for name in sites if not (name in positions or sites[name].position)]:
+                    request.notes.warn(f"{table.source} has no position for {some(unplaced)}; left out.")
+                return {
+                    name: replace(site, position=site.position or positions[name])
+                    for name, site in sites.items()
+                    if name not in unplaced
+                }
+    return split_sites(tables, request)
 
 
 def _with_and_without_rain(sites: dict[str, Site], request: Request) -> tuple[dict[str, Site], list[Site]]:
