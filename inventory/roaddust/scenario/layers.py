@@ -41,6 +41,12 @@ class FeatureOptions(Section):
         named = tuple(_words(self.model_dump(exclude_unset=True).values()))
         return {name: getattr(self, name) for name in FeatureOptions.model_fields} | {"named": named}
 
+    @property
+    def reading_rows(self) -> dict[str, Any]:
+        """Those of `reading` that `read_attributes` takes, for a file whose geometry is not needed."""
+        reading = self.reading
+        return {name: reading[name] for name in ("layer", "encoding", "decimal", "where", "named")}
+
 
 def _words(values: Iterable[Any]) -> Iterator[str]:
     for value in values:

@@ -113,8 +113,7 @@ def _entries(
         entries += _working_days(best, reading) + _days_counted(frame, best, reading)
         entries += choose_valid(frame[[name for name in raw if name in frame]], best)
     layout = {key: sure(key, _one_or_all(names)) for key, names in layout_columns(reading.settings).items()}
-    has_rows_each_way = (reading.rows.groupby("site")["towards"].nunique() > 1).any()
-    is_void = not has_rows_each_way if best.both_ways else direction.mark
+    is_void = not (reading.ways > 1).any() if best.both_ways else direction.mark
     if direction.value != "one" and (reading.is_same_each_way or is_void):
         layout.pop("towards", None)  # a run finds it again, if the answer is "one"
     entries += [*(layout | guessed | class_entries(reading)).values(), *_part_of_day(reading)]

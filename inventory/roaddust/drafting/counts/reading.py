@@ -75,6 +75,11 @@ class Reading:
         times = self.rows[self.rows["vehicles"].notna()].drop_duplicates(["site", "start_h", "span_h"])
         return float(times.groupby("site")["span_h"].sum().clip(upper=24).median())
 
+    @cached_property
+    def ways(self) -> pd.Series:
+        """How many labels of direction each site has."""
+        return self.rows.groupby("site")["towards"].nunique()
+
     @property
     def is_same_each_way(self) -> bool:
         """Whether the rows of a site's two directions repeat one number."""

@@ -71,7 +71,7 @@ def is_of_junctions(found: list[Candidate], reading: Reading) -> bool:
             sides[side[1]] = sides.get(side[1], False) | (part.values > 0)
     if len(sides) > 2 and np.mean(sum(sides.values()) > 2) > 0.5:
         return True
-    if settings.towards and (reading.rows.groupby("site")["towards"].nunique() > 2).mean() > 0.5:
+    if settings.towards and (reading.ways > 2).mean() > 0.5:
         return bool(reading.rows["towards"].map(is_compass).astype(bool).all())
     is_named = says(best.name, "junction") or says(settings.path.stem, "junction")
     return is_named and not (settings.towards or best.both_ways or says(settings.path.stem, "detector"))

@@ -40,10 +40,7 @@ def attach_layer(roads: Roads, settings: AttachSettings, *, key: str, notes: Not
         return attach_osm(roads, settings, key=key, notes=notes)
     origin = Origin(settings.path.name, key, notes, settings.decimal)
     if settings.on:
-        options = {
-            name: settings.reading[name] for name in ("layer", "encoding", "decimal", "where", "named")
-        }
-        layer = read_attributes(settings.path, notes=notes, key=key, **options)
+        layer = read_attributes(settings.path, notes=notes, key=key, **settings.reading_rows)
     else:
         layer = read_features(settings.path, notes=notes, key=key, **settings.reading)
     values = map_columns(layer, settings, origin)

@@ -29,13 +29,12 @@ def open_counts(settings: CountsSettings, notes: Notes) -> tuple[gpd.GeoDataFram
     """Return the rows with their geometry, and the settings with the key that joined them as the `id`."""
     if settings.sites is None:
         return _read_places(settings, "counts", notes), settings
-    options = {name: settings.reading[name] for name in ("layer", "encoding", "decimal", "where", "named")}
     if stray := [key for key in ("crs", "x", "y", "wkt") if getattr(settings, key)]:
         raise InputError(
             f"counts.{stray[0]} is set for {settings.path.name}, whose positions come from counts.sites.",
             "Move it into `sites`.",
         )
-    values = read_attributes(settings.path, notes=notes, key="counts", **options)
+    values = read_attributes(settings.path, notes=notes, key="counts", **settings.reading_rows)
     sites = _read_places(settings.sites, "counts.sites", notes)
     names = settings.path.name, settings.sites.path.name
     if (
