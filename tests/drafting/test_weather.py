@@ -216,7 +216,7 @@ def test_a_dry_file_does_not_settle_the_unit_of_the_next(tmp_path):
 
 
 def test_rain_that_never_stops_is_asked_about(tmp_path):
-    assert draft(station(tmp_path, rain=[12.5, 14, 11] * 80))["path"][1] == "NEEDED"
+    assert draft(station(tmp_path, rain=[12.5, 14, 11] * 80))["accumulation"][1] == "NEEDED"
 
 
 def test_a_download_pins_its_model():

@@ -38,6 +38,7 @@ from roaddust.weather.rain import Request
 from roaddust.weather.schemes import allowed_schemes
 from roaddust.weather.series import Hourly, to_hour
 from roaddust.weather.stations import layouts as weather_words
+from roaddust.weather.stations.evidence.rivals import other_readings
 from roaddust.weather.stations.formats import parquet
 from roaddust.weather.stations.rain_column import names_rain
 from roaddust.weather.stations.totals import ACCUMULATIONS
@@ -135,7 +136,7 @@ def hour_blocks(
         return [period_block(given or last_whole_year(), "" if given else "the last whole year"), weather]
     lon, lat = np.array(centre or _rough_centre(timezone)).reshape(2, 1)
     request = Request(WeatherSettings(path=tuple(paths)), lon, lat, None, None, 0, timezone, Notes())
-    trial = _with_other_gauges(_try_reading(request, given), request, given)
+    trial = _with_other_gauges(_with_a_way_out(_try_reading(request, given), request, given), request, given)
     path = sure("path", paths[0] if len(paths) == 1 else paths, ", ".join(dict.fromkeys(layouts)))
     if trial.problem:
         each = (
@@ -164,6 +165,20 @@ class _Trial:
     why: str = ""
     problem: str = ""  # what no key can mend
     schemes: Sequence[str] = ()
+    is_read: bool = True
+
+
+def _with_a_way_out(trial: _Trial, request: Request, given: Period | None) -> _Trial:
+    """What is refused may be only the reader's choice of a sheet or a column. Offer those that do read."""
+    for question in other_readings(request) if trial.problem else ():
+        tried = {
+            n: _try_reading(request, given, replace(question, choices=[one]))
+            for n, one in enumerate(question.choices)
+        }
+        if choices := [question.choices[n] for n, other in tried.items() if other.is_read]:
+            reason = f"{trial.problem} {question.reason}"
+            return _try_reading(request, given, replace(question, reason=reason, choices=choices))
+    return trial
 
 
 def _with_other_gauges(trial: _Trial, request: Request, given: Period | None) -> _Trial:
@@ -195,7 +210,7 @@ def _try_reading(request: Request, given: Period | None, *settled: Finding) -> _
             problem = f"{error.cause} {error.mend}"
             if isinstance(error, UnclearError):
                 request.findings[error.finding.key], asked = error.finding, True
-        new = {key: one for key, one in request.findings.items() if key not in findings}
+        new = {key: one for key, one in request.findings.items() if _adds_to(findings.get(key), one)}
         changing = {key for key, one in new.items() if _trial_value(one) != _DEFAULTS.get(key)}
         if trial and isinstance(paths, tuple) and len(paths) > 1:
             # A key holds for all files, and would overrule those that speak for themselves.
@@ -212,7 +227,14 @@ def _try_reading(request: Request, given: Period | None, *settled: Finding) -> _
         if not new or any(_trial_value(one) is None for one in new.values()):
             # No answer about the zone or the unit would mend a file that the reader refuses outright.
             asks = any(one.value is None and (asked or key not in _DEFAULTS) for key, one in findings.items())
-            return _Trial(list(findings.values()), given, problem="" if asks else problem)
+            return _Trial(list(findings.values()), given, problem="" if asks else problem, is_read=False)
+
+
+def _adds_to(known: Finding | None, finding: Finding) -> bool:
+    """The list of `missing` grows, as each file and each column shows its marks."""
+    if known is None or finding.key != "missing" or known.value is None:
+        return known is None
+    return bool({*_trial_value(finding)} > {*_trial_value(known)})
 
 
 def _read(request: Request, given: Period | None) -> _Trial:
@@ -220,10 +242,10 @@ def _read(request: Request, given: Period | None) -> _Trial:
     if looks_like_running_totals(record) and not request.settings.accumulation:
         doubt = f"The values of {source} hardly ever fall, like running totals. What does each cover?"
         raise unclear("accumulation", doubt, "", ACCUMULATIONS[::-1])
-    if is_always_wet(record):
-        raise InputError(
-            f"{source} has rain in over 80 % of its hours.", "Check `precipitation` and `accumulation`."
-        )
+    # A weighed gauge may waver by a tenth in every hour, which wets no road and is left to a warning.
+    if is_always_wet(record, request.settings.threshold_mm) and not request.settings.accumulation:
+        doubt = f"{source} has rain in over 80 % of its hours. If it is rain, what does each value cover?"
+        raise unclear("accumulation", doubt, "", ACCUMULATIONS)
     if rains_at_set_hours(record):
         choices = [(60, "take each as the rain of one hour, which makes the dust too high")]
         doubt = f"{source} {AT_SET_HOURS}. Hourly rain would be better. Use it all the same?"

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -17,6 +17,7 @@ from roaddust.tables import files
 from roaddust.tables.text import decode_text
 
 MAX_DEPTH = 100
+_BLOCK = 4096
 _AGAIN = "It may be cut short. Download or save it again."
 _STRING = re.compile(rb'"[^"\\]*(?:\\.[^"\\]*)*"?', re.DOTALL)
 
@@ -51,21 +52,34 @@ def xml_elements(path: Path, names: Container[str]) -> Iterator[Element]:
         raise InputError(f"{path.name} is not whole XML: {error}.", _AGAIN) from None
 
 
+def parse_xml(text: str, *, source: str) -> Element:
+    """Read a whole document that is decoded already, whatever encoding it declares."""
+    text = re.sub(r"^\s*<\?xml.*?\?>", "", text)
+    blocks = (text[n : n + _BLOCK].encode(errors="replace") for n in range(0, len(text), _BLOCK))
+    _refuse_entities(blocks, source, mend="Download it as CSV, JSON or a workbook.")
+    try:
+        return ElementTree.fromstring(text)
+    except (ElementTree.ParseError, ValueError) as error:
+        raise InputError(f"{source} is not whole XML: {error}.", _AGAIN) from None
+
+
 def refuse_entities(path: Path) -> None:
-    """Entities can fill the memory or read other files, and no map needs them."""
+    mend = "Export the file again from its program, or save it as a GeoPackage."
+    _refuse_entities(read_blocks(path, _BLOCK), path.name, mend=mend)
+
+
+def _refuse_entities(blocks: Iterable[bytes], source: str, *, mend: str) -> None:
+    """Entities can fill the memory or read other files, and no map or table needs them."""
 
     def refuse(name: str, *_: object) -> None:
-        raise InputError(
-            f"{path.name} declares the XML entity '{name}', which roaddust does not expand.",
-            "Export the file again from its program, or save it as a GeoPackage.",
-        )
+        raise InputError(f"{source} declares the XML entity '{name}', which roaddust does not expand.", mend)
 
     started: list[str] = []
     parser = expat.ParserCreate()
     parser.EntityDeclHandler = refuse
     parser.StartElementHandler = lambda name, _: started.append(name)
     try:
-        for block in read_blocks(path, 4096):
+        for block in blocks:
             parser.Parse(block)
             if started:
                 return
@@ -73,7 +87,7 @@ def refuse_entities(path: Path) -> None:
         raise
     except (expat.ExpatError, LookupError, ValueError) as error:
         if not started:
-            raise InputError(f"{path.name} is not whole XML: {error}.", _AGAIN) from None
+            raise InputError(f"{source} is not whole XML: {error}.", _AGAIN) from None
 
 
 def read_json(path: Path) -> Any:

@@ -215,12 +215,12 @@ def _with_century(values: pd.Series) -> pd.Series | None:
     if not all(map(_SIX_DIGITS.fullmatch, texts.values())):
         return None
     year_first, year_last = (
-        np.array([_day(_full_year(text[year]), int(text[2:4]), int(text[day])) for text in texts.values()])
+        np.array([_day(full_year(text[year]), int(text[2:4]), int(text[day])) for text in texts.values()])
         for year, day in ((slice(2), slice(4, 6)), (slice(4, 6), slice(2)))
     )
     if np.isnan(year_first).any() or np.ptp(year_last) <= np.ptp(year_first):
         return None
-    return values.map({cell: f"{_full_year(text[:2])}{text[2:]}" for cell, text in texts.items()})
+    return values.map({cell: f"{full_year(text[:2])}{text[2:]}" for cell, text in texts.items()})
 
 
 def is_yymmdd(values: pd.Series) -> bool:
@@ -285,7 +285,7 @@ def _read_date(text: str) -> tuple[float, float]:
         day = _day(*map(int, found.groups()[:3])) if found.lastindex == 3 else np.nan
         return day, day
     if found := _YEAR_LAST.fullmatch(text):
-        first, second, year = int(found[1]), int(found[3]), _full_year(found[4])
+        first, second, year = int(found[1]), int(found[3]), full_year(found[4])
         # No country writes month.day.year with points.
         return _day(year, second, first), np.nan if found[2] == "." else _day(year, first, second)
     day = _read_named_month(text)
@@ -299,10 +299,11 @@ def _read_named_month(text: str) -> float:
     if not months or len(numbers) != 2 or len(text) > 40 or ":" in text:
         return np.nan
     day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
-    return _day(_full_year(year), months[-1], int(day)) if len(year) in (2, 4) else np.nan
+    return _day(full_year(year), months[-1], int(day)) if len(year) in (2, 4) else np.nan
 
 
-def _full_year(digits: str) -> int:
+def full_year(digits: str) -> int:
+    """Read a year that may leave out its century, as one from 1970 to 2069."""
     year = int(digits)
     return year if len(digits) == 4 else year + (2000 if year < 70 else 1900)
 
@@ -402,5 +403,5 @@ def _may_start_with_year(date: pd.Series, days: FloatArray) -> bool:
     if filled.empty or not _SHORT_DATE.match(_text(filled.iloc[0])):
         return False
     parts = [_SHORT_DATE.match(_text(cell)) for cell in filled.unique()]
-    other = [_day(_full_year(p[1]), int(p[3]), int(p[4])) if p else np.nan for p in parts]
+    other = [_day(full_year(p[1]), int(p[3]), int(p[4])) if p else np.nan for p in parts]
     return bool(np.ptp(other) < np.nanmax(days) - np.nanmin(days))

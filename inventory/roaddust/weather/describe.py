@@ -20,16 +20,17 @@ from roaddust.weather.rain import Request
 from roaddust.weather.stations.air_columns import find_air
 from roaddust.weather.stations.evidence.showers import said_to_be_rain, showery_columns, varies
 from roaddust.weather.stations.evidence.sums import is_total
+from roaddust.weather.stations.formats.sheets import each_sheet
 from roaddust.weather.stations.gauges import split_sites
 from roaddust.weather.stations.layouts import Layout, column_for, holds_dates, holds_hours, says, words
 from roaddust.weather.stations.rain_column import candidates
 from roaddust.weather.stations.stamps import usual_time
 from roaddust.weather.stations.station_list import gauge_columns, listed_positions
-from roaddust.weather.stations.table import is_markup, open_table
+from roaddust.weather.stations.table import is_markup, open_table, sheet_names
 from roaddust.weather.stations.zones import split_off_labels
 from roaddust.weather.units import match_unit
 
-_FEW_COLUMNS, _LEAST_ROWS = 5, 24
+_FEW_COLUMNS, _LEAST_ROWS, _MEMBERS_TRIED = 5, 24, 3
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,8 @@ def describe_weather(path: Path) -> WeatherFile | None:
     with suppress(InputError):
         if is_grid(path):
             return _describe_grid(path)
+        if path.suffix.lower() == ".zip" and (members := sheet_names(path, request))[1:]:
+            return _describe_members(path, members, request)
         table, layout = open_table(path, request)
         # A workbook may have its rain on another sheet.
         if (found := _describe_table(table, layout, request)) or table.separator:
@@ -62,6 +65,11 @@ def lists_stations(path: Path, weather: Path) -> bool:
         listed = gauge_columns(opened[0], table) or listed_positions(table, split_sites([opened], request))
         return 2 * len(listed) > max(len(table), 2)
     return False
+
+
+def _describe_members(path: Path, members: list[str], request: Request) -> WeatherFile | None:
+    opened = each_sheet(path, members[:_MEMBERS_TRIED], request).values()
+    return next(filter(None, (_describe_table(*one, request) for one in opened)), None)
 
 
 def _plain_request(path: Path) -> Request:

@@ -69,8 +69,8 @@ def doubt_of_size(record: Hourly) -> str | None:
     return None
 
 
-def is_always_wet(record: Hourly) -> bool:
-    return bool(record.mm.shape[1] >= 240 and (record.mm >= 0.1).mean() > 0.8)
+def is_always_wet(record: Hourly, least_mm: float = 0.1) -> bool:
+    return bool(record.mm.shape[1] >= 240 and (record.mm >= least_mm).mean() > 0.8)
 
 
 def rains_at_set_hours(record: Hourly) -> bool:

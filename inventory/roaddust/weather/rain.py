@@ -1,7 +1,6 @@
 """What a run asks of a weather reader, and the hourly precipitation that it gets."""
 
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,6 @@ from roaddust.core.wording import count
 from roaddust.grid.sphere import to_vectors
 from roaddust.notes import Notes
 from roaddust.scenario.weather import WeatherSettings
-from roaddust.tables.cells import Cells
 from roaddust.weather.findings import Finding
 
 EARTH_RADIUS_KM = 6371.0
@@ -54,9 +52,6 @@ class Request:
     notes: Notes
     findings: dict[str, Finding] = field(default_factory=dict)  # by key, as the reader comes to them
     said: set[str] = field(default_factory=set)  # the keys that some file or the scenario settles
-    opened: dict[tuple[Path, str | None], Cells] = field(
-        default_factory=dict
-    )  # workbooks, which are slow to read again
 
     def found(self, finding: Finding) -> None:
         """One file may settle what another leaves open. Where two settle it differently, it is asked."""

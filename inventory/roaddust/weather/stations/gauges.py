@@ -19,13 +19,14 @@ from roaddust.weather.findings import unclear
 from roaddust.weather.rain import Request, nearest_gauges
 from roaddust.weather.series import Hourly, stack
 from roaddust.weather.stations.air_columns import find_air
-from roaddust.weather.stations.files import join_alike, open_hours
+from roaddust.weather.stations.files import join_alike
+from roaddust.weather.stations.formats.sheets import list_of_stations, open_hours
 from roaddust.weather.stations.hours import hourly_at_gauge, with_air
 from roaddust.weather.stations.layouts import Layout, position_columns
 from roaddust.weather.stations.rain_column import candidates
 from roaddust.weather.stations.records import read_air_records, read_records
 from roaddust.weather.stations.sites import Position, split_table, station_column
-from roaddust.weather.stations.station_list import gauge_columns, listed_positions
+from roaddust.weather.stations.station_list import columns_placed_by_titles, gauge_columns, listed_positions
 from roaddust.weather.stations.table import keep_rows
 
 _MOST_LENDERS = 10
@@ -63,7 +64,9 @@ def read_gauges(paths: Sequence[Path], request: Request) -> tuple[Hourly, IntArr
     if request.settings.gauges:
         sites = _stated_sites(paths, request)
     else:
-        sites = _placed_sites([open_hours(path, request) for path in paths], request)
+        tables = [opened for path in paths for opened in open_hours(path, request)]
+        tables += [] if paths[1:] else list_of_stations(paths[0], tables[0][0], request)
+        sites = _placed_sites(tables, request)
     sites, without_rain = _with_and_without_rain(sites, request)
     positions = np.array([site.position for site in sites.values() if site.position]).reshape(-1, 2)
     if len(sites) > max(len(positions), 1):
@@ -117,6 +120,9 @@ def _placed_sites(tables: list[tuple[Table, Layout]], request: Request) -> dict[
                     for name, site in sites.items()
                     if name not in unplaced
                 }
+    if not request.settings.precipitation and (wide := columns_placed_by_titles(tables[0][0])):
+        request.notes.remark(f"The rows above its header place the gauges of {count(len(wide), 'column')}.")
+        return {name: Site(position, tables, [name]) for name, position in wide.items()}
     return split_sites(tables, request)
 
 
@@ -172,13 +178,13 @@ def _borrow(every: Hourly, positions: np.ndarray, used: IntArray, request: Reque
 
 
 def _stated_sites(paths: Sequence[Path], request: Request) -> dict[str, Site]:
-    opened: dict[Path, tuple[Table, Layout]] = {}
+    opened: dict[Path, list[tuple[Table, Layout]]] = {}
     sites = {}
     for number, gauge in enumerate(request.settings.gauges, 1):
         site = Site((gauge.lon, gauge.lat), columns=gauge.precipitation)
         own_paths = list_files(gauge.path) or paths
         opened |= {path: open_hours(path, request) for path in own_paths if path not in opened}
-        site.tables = [opened[path] for path in own_paths]
+        site.tables = [one for path in own_paths for one in opened[path]]
         if gauge.station:
             site.tables = _rows_of(gauge.station, site.tables, request)
         elif len(request.settings.gauges) > 1 and not (gauge.path or gauge.precipitation):

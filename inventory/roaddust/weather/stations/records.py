@@ -25,10 +25,11 @@ from roaddust.weather.stations.evidence.unsaid import (
     weigh_times,
     weigh_unit,
 )
+from roaddust.weather.stations.formats.undated import as_question, without_listed_times
 from roaddust.weather.stations.layouts import Layout
 from roaddust.weather.stations.rain_column import RainName, candidates, choose_rain, read_name
 from roaddust.weather.stations.repeats import refuse_rival_series
-from roaddust.weather.stations.stamps import AS_WRITTEN, Stamps, read_stamps
+from roaddust.weather.stations.stamps import AS_WRITTEN, Stamps, read_stamps, time_columns
 from roaddust.weather.stations.totals import find_accumulation
 from roaddust.weather.stations.written_unit import find_unit
 from roaddust.weather.units import read_unit
@@ -48,6 +49,7 @@ class Records:
 
 def read_air_records(table: Table, layout: Layout, request: Request, *, lon: float) -> Records:
     """Read a table for its humidity and temperature alone."""
+    table = without_listed_times(table, time_columns(table, layout, request), request)
     stamps = _read_stamps(table, layout, request, lon)
     frame, _ = _with_air(table, layout, stamps, request, taken=[], in_inches=False)
     daily_cycle.check_zone(frame, stamps.timezone, lon, request, source=table.source)
@@ -62,6 +64,7 @@ def read_records(
     names = [find_column(table.columns, name, source=source) for name in columns]
     if not (names or candidates(table, layout)):
         raise no_rain_column(table)
+    table = without_listed_times(table, time_columns(table, layout, request), request)
     stamps = _read_stamps(table, layout, request, lon)
     step_s = series.usual_step(np.unique(stamps.frame["utc"]))
     names = names or choose_rain(table, layout, step_s=step_s)
@@ -77,7 +80,7 @@ def read_records(
     values = np.sum(
         [read_amounts(table, n, layout, settings, unit=unit_text, running=running) for n in names], 0
     )
-    _check_rows(table, names, values, stamps)
+    _check_rows(table, names, values, stamps, request)
     refuse_rival_series(table, stamps, values, request)
 
     frame, degrees = _with_air(
@@ -178,7 +181,7 @@ def _as_rate(unit: str, name: RainName, column: str, request: Request) -> str:
     return f"{unit}/h"
 
 
-def _check_rows(table: Table, names: list[str], values: np.ndarray, stamps: Stamps) -> None:
+def _check_rows(table: Table, names: list[str], values: np.ndarray, stamps: Stamps, request: Request) -> None:
     if np.isnan(values).all():
         raise InputError(
             f"{table.source} has no whole hour with a value: '{names[0]}' is empty.",
@@ -188,4 +191,5 @@ def _check_rows(table: Table, names: list[str], values: np.ndarray, stamps: Stam
     undated[stamps.frame.index] = False
     if undated.any():
         line = table.frame.index[undated.argmax()]
-        raise InputError(f"{table.source}, row {line}: the time is empty.", "Fill it in or remove the row.")
+        error = InputError(f"{table.source}, row {line}: the time is empty.", "Fill it in or remove the row.")
+        raise as_question(error, table, stamps.columns, request)

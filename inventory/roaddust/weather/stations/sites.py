@@ -39,7 +39,7 @@ def split_table(table: Table, station: str | None) -> Iterator[tuple[str, Positi
     for rows in groups.values():
         name, own = max(texts[rows]), replace(table, frame=table.frame.iloc[rows])
         if axes:
-            yield name, _position(*places[rows[placed[rows]][:1]].ravel()), own
+            yield name, read_position(*places[rows[placed[rows]][:1]].ravel()), own
         else:
             yield name, _position_in_titles(own, name, alone=len(groups) == 1), own
 
@@ -57,25 +57,25 @@ def _position_in_titles(table: Table, name: str, *, alone: bool = True) -> Posit
     """Read a table above the header, a GeoJSON point, 'Latitude: 53.36', or BADC's 'location,G,55.3,-3.2'."""
     for row in preamble_rows(table, "longitude"):
         if row.get("locationid", name) == name and (
-            position := _position(row["longitude"], row.get("latitude"))
+            position := read_position(row["longitude"], row.get("latitude"))
         ):
             return position
     if point := re.search(r'"Point".*\[(-?[\d.]+), *(-?[\d.]+)', str(table.frame.iloc[0].get("geometry"))):
-        return _position(point[1], point[2])
+        return read_position(point[1], point[2])
     if not alone:
         return None
     for n, cells in enumerate(table.preamble):
         if [name_key(cell) for cell in cells[:2]] == ["location", "g"] and len(cells) > 3:
-            return _position(cells[3], cells[2])
+            return read_position(cells[3], cells[2])
         bare = [name_key(split_unit(cell)[0]) for cell in cells]
         if {"longitud", "latitud"} <= set(bare) and len(below := [*table.preamble, []][n + 1]) == len(bare):
-            return _position(below[bare.index("longitud")], below[bare.index("latitud")])
+            return read_position(below[bare.index("longitud")], below[bare.index("latitud")])
     text = "\n".join(" ".join(row) for row in table.preamble)
     found = [re.search(rf"(?i)\b{axis}itude[:= ]+{_DEGREES}", text) for axis in ("long", "lat")]
-    return _position(*(match[1] for match in found if match))
+    return read_position(*(match[1] for match in found if match))
 
 
-def _position(*cells: object) -> Position | None:
+def read_position(*cells: object) -> Position | None:
     try:
         # Degrees have no thousands, so either mark is the decimal one.
         lon, lat = (float(str(cell).replace(",", ".").replace("\u2212", "-")) for cell in cells)

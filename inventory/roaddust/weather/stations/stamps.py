@@ -9,11 +9,13 @@ import pandas as pd
 from roaddust.core.arrays import BoolArray
 from roaddust.errors import InputError, some
 from roaddust.tables import Table, Times, find_column
-from roaddust.weather.findings import unclear
+from roaddust.weather.findings import Finding, UnclearError, unclear
 from roaddust.weather.rain import Request
 from roaddust.weather.series import DAY_S, LONGEST_TABLE_STEP_H, refuse_long_step, to_seconds
 from roaddust.weather.stations import layouts
 from roaddust.weather.stations.evidence.zone import Custom, custom_of
+from roaddust.weather.stations.formats.borrowed_dates import BORROWED_DATES
+from roaddust.weather.stations.formats.undated import as_question
 from roaddust.weather.stations.layouts import Layout, column_for, says, stamp_in_name
 from roaddust.weather.stations.time_columns import guess_time, is_year
 from roaddust.weather.stations.times import read_zone, to_utc
@@ -53,6 +55,10 @@ def time_columns(table: Table, layout: Layout, request: Request) -> list[str]:
             f"Name it with `time` under [weather]. The columns are: {some(table.columns, most=30)}.",
             [(name, str(table.frame[name].iloc[0])) for name in dated[:8]],
         )
+    if columns[0] in BORROWED_DATES and not request.settings.time:
+        why = f"the rows have no full date, so that of {BORROWED_DATES[columns[0]]} was taken"
+        request.notes.warn(f"{table.source}: {why}; set `time` under [weather] to confirm that.")
+        request.found(Finding("time", columns, why))
     return columns
 
 
@@ -60,7 +66,12 @@ def read_stamps(table: Table, layout: Layout, request: Request, *, obey_offsets:
     """Read the times, in the zone that they, the scenario, the file or its layout give, in that order."""
     columns, source = time_columns(table, layout, request), table.source
     table, labels = split_off_labels(_with_dates_repeated(table, columns), columns[-1])
-    times = _read_times(table, columns, request.settings.day_first)
+    try:
+        times = _read_times(table, columns, request.settings.day_first)
+    except UnclearError:
+        raise
+    except InputError as error:
+        raise as_question(error, table, columns, request) from None
     dated = ~times.clock.isna()
     if not dated.any():
         raise InputError(f"{source}: the time is empty in every row.", "Name its column with `time`.")
@@ -78,7 +89,7 @@ def read_stamps(table: Table, layout: Layout, request: Request, *, obey_offsets:
         utc = to_utc(clock, tzinfo, valued=fixed or _filled(table, columns)[dated], source=source)
     frame = pd.DataFrame({"utc": utc, "clock": to_seconds(clock)}, index=np.flatnonzero(dated))
     stamp = "start" if times.from_ranges else stamp_in_name(columns[-1]) or _stamp_in_titles(table)
-    custom = custom_of(table, layout, request.local_timezone)
+    custom = custom_of(table, layout, columns, request.local_timezone)
     return Stamps(frame, columns, zone, assumed, stamp, bool(known or layout.timezone), custom)
 
 

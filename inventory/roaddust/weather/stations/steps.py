@@ -86,11 +86,12 @@ def _span_of_values(
     """Return what the values of a column with a plain name cover, if they show that it is several rows."""
     span_s = moving_span(values, step_s)
     if (span_s or 0) > 3 * HOUR_S or (_lasts(values, step_s, 12 * HOUR_S) and len(set(spells(values))) > 2):
-        raise InputError(
-            f"{source} has no short rain, so it holds sums over "
-            + (f"{span_s // HOUR_S} hours." if span_s and span_s < 12 * HOUR_S else "half a day or more."),
-            "Use the rain of each step. If they are that, set `step_minutes` under [weather].",
-        )
+        span = f"{span_s // HOUR_S} hours" if span_s and span_s < 12 * HOUR_S else "half a day or more"
+        cause = f"{source} has no short rain, so it holds sums over {span}."
+        mend = "Use the rain of each step. If they are that, set `step_minutes` under [weather]."
+        if span_s:  # which they add up to exactly
+            raise InputError(cause, mend)
+        raise unclear("step_minutes", cause, mend, [(step_s // 60, f"it does not: {_SINCE_THE_ROW_BEFORE}")])
     # Amounts that were interpolated to a finer step have the same pattern, but not a gauge's round numbers.
     if span_s and (span_s == 2 * step_s or _are_fine(values)):
         doubt = f"The values of {source} could be moving sums over {span_s // 60} minutes."
@@ -162,9 +163,11 @@ def _named_step(
         and (np.diff(stamps) == step_s).sum() > 0.8 * (len(stamps) - 1)
         and not request.settings.gaps
     ):
-        raise InputError(
+        raise unclear(
+            "step_minutes",
             f"{source} has a row every {step_s / 60:g} minutes, but the rain of only {span_s / 60:g}.",
             "Name a column that covers the whole step as `precipitation`, or use data with every row.",
+            [(step_s // 60, f"the name misleads: {_SINCE_THE_ROW_BEFORE}")] * (step_s <= 3 * HOUR_S),
         )
     if not _has_closer_rows(stamps, span_s):
         return stamps, values, span_s

@@ -1,15 +1,17 @@
 """Open a table of station weather, and keep the rows that count."""
 
 import re
+import zipfile
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from roaddust.core.wording import count
 from roaddust.errors import InputError, some, suggest
+from roaddust.notes import Notes
 from roaddust.tables import Table, decode_text, name_key
 from roaddust.tables.cells import Cells
-from roaddust.tables.files import read_bytes
+from roaddust.tables.files import TABLE_SUFFIXES, read_bytes
 from roaddust.tables.table import read_cells
 from roaddust.weather.idle_keys import report_idle
 from roaddust.weather.rain import Request
@@ -27,7 +29,7 @@ def open_table(path: Path, request: Request) -> tuple[Table, Layout]:
     """Return the rows that the layout and the scenario's `where` keep."""
     settings, notes = request.settings, request.notes
     stated = [*settings.time, *settings.precipitation]
-    expect = [name for name in stated if not name.isdecimal()] + header_words()
+    expect = _expected(request)
     cells = _read_cells(path, expect, request)
     if left_out := len(cells.rows) - len((cells := join_pages(cells)).rows):
         notes.remark(f"{path.name}: passed over {count(left_out, 'row')} at the head and foot of its pages.")
@@ -45,12 +47,30 @@ def open_table(path: Path, request: Request) -> tuple[Table, Layout]:
     return one_row_per_time(table, layout, settings.precipitation), layout
 
 
+def sheet_names(path: Path, request: Request) -> list[str]:
+    """Return the tables of a workbook, the likeliest first, or those of a zip."""
+    if path.suffix.lower() not in (".zip", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods"):
+        return []
+    try:
+        cells = read_cells(path, notes=Notes(), sheet=None, encoding=None, expect=_expected(request))
+    except InputError as error:
+        if "`sheet`" not in error.mend or path.suffix.lower() != ".zip":
+            return []
+        with zipfile.ZipFile(path) as archive:
+            return [name for name in archive.namelist() if name.lower().endswith((*TABLE_SUFFIXES, ".json"))]
+    return [cells.sheet, *cells.others] if cells.sheet else []
+
+
+def _expected(request: Request) -> list[str]:
+    stated = [*request.settings.time, *request.settings.precipitation]
+    return [name for name in stated if not name.isdecimal()] + header_words()
+
+
 def _read_cells(path: Path, expect: Sequence[str], request: Request) -> Cells:
     """Read as any table, unless the file is of a kind that only weather comes in."""
     sheet, encoding, notes = request.settings.sheet, request.settings.encoding, request.notes
     cells = (
-        request.opened.get((path, sheet))
-        or netcdf.read_rows(path, request)
+        netcdf.read_rows(path, request)
         or read_series(path, notes)
         or parquet.read_rows(path, notes)
         or read_cells(path, notes=notes, sheet=sheet, encoding=encoding, expect=expect)
@@ -60,7 +80,6 @@ def _read_cells(path: Path, expect: Sequence[str], request: Request) -> Cells:
         return decode_text(read_bytes(path, member=sheet), encoding=encoding, source=path.name)
 
     if cells.sheet is not None:
-        request.opened[path, sheet] = cells
         report_idle(["encoding"], f"{path.name} is a workbook", request)
     if is_markup(cells):
         return split_markup(text(), source=path.name)

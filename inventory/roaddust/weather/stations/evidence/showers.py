@@ -22,7 +22,7 @@ from roaddust.weather.stations.layouts import (
 from roaddust.weather.stations.rain_column import samples, unit_of_its_total, without_sums
 from roaddust.weather.stations.time_columns import guess_time
 
-_MOST_CHOICES = 8
+_MOST_CHOICES = 30
 
 
 def said_to_be_rain(table: Table) -> bool:
@@ -50,7 +50,8 @@ def no_rain_column(table: Table) -> UnclearError:
     showery = showery_columns(table)
     others = ("other_weather", "not_rain")
     possible = [name for name in showery if not (names_weather(name) or any(says(name, n) for n in others))]
-    possible = without_sums(table, [name for name in possible if not is_duration(showery[name])])
+    amounts = [name for name in possible if not is_duration(showery[name])]
+    possible = without_sums(table, amounts)
     in_fractions = [name for name in possible if (showery[name] % 1 > 0).any()]
     hinted = [name for name in possible if table.unit(name) == "mm" or unit_of_its_total(table, name)]
     hinted = hinted or [name for name in in_fractions if says(name, "maybe_rain")]
@@ -58,7 +59,8 @@ def no_rain_column(table: Table) -> UnclearError:
     measured = [name for name in table.columns if name not in time and varies(table, name)]
     rest = [name for name in table.columns if name not in time]
     offered = possible or list(showery) or [name for name in measured if not names_weather(name)] or rest
-    alone = measured == in_fractions or said_to_be_rain(table)
+    is_summed = len(amounts) > 2 and bool(in_fractions)  # as no sunshine or wind is
+    alone = measured == in_fractions or said_to_be_rain(table) or is_summed
     fits = len(possible) == 1 and (alone or _falls_at_any_hour(table, time, showery[possible[0]]))
     likely = hinted or possible * fits
     return unclear(

@@ -31,6 +31,8 @@ def kind_of_total(clock: IntArray, mm: FloatArray, *, least_hours: float = 0) ->
         return "daily" if by_day else "running"
     if len(falls) >= 8 and raised.mean() < 0.9 and (mm[1:][falling] > 0).mean() > 0.5:
         return None  # a total drops to zero at once, and a moving sum bit by bit
+    if len(falls) >= 3 and holds.any() and (mm[1:][holds] == mm.min()).mean() > 0.8:
+        return None  # the gauge's zero is a little off
     stands_s = np.diff(clock)[holds].clip(max=3 * HOUR_S).sum()
     # Amounts fall about as often as they rise. A total that is logged only as it changes never holds.
     climbs = (change > 0).sum() >= 5 * len(falls) + 25

@@ -16,10 +16,13 @@ from roaddust.weather.series import DAY_S, HOUR_S, to_seconds
 from roaddust.weather.stations.evidence.daily_cycle import daily_cycle
 from roaddust.weather.stations.evidence.dawn import is_stamped_early, time_the_day
 from roaddust.weather.stations.layouts import Layout, says
+from roaddust.weather.stations.time_columns import first_cells
 from roaddust.weather.stations.times import ZONE_CHOICES, standard_offset_h, write_offset
 
 _QUESTION = "In which zone are the file's times? The service's notes should say."
 _LEAST_DAYS_OF_AIR = 5  # in fewer, a front or two can turn the wave round
+_FAR_FROM_UTC_H = 3
+_LOCAL_DATE = re.compile(r"\d\d?[-/. ]\w+[-/. ]\d{2,4}\b|\d{4}/\d")
 _EAST_ASIAN = re.compile("[\u0e00-\u0e7f\u3040-\u9fff\uac00-\ud7af]")
 
 
@@ -30,7 +33,7 @@ class Custom(NamedTuple):
     reason: str
 
 
-def custom_of(table: Table, layout: Layout, local: str) -> Custom | None:
+def custom_of(table: Table, layout: Layout, time: list[str], local: str) -> Custom | None:
     header, titles = table.columns, [cell for row in table.preamble for cell in row]
     if layout.keeps_local_time:
         return Custom(("local", "local-standard"), f"{layout.title} keeps the time of its place")
@@ -40,7 +43,17 @@ def custom_of(table: Table, layout: Layout, local: str) -> Custom | None:
         return Custom(("UTC",), "its columns are named as in reports that keep UTC")
     if local.startswith("Asia/") and _EAST_ASIAN.search(" ".join(header + titles)):
         return Custom(("local-standard",), "it is in the country's language")
+    # Nearer to Greenwich, many services spell their dates so and keep UTC all the same.
+    if abs(standard_offset_h(local, 2020)) >= _FAR_FROM_UTC_H and _spelt_for_people(table, time):
+        return Custom(("local", "local-standard"), "dates that are spelt like these are nearly always local")
     return None
+
+
+def _spelt_for_people(table: Table, time: list[str]) -> bool:
+    """Programs that keep UTC write the year first, with hyphens or nothing between the parts."""
+    if len(time) > 3:
+        return table.columns.index(time[0]) > table.columns.index(time[2])
+    return any(_LOCAL_DATE.match(cell) for cell in first_cells(table, time[0]))
 
 
 def find_zone(frame: pd.DataFrame, lon: float, request: Request, *, usual: Custom | None) -> Finding:
@@ -64,9 +77,11 @@ def find_zone(frame: pd.DataFrame, lon: float, request: Request, *, usual: Custo
     )
     if not fitting:
         question = f"{_QUESTION} Neither UTC nor the city's time fits {by}."
-        return Finding(
-            "timezone", None, question, choices=[(write_offset(round(cycle.late_h)), "fits"), *choices]
-        )
+        choices.sort(key=lambda choice: misfit[choice[0]])
+        # On a slope that faces east, the day is warmest an hour or two early.
+        is_near = cycle.quantity != SUN and min(misfit.values()) <= cycle.tolerance_h + 1.5
+        choices.insert(len(choices) * is_near, (write_offset(round(cycle.late_h)), "fits"))
+        return Finding("timezone", None, question, choices=choices)
     if len(fitting) == 1:
         day = time_the_day(readings[fitting[0]], frame, lon, middle(request.lon, request.lat)[1])
         if (
@@ -101,6 +116,8 @@ def _choose(choices: list[tuple[str, str]], usual: Custom | None) -> Finding:
         return Finding("timezone", "UTC", "which is the city's time as well", sure=True)
     if usual and len(kept := [zone for zone, _ in choices if zone in usual.zones]) == 1:
         return Finding("timezone", kept[0], f"the file names no zone, but {usual.reason}")
+    if usual:
+        choices = sorted(choices, key=lambda choice: choice[0] not in usual.zones)
     return Finding("timezone", None, _QUESTION, choices=choices)
 
 

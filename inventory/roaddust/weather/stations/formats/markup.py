@@ -8,6 +8,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from roaddust.errors import InputError
+from roaddust.layers.nested import parse_xml
 from roaddust.tables.cells import Cells, Row
 from roaddust.tables.records import MAX_DEPTH, split_records
 
@@ -18,12 +19,10 @@ def split_markup(text: str, *, source: str) -> Cells:
         page = _Page()
         page.feed(text)
         return Cells(page.rows, list(range(1, len(page.rows) + 1)))
+    root = None if re.search(r"(?i)<html[ >]", text) else parse_xml(text, source=source)
     try:
-        if "<!ENTITY" in text:  # which can blow a small file up
-            raise ValueError("it defines entities")
-        root = ElementTree.fromstring(re.sub(r"^\s*<\?xml.*?\?>", "", text))
-        return split_records(json.dumps(_as_record(root, 0)), source=source)
-    except (ElementTree.ParseError, ValueError, InputError):
+        return split_records(json.dumps([] if root is None else _as_record(root, 0)), source=source)
+    except ValueError:
         raise InputError(
             f"{source} is XML or a web page, but holds no table.", "Download it as CSV, JSON or a workbook."
         ) from None

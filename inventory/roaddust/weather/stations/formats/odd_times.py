@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from roaddust.tables import Table
-from roaddust.tables.dates import is_date
+from roaddust.tables.dates import full_year, is_date
+from roaddust.weather.stations.formats.borrowed_dates import with_borrowed_dates
 from roaddust.weather.stations.layouts import column_for, holds_hours, words
 from roaddust.weather.stations.time_columns import (
     first_cells,
@@ -22,6 +23,7 @@ from roaddust.weather.stations.time_columns import (
 _BETWEEN_TIMES = r"(?<=:\d\d) (?:[-/\u2013]|to) (?=\d)"
 _MONTH_TO_HOUR = r"(0[1-9]|1[0-2])([0-2]\d|3[01])([01]\d|2[0-4])"
 _SHORT_STAMP, _LONG_STAMP = rf"\d\d{_MONTH_TO_HOUR}[0-5]\d", rf"(19|20)\d\d{_MONTH_TO_HOUR}"
+_SHORT_DATE = r"^(\d\d)[-/.](\d\d)[-/.](\d\d)(?!\d)"
 _SAMPLE_ROWS = 3000  # two days of minutes
 _UNITS_IN_A_DAY = (24, 48, 96, 144, 288, 1440, 86_400)
 
@@ -33,7 +35,9 @@ def with_plain_times(table: Table) -> Table:
         _with_half_of_day,
         _with_centuries,
         _with_full_years,
+        _with_years_first,
         _with_days_as_dates,
+        with_borrowed_dates,
         _with_clock,
     ):
         table = rewrite(table)
@@ -86,11 +90,11 @@ def _with_full_years(table: Table) -> Table:
     year = column_for(table, words("year"))
     if not (year and within(whole_numbers(_sample(table), year), 0, 99)):
         return table
-    return _put(table, year, table.text(year).map(lambda cell: _with_century(cell.zfill(2))), year)
+    return _put(table, year, table.text(year).map(_with_century), year)
 
 
 def _with_century(cell: str) -> str:
-    return ("20", "19")[cell >= "7"] + cell
+    return f"{full_year(cell[:2])}{cell[2:]}" if cell[:2].isdecimal() else cell
 
 
 def _with_centuries(table: Table) -> Table:
@@ -105,6 +109,17 @@ def _with_centuries(table: Table) -> Table:
             and not cells.str.fullmatch(_LONG_STAMP).all()
         ):
             return _put(table, name, table.text(name).map(_with_century), name)
+    return table
+
+
+def _with_years_first(table: Table) -> Table:
+    """In a series, the part of 23-06-01 that counts up from one day to the next is no year."""
+    for name in table.columns[:3]:
+        if all(re.match(_SHORT_DATE, cell) for cell in first_cells(table, name)):
+            dates = _sample(table).text(name).str.extract(_SHORT_DATE).dropna().drop_duplicates()
+            steps = abs(np.diff(dates.to_numpy(dtype=int), axis=0))
+            if len(steps) and (steps == [0, 0, 1]).all(axis=1).mean() > 0.6:
+                return _put(table, name, table.text(name).map(_with_century), name)
     return table
 
 

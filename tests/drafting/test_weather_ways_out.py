@@ -1,0 +1,99 @@
+"""Synthetic files that span sheets, lack dates or have bad rows: each is read, or a key answers."""
+
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from drafting.test_weather_values import BEIJING, HOURLY, ROME, TRUE, drafted, save
+from roaddust.drafting.weather import hour_blocks
+
+RAIN = HOURLY.rename("rain (mm)").rename_axis("time (UTC)")
+JANUARY, FEBRUARY = RAIN[:"2023-01"], RAIN["2023-02":]
+
+
+def workbook(folder, **sheets):
+    with pd.ExcelWriter(folder / "a.xlsx") as book:
+        for name, rows in sheets.items():
+            rows.to_excel(book, sheet_name=name)
+    return folder / "a.xlsx"
+
+
+@pytest.mark.parametrize(
+    ("spelling", "place", "hours"),
+    [("%d/%m/%Y %H:%M", BEIJING, 8), ("%Y-%m-%d %H:%M", BEIJING, None), ("%d/%m/%Y %H:%M", ROME, None)],
+)
+def test_a_local_spelling_tells_the_zone_only_far_from_greenwich(tmp_path, spelling, place, hours):
+    times = (HOURLY.index + pd.Timedelta(hours=hours or 0)).strftime(spelling)
+    path = save(tmp_path, times, time="time", **{"rain (mm)": HOURLY.to_numpy()})
+    assert drafted(path, place) == ((set(), TRUE) if hours else ({"timezone"}, None))
+
+
+def test_a_sheet_for_each_month_is_read_as_one(tmp_path):
+    assert drafted(workbook(tmp_path, jan=JANUARY, feb=FEBRUARY)) == (set(), TRUE)
+
+
+def test_a_sheet_for_each_gauge_is_asked_about(tmp_path):
+    assert drafted(workbook(tmp_path, hill=RAIN * 2, town=RAIN), sheet="town") == ({"sheet"}, TRUE)
+
+
+@pytest.mark.parametrize(
+    ("members", "answers"), [((JANUARY, FEBRUARY), {}), ((RAIN * 2, RAIN), {"sheet": "1.csv"})]
+)
+def test_the_tables_of_a_zip_are_joined_or_asked_about(tmp_path, members, answers):
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        for n, rows in enumerate(members):
+            archive.writestr(f"{n}.csv", rows.to_csv())
+    assert drafted(tmp_path / "a.zip", **answers) == (set(answers), TRUE)
+
+
+def test_another_sheet_or_rows_above_the_header_place_the_gauges(tmp_path):
+    gauges = pd.DataFrame({"Tivoli": RAIN * 2, "Roma": RAIN})
+    places = pd.DataFrame({"lat": [41.96, 41.9], "lon": [12.8, 12.5]}, gauges.columns.rename("name"))
+    assert drafted(workbook(tmp_path, rain=gauges, stations=places)) == (set(), TRUE)
+    (tmp_path / "a.csv").write_text(places.T.to_csv(header=False) + gauges.to_csv())
+    assert drafted(tmp_path / "a.csv") == (set(), TRUE)
+
+
+def test_rows_without_a_readable_time_are_left_out_under_a_mark(tmp_path):
+    lines = RAIN.to_csv().replace("03:00:00,0.0", "03:00:00,fault", 1).splitlines()
+    lines[100:100] = ["20@3-01-2,7.0", ",5.0"]
+    (tmp_path / "a.csv").write_text("\n".join(lines))
+    assert drafted(tmp_path / "a.csv") == (set(), TRUE)
+
+
+def test_a_refused_column_gives_way_to_one_that_reads(tmp_path):
+    path = save(tmp_path, HOURLY.index, rain=HOURLY.rolling(6, min_periods=1).sum(), gauge_mm=HOURLY)
+    entries = hour_blocks([path], timezone=ROME[2], download=False, start=None, end=None)[1].entries
+    assert [(one.key, one.choices[0].value) for one in entries if one.choices] == [
+        ("precipitation", "gauge_mm")
+    ]
+
+
+def test_a_series_shows_that_its_short_year_comes_first(tmp_path):
+    path = save(tmp_path, HOURLY.index.strftime("%y-%m-%d %H:%M"), **{"rain (mm)": HOURLY.to_numpy()})
+    assert drafted(path) == (set(), TRUE)
+
+
+def test_days_and_hours_take_their_month_from_the_title_and_the_headings(tmp_path):
+    first, second = (
+        pd.DataFrame({"day": rows.index.day, "hour (UTC)": rows.index.hour, "rain (mm)": rows})
+        for rows in (JANUARY, FEBRUARY)
+    )
+    text = (
+        f"January 2023\n{first.to_csv(index=False)}February 2023\n{second.to_csv(index=False, header=False)}"
+    )
+    (tmp_path / "a.csv").write_text(text)
+    assert drafted(tmp_path / "a.csv") == (set(), TRUE)
+
+
+def test_hours_take_their_date_from_the_name_of_their_file(tmp_path):
+    for day, rows in RAIN[:"2023-01-27"].groupby(lambda time: time.date()):
+        rows.set_axis(pd.Index(rows.index.hour, name="hour (UTC)")).to_csv(tmp_path / f"gauge-{day}.csv")
+    assert drafted(tmp_path) == (set(), {time: mm for time, mm in TRUE.items() if time.day in (25, 26, 27)})
+
+
+def test_a_gauge_that_wavers_in_every_hour_is_still_read(tmp_path):
+    asked, mm = drafted(save(tmp_path, HOURLY.index, **{"rain (mm)": np.maximum(HOURLY, 0.1)}))
+    assert (asked, {time: one for time, one in mm.items() if one > 0.1}) == (set(), TRUE)
