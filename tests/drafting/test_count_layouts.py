@@ -131,6 +131,23 @@ RIGHT = {
         "traffic": pd.DataFrame({"station": ["S1", "S2", "S1"], "town": ["Elm", "Elm", "Oak"], "aadt": AADT}),
         "places": wide(station=["S1", "S2", "S1"], town=["Elm", "Elm", "Oak"]),
     },
+    "a town's sites, and the counts of all towns": {
+        "traffic": pd.DataFrame(
+            [(f"S{n}", f"T{town}", 700 + town) for n in range(3) for town in range(50) if town != n]
+            + [(f"S{n}", f"T{n}", AADT[n]) for n in range(3)],
+            columns=["station", "town", "aadt"],
+        ),
+        "places": wide(station=["S0", "S1", "S2"], town=["T0", "T1", "T2"]),
+    },
+    "a cell that is a coordinate's name": pd.DataFrame(
+        {"house": ["12", "X", "7"], "number": [5, 3, 8], "aadt": AADT, "year": 2022}
+    ).assign(shape=[f"POINT (11 {lat})" for lat in LAT]),
+    "numbered surveys of one year": wide(
+        kfz=1.2, datum=["16.02.2024"] * 3, kfz2=0.8, datum2=["17.09.2024"] * 3
+    ),
+    "ids that are named as counts, beside a total": wide(
+        count_poin=[47_000, 6023, 21_500], cars=0.8, vans=0.15, hgvs=0.05, all_motor_=1
+    ),
     "a directional split that changes with the year": long(
         "year directional_split aadt", (2009, 52, 0.8), (2010, 58.7, 1)
     ),
@@ -199,7 +216,7 @@ RIGHT = {
         "year direction aadt", (2019, "E", 0.42), (2019, "W", 0.4), (2023, None, 1)
     ),
     "gaps that the working days fill": wide(adt=[4000, 9000, None], awdt=[4200, 9500, 16_000]),
-    "a total with the unmotorised": wide(motorized=1, non_motorized=0.2, total_aadt=1.2),
+    "a total with the unmotorised": wide(cart=[0, 9, 0], motorized=1, non_motorized=0.2, total_aadt=1.2),
     "a column for each lane": wide(lane1_adt=0.3, lane2_adt=0.45, lane3_adt=0.25),
     "directions for each year": wide(adt_nb_2021=0.4, adt_sb_2021=0.4, adt_nb_2022=0.55, adt_sb_2022=0.45),
     "either axis in a column": wide(**{"NB/EB Volume": 0.55, "SB/WB Volume": 0.45}),
@@ -319,9 +336,10 @@ def test_layouts_that_stop_at_a_question(tmp_path, expected, name):
     assert words in {entry.key: entry.comment for entry in block.entries if entry.mark == NEEDED}[key]
 
 
-def test_sites_of_one_direction_among_those_of_both(tmp_path, expected):
-    counts = read(draft(tmp_path, expected, MIXED))
-    assert counts["both"].tolist() == (MIXED["sc"] == 0).tolist()
+@pytest.mark.parametrize("table", [MIXED, MIXED.head(7)])
+def test_sites_of_one_direction_among_those_of_both(tmp_path, expected, table):
+    counts = read(draft(tmp_path, expected, table))
+    assert counts["both"].tolist() == (table["sc"] == 0).tolist()
 
 
 def test_twelve_hours_are_scaled_to_a_day(tmp_path, expected):

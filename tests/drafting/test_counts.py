@@ -247,6 +247,24 @@ def test_a_terminal_asks(tmp_path, monkeypatch, typed, first):
     assert (row["aadt"] if row["aadt_source"] == "count" else None) == first
 
 
+def test_one_answer_may_settle_like_files(tmp_path, monkeypatch):
+    draft(tmp_path, *(points(wert=1).iloc[[n]] for n in range(3)))
+    typed = iter(["1", "y"])
+    monkeypatch.setattr(sys.modules["roaddust.cli.init"], "_is_terminal", lambda: True)
+    monkeypatch.setattr("builtins.input", lambda _: next(typed))
+    done = cli("init", *tmp_path.glob("*.parquet"), "--out", tmp_path / "city.toml", "--force")
+    assert segments(tmp_path)["aadt"].tolist() == AADT
+    assert "the highest count of both directions is 16,000 vehicles a day" in done.out + done.err
+
+
+def test_a_file_of_no_known_role_is_asked_about_or_at_least_repeated(tmp_path):
+    drafted = draft(tmp_path, points(code=["4 k, est.", "c. 9 k", "16 k or so"]), stem="data")
+    assert "'code' (4 k, est." in drafted.questions[0].text
+    in_folder = draft_scenario([tmp_path], folder=tmp_path, **DAY)
+    (tmp_path / "city.toml").write_text(in_folder.text, "utf-8")
+    assert any("data0.parquet is not used" in text for text in check(tmp_path / "city.toml").notes.warnings)
+
+
 def test_elsewhere_init_never_waits_and_lists_the_question(tmp_path, monkeypatch):
     draft(tmp_path, points(wert=1))
     monkeypatch.setattr("builtins.input", lambda _: pytest.fail("init waited"))

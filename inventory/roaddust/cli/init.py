@@ -88,14 +88,19 @@ def _ask(draft: "Draft") -> "Draft":
     from roaddust.cli.terminal import say
 
     for question in draft.questions:
-        if question not in draft.questions:  # its table has been left out
+        if question not in draft.questions:  # it is settled, or its table has been left out
             continue
         say(f"\n{question.text}", style="bold")
         for number, choice in enumerate(question.choices, start=1):
             say(f"{number:3}. {choice}")
         try:
-            typed = input("A number or your own value, or Enter to settle it later: ").strip()
+            if not (typed := input("A number or your own value, or Enter to settle it later: ").strip()):
+                continue
+            like = draft.like(question)
+            draft = draft.answered(question, typed)
+            if like[1:] and input(f"The same for {len(like)} more files? [y/N] ").strip().lower()[:1] == "y":
+                for other in like:
+                    draft = draft.answered(other, typed)
         except EOFError:
             break
-        draft = draft.answered(question, typed) if typed else draft
     return draft

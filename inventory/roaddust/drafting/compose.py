@@ -16,7 +16,7 @@ from roaddust.drafting.draft import Draft
 from roaddust.drafting.expected import Expected
 from roaddust.drafting.files import list_sources
 from roaddust.drafting.network import attach_blocks, has_rows_of_counts, is_scattered, network_blocks
-from roaddust.drafting.roles import Role, as_counts, has_own_traffic, place_by, role_of
+from roaddust.drafting.roles import Role, as_counts, ask_role, has_own_traffic, place_by, role_of
 from roaddust.drafting.source import Source
 from roaddust.drafting.toml_text import NEEDED, Block, Entry, likely, sure
 from roaddust.drafting.weather import hour_blocks
@@ -59,7 +59,7 @@ def draft_scenario(
         else next(filter(None, (place_of(one.frame) for one in sources)), None)
     )
     with written_near(centre):
-        roles = _roles(others, network, expected)
+        roles = _roles(others, network, expected, named=paths)
     for role in roles.values():
         blocks += role.blocks
     blocks.sort(key=lambda block: not block.header.lstrip("[").startswith("network"))
@@ -129,7 +129,9 @@ def _has_most_streets(layer: Source, streets: Source, sources: list[Source], fol
     return bool(own.length.sum() >= _MOST_STREETS * lines.length_m[within].sum() > 0)
 
 
-def _roles(sources: list[Source], network: Source | None, expected: Expected | None) -> dict[Path, Role]:
+def _roles(
+    sources: list[Source], network: Source | None, expected: Expected | None, *, named: Sequence[Path]
+) -> dict[Path, Role]:
     """Tables come first, since they decide which layers are only their sites."""
     sources = [place_by(source, expected) for source in sources]
     roles: dict[Path, Role] = {}
@@ -148,6 +150,12 @@ def _roles(sources: list[Source], network: Source | None, expected: Expected | N
         if first := roles.get(source.path):  # another sheet of it
             role = first._replace(blocks=first.blocks + role.blocks)
         roles[source.path] = role
+    entries = (entry for role in roles.values() for block in role.blocks for entry in block.entries)
+    if not any(
+        entry.key == "sites" and entry.mark == NEEDED for entry in entries
+    ):  # which may be such a file
+        unknown = (one for one in sources if one.path in named and roles[one.path].is_unknown)
+        roles |= {one.path: role for one in unknown if (role := ask_role(one))}
     return roles
 
 

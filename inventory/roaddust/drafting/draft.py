@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
+from roaddust.drafting.source import is_data
 from roaddust.drafting.toml_text import LIKELY, NEEDED, Block, Entry, render, show_choice, show_entry, sure
 
 _HEADING = [
@@ -29,7 +30,9 @@ class Draft:
     @property
     def text(self) -> str:
         unused = [
-            f"{path.name} is {role}" for path, role in self.roles.items() if role.startswith("not used")
+            f"{LIKELY}: " * is_data(path) + f"{path.name} is {role.rstrip('.')}."
+            for path, role in self.roles.items()
+            if role.startswith("not used")
         ]
         return render([Block("", remarks=[*_HEADING, *unused]), *self.blocks], self.folder)
 
@@ -63,6 +66,15 @@ class Draft:
             entries = [sure(entry.key, value) if one is entry else one for one in block.entries]
             blocks[question.block] = replace(block, entries=entries)
         return replace(self, blocks=blocks)
+
+    def like(self, question: Question) -> list[Question]:
+        """Return the same question about other files, as when each site has its own."""
+
+        def asked(one: Question) -> tuple[str, list[Any]]:
+            return one.entry.key, [choice.value for choice in one.entry.choices]
+
+        others = (one for one in self.questions if one.block != question.block)
+        return [one for one in others if question.entry.choices[1:] and asked(one) == asked(question)]
 
     def _marked(self, mark: str) -> list[tuple[int, Entry]]:
         active = ((number, block) for number, block in enumerate(self.blocks) if block.active)

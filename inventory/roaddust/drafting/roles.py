@@ -1,6 +1,5 @@
 """Give each file beside the roads its role, and draft its tables. A file with traffic is never dropped."""
 
-import re
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +10,7 @@ import pandas as pd
 
 from roaddust.drafting.columns.cells import numbers_in
 from roaddust.drafting.counts.block import counts_block, unreadable_block
+from roaddust.drafting.counts.column import columns_with_digits
 from roaddust.drafting.counts.modes import is_of_other_mode
 from roaddust.drafting.counts.recognise import holds_traffic
 from roaddust.drafting.counts.units import NO_TRAFFIC
@@ -18,7 +18,7 @@ from roaddust.drafting.expected import Expected
 from roaddust.drafting.network import attach_blocks, has_rows_of_counts, is_scattered
 from roaddust.drafting.network.trial import columns_of
 from roaddust.drafting.positions import find_positions, site_named
-from roaddust.drafting.source import Kind, Source
+from roaddust.drafting.source import Kind, Source, is_data
 from roaddust.drafting.toml_text import NEEDED, Block, Choice, Entry, likely, needed, samples, sure
 from roaddust.drafting.vocabulary import ranked, says
 from roaddust.drafting.weather import names_traffic
@@ -36,9 +36,6 @@ from roaddust.traffic.profiles.read import read_profiles
 
 _Keys = list[tuple[str, str, bool]]  # as `find_keys` returns them
 _PLACED = ("points", "lines", "polygons")
-_DATA = re.compile(
-    r"(?i)\.(csv|tsv|tab|dat|xls[xmb]?|ods|(geo)?json|shp|gpkg|gdb|km[lz]|gml|parquet|zip|gz|dbf)$"
-)
 
 
 class Role(NamedTuple):
@@ -46,6 +43,7 @@ class Role(NamedTuple):
     blocks: list[Block]
     profile: Any = None  # the value of traffic.profile that this file could give
     sites: Path | None = None  # the file that places its rows
+    is_unknown: bool = False  # it is not used, and nothing shows what it is
 
 
 def place_by(source: Source, expected: Expected | None) -> Source:
@@ -99,7 +97,7 @@ def role_of(source: Source, others: list[Source], network: Source | None, expect
         return _of_layer(source, head, expected)
     if source.kind == "table":
         return _of_table(source, head, others, network, expected)
-    if _DATA.search(source.path.name):
+    if is_data(source.path):
         return Role("cannot be read", [unreadable_block(head, source.problem)])
     return Role(f"not used: {source.problem}", [])
 
@@ -137,7 +135,7 @@ def _of_layer(source: Source, head: list[Entry], expected: Expected | None) -> R
     if source.kind == "polygons" and not any(entry.mark == NEEDED for entry in head):
         named = [likely("name", name, "the areas' names") for name in ranked(source.frame, "name")[:1]]
         return Role("areas to sum by", [Block("[output.areas]", [*head, *named])])
-    return Role(f"not used: no column of its {source.kind} is traffic or another input", [])
+    return Role(f"not used: no column of its {source.kind} is traffic or another input", [], is_unknown=True)
 
 
 def _of_table(
@@ -174,7 +172,7 @@ def _of_table(
     if profile:
         return Role("traffic profile", [], profile)
     if traffic < 0 or (traffic < 2 and len(source.frame) == 1):
-        return Role(f"not used: {source.problem}", [])
+        return Role(f"not used: {source.problem}", [], is_unknown=True)
     question = (
         f"{source.problem} Where are these counts? "
         "Name a file of their sites or, in place of this key, set x, y and crs, or one site's lon and lat. "
@@ -264,6 +262,15 @@ def _attached(blocks: list[Block]) -> Role:
     return Role(
         f"{some(entry.key for entry in blocks[-1].entries if entry.active)}, attached to the roads", blocks
     )
+
+
+def ask_role(source: Source) -> Role | None:
+    """A file that the user names is meant to be used, so one with any numbers is not passed over."""
+    if not (shown := columns_with_digits(source.frame)):
+        return None
+    question = f"Nothing here is known as traffic or rain. Which column is it? {shown}"
+    entries = [sure("path", source.path), *source.entries, needed("aadt", question, [NO_TRAFFIC])]
+    return Role("not recognised", [Block("[[counts]]", entries)])
 
 
 def has_own_traffic(source: Source) -> bool:

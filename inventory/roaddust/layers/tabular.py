@@ -130,6 +130,8 @@ def geometry_from_columns(frame: pd.DataFrame, request: Request) -> gpd.GeoDataF
 def _geometry_column(frame: pd.DataFrame, request: Request) -> str | None:
     first = {name: frame[name].dropna().head(20) for name in frame}
     found = [name for name, cells in first.items() if any(map(_spelling, cells))]
+    # A row that lacks some cells has its geometry under another name.
+    found = [name for name in found if first[name].map(_spelling).notna().mean() > 0.5] or found
     if len(found) > 1:
         raise InputError(
             f"{request.name} has several columns of geometries: {some(found)}.",

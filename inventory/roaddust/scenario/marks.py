@@ -13,6 +13,7 @@ from roaddust.tables.text import decode_text
 LIKELY, NEEDED = "LIKELY", "NEEDED"
 # Release 0.1 wrote GUESS.
 _MARKED = re.compile(rf"""((?:[^#"']|"(?:[^"\\]|\\.)*"|'[^']*')+?)\s*# *(?:{LIKELY}|GUESS)\b:? *(.*)""")
+_LEFT_OUT = re.compile(rf"# {LIKELY}: (.+)")  # a file that the draft does not use
 _OPEN = re.compile(rf"""\s*"?([^#=]+?)"?\s*=\s*"{NEEDED}"\s*(?:# *(.*))?""")
 
 
@@ -53,6 +54,8 @@ def repeat_marks(files: Iterable[Path], notes: Notes) -> None:
                     f"{file.name}, line {number}: {found[1].strip()} is not confirmed{reason}. "
                     "Correct it, or delete its mark."
                 )
+            elif found := _LEFT_OUT.fullmatch(line):
+                notes.warn(f"{file.name}, line {number}: {found[1]} If that is right, delete the line.")
 
 
 def _open_keys(value: Any, key: str) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import islice
+from itertools import islice, pairwise
 from statistics import median_low
 
 from roaddust.tables.cells import Row
@@ -108,7 +108,8 @@ def find_header(rows: list[Row], expect: Sequence[str]) -> tuple[int, bool] | No
     worded = [n for n in wide if 2 * words[n] > len(value_columns)]
     data = {n for n in wide if words[n] == 0}
     # Under a full row of names, a cell such as "North" is a label and not a column's name.
-    labels = {n for n in data if any(top < n and len(sample[top]) >= len(sample[n]) for top in worded)}
+    below = [n for above, n in pairwise([-1, *wide]) if n in data or not {above, n} & set(worded)]
+    labels = {n for n in below if any(top < n and len(sample[top]) >= len(sample[n]) for top in worded)}
     scores = {n: count_expected(rows[n], expect) for n in wide if expect and n not in labels}
     best = max(scores.values(), default=0)
     named = [n for n in wide if scores.get(n) == best] if best else wide

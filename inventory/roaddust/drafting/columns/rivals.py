@@ -10,9 +10,7 @@ from roaddust.tables.names import split_words
 from roaddust.traffic.observations.words import says, year_in
 
 _ALIKE = 1.15  # two columns this close are one traffic, as a week's mean and a working day's are
-_SLIGHT = (
-    0.1  # of the traffic; columns that add up to less would hardly change it, if they were further classes
-)
+_SLIGHT = 0.1  # of the traffic; further classes that add up to less would hardly change it
 
 
 def find_rivals(found: list[Candidate]) -> tuple[list[Candidate], list[Candidate]]:
@@ -69,6 +67,8 @@ def _is_rival(one: Candidate, best: Candidate) -> bool:
     shared = (one.values > 0) & (best.values > 0)
     if best.tier == UNNAMED:
         return one.follows(best) and len(one.counted) > 0.2 * len(best.counted)
+    if best.sums[1:] and not one.follows(best):
+        return False
     if one.tier >= best.tier:
         is_older = 0 < (year_in(one.name) or 0) < (year_in(best.name) or 0)
         return len(one.counted) >= 0.1 * len(best.counted) and not is_older

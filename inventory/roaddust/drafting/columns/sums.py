@@ -74,7 +74,8 @@ def _run_of_parts(own: int, table: FloatArray, names: list[str]) -> list[str]:
     running = np.cumsum([np.zeros_like(total), *table[smaller]], axis=0)
     sums = running.sum(axis=1)
     runs = np.argwhere(np.triu(np.abs(sums[None] - sums[:, None] - total.sum()) <= 0.03 * total.sum(), 2))
-    for start, stop in sorted(runs, key=lambda run: abs(sums[run[1]] - sums[run[0]] - total.sum()))[:20]:
+    nearest = sorted(runs, key=lambda run: abs(sums[run[1]] - sums[run[0]] - total.sum()))[:20]
+    for start, stop in sorted(nearest, key=lambda run: -np.sum(running[run[1]] - running[run[0]] == total)):
         # A column that is nearly another, plus some small codes, is no sum.
         has_parts = table[smaller[start:stop]].sum(axis=1).max() < 0.985 * total.sum()
         if has_parts and agrees(total, running[stop] - running[start]):

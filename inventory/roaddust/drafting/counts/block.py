@@ -10,7 +10,7 @@ from roaddust.drafting.columns.candidates import find_candidates
 from roaddust.drafting.columns.evidence import ANNUAL, UNNAMED, Candidate
 from roaddust.drafting.columns.heavy import heavy_entries
 from roaddust.drafting.columns.rivals import with_gaps_filled
-from roaddust.drafting.counts.column import ask_column, column_entry, what_else
+from roaddust.drafting.counts.column import ask_column, column_entry, columns_with_digits, what_else
 from roaddust.drafting.counts.days import days_counted, part_of_day, working_days
 from roaddust.drafting.counts.direction import direction_entry, mixed_directions
 from roaddust.drafting.counts.measures import choose_rows, choose_valid
@@ -78,7 +78,7 @@ def _entries(
     if not any(one.tier for one in found) and (times := passing_times(raw)):
         return [ask_vehicle_rows(raw, times), *_ways_of_vehicles(frame, settings)]
     if not found:
-        return [ask_column([], what_else(raw) or "None holds plain numbers.")]
+        return [ask_column([], what_else(raw) or columns_with_digits(raw) or "None has numbers.")]
     chosen = choose_column(frame, settings, found, expected)
     found = [best := with_gaps_filled(chosen, found), *(one for one in found if one is not chosen)]
     scale_up(best)

@@ -102,6 +102,18 @@ def what_else(frame: pd.DataFrame) -> str:
     return f"If it is in {shown}, make a column of plain numbers." if mixed else ""
 
 
+def columns_with_digits(frame: pd.DataFrame) -> str:
+    """Show where traffic could be, in a table that has no column of plain numbers that may count."""
+    rows = frame.drop(columns="geometry", errors="ignore").head(2000)
+    shown = [
+        f"'{name}' ({samples(rows[name], 2)})"
+        for name in rows
+        if as_text(rows[name]).str.contains(r"\d").any()
+        and not (says(name, "position") or rows[name].nunique() == 1 < len(rows))
+    ]
+    return f"There are numbers in {some(shown, most=12)}." * bool(shown)
+
+
 def _sizes(one: Candidate) -> str:
     low, middle, high = map(figure, np.quantile(one.counted, [0, 0.5, 1], method="nearest"))
     return f"{low} to {high}, median {middle}"

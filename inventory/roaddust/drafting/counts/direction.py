@@ -186,7 +186,7 @@ def _label_column(frame: pd.DataFrame) -> str | None:
     for name, text in _texts(frame).items():
         if not says(name, "towards") or says(name, "split"):
             continue
-        has_numbers = text.str.contains(r"\d\D+\d{2,}.*\D\d{2,}|\d+\s*/\s*\D+\d")
+        has_numbers = text.str.contains(r"\d\D+\d{2,}.*\D\d{2,}|\d+\s*/\s*\D+\d|^0\.\d+$")
         is_single = ~has_numbers & ~text.isin(both_way_labels(text.unique()))
         is_flow = says(name, "flow", "annual", "daily", "not_a_flow") and not says(name, "site")
         if (

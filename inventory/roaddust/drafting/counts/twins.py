@@ -11,7 +11,7 @@ from roaddust.core.lines import turn_deg
 from roaddust.layers import as_text
 
 _ACROSS_M, _ALONG_M = 45.0, 30.0
-_FEWEST_SITES = 5  # with one label, for their twins to say something of it
+_FEWEST_PAIRS = 2  # of twins, for their labels to say something
 
 
 class Twins(NamedTuple):
@@ -58,7 +58,7 @@ def lone_label(frame: pd.DataFrame, twins: Twins) -> tuple[str, str, list[str]] 
     for name in (name for name in rows if name != "geometry"):
         codes = twins.has_twin.groupby(as_text(rows[name]).to_numpy()).agg(["mean", "size"])
         lone, paired = codes.index[codes["mean"] < 0.15], codes.index[codes["mean"] > 0.5]
-        if (len(codes), len(lone), len(paired)) == (3, 1, 2) and codes["size"].min() >= _FEWEST_SITES:
+        if (len(codes), len(lone), len(paired)) == (3, 1, 2) and codes["size"][paired].min() >= _FEWEST_PAIRS:
             one, other = as_text(frame[name]).fillna("").to_numpy()[twins.pairs]
             if np.mean(one != other) > 0.7:
                 return name, lone[0], list(paired)

@@ -50,6 +50,7 @@ def report_file(counts: pd.DataFrame, columns: dict[str, str], notes: Notes) -> 
     """Say what became of one file's counts."""
     source, tally = counts["file"].iloc[0], tally_counts(counts)
     _report_lost(source, counts, tally, notes)
+    _report_sizes(source, counts[counts["reason"] == ""], notes)
     if tally["older_years"]:
         years = counts["year"][counts["reason"] != reasons.OLDER]
         notes.remark(
@@ -97,6 +98,16 @@ def report_file(counts: pd.DataFrame, columns: dict[str, str], notes: Notes) -> 
             )
             notes.warn(text, moves=_AT_STAKE * _traffic_share(counts, marked))
     return {"file": source, "columns": columns, **tally}
+
+
+def _report_sizes(source: str, used: pd.DataFrame, notes: Notes) -> None:
+    """Whoever knows the town sees at once if these are twice or a tenth of the truth."""
+    for is_both, own in used.groupby("both", sort=False):
+        ways, busiest = "both directions" if is_both else "one direction", own.loc[own["aadt"].idxmax()]
+        site = next(filter(pd.notna, (busiest["name"], busiest["id"], f"row {busiest['row']}")))
+        usual = f", and the median of {len(own):,} is {own['aadt'].median():,.0f}" * (len(own) > 2)
+        highest = f"{busiest['aadt']:,.0f} vehicles a day ({site})"
+        notes.remark(f"{source}: the highest count of {ways} is {highest}{usual}.")
 
 
 def _report_lost(source: str, counts: pd.DataFrame, tally: CountTally, notes: Notes) -> None:

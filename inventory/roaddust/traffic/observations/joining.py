@@ -18,6 +18,8 @@ from roaddust.traffic.observations.sites import LANES_APART_M, SITE_SPREAD_M, sp
 from roaddust.traffic.observations.words import says
 
 _SAMPLE_ROWS = 50_000
+_MOST_LABELS = 40  # a column with more values names places, and not lanes or classes
+_OF_A_ROW = ("year", "month", "hour", "towards", "lane", "vehicle_class", "detector", "flag")
 
 
 def join_sites(
@@ -120,6 +122,13 @@ def whole_key(values: pd.DataFrame, sites: pd.DataFrame, ours: str, theirs: str)
         own = _keys(sites, list(on.values()))
         return int(own[spread_m(sites.geometry, own) > LANES_APART_M].nunique())
 
+    def sheds_strangers(short: dict[str, str], long: dict[str, str]) -> bool:
+        """A town's own list of sites may be joined to a whole country's counts."""
+        own, longer = _keys(values, list(short)), _keys(values, list(long))
+        kinds = longer.groupby(own).nunique().reindex(_keys(sites, list(short.values())).dropna()).dropna()
+        found = _keys(sites, list(long.values())).isin(longer).sum()
+        return bool((kinds > 1).mean() > 0.5 and found >= 0.9 * len(kinds))
+
     key = {ours: theirs}
     if not (isinstance(sites, gpd.GeoDataFrame) and sites.crs and (sites.geom_type == "Point").all()):
         return key
@@ -128,7 +137,10 @@ def whole_key(values: pd.DataFrame, sites: pd.DataFrame, ours: str, theirs: str)
         if not one or one in key or says(other, "flow", "annual", "daily", "date"):
             continue
         longer = key | {one: other}
-        if misplaced(longer) < misplaced(key) and joined(longer) >= 0.7 * joined(key):
+        is_of_place = not says(other, *_OF_A_ROW) and values[one].nunique() > _MOST_LABELS
+        if (misplaced(longer) < misplaced(key) and joined(longer) >= 0.7 * joined(key)) or (
+            is_of_place and sheds_strangers(key, longer)
+        ):
             key = longer
     return key
 
