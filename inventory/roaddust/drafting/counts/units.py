@@ -173,7 +173,7 @@ def _is_a_days_size(best: Candidate, reading: Reading) -> bool:
         return False
     if best.days > 1:
         return bool(high >= 300)
-    is_quiet = reading.has_classes and level.roads >= 10 and 0.7 < level.ratio < 4
+    is_quiet = reading.has_classes and level.roads >= 5 and 0.7 < level.ratio < 4
     return bool(is_quiet or (1500 <= median < 50_000 and high >= 3500))
 
 

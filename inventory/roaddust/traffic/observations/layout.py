@@ -20,7 +20,7 @@ from roaddust.traffic.observations.sample import Sample
 from roaddust.traffic.observations.sites import site_numbers
 from roaddust.traffic.observations.times import steps_in_day, years_of
 from roaddust.traffic.observations.words import says
-from roaddust.traffic.profiles.labels import read_months, read_weekdays
+from roaddust.traffic.profiles.labels import read_hours, read_months, read_weekdays
 
 KEYS = ("id", "year", "date", "time", "end", "month", "day_type", "towards", "lane", "vehicle_class")
 _IDS = ("count_point_id", "site_id", "station_id", "site", "station", "id")
@@ -161,6 +161,8 @@ def _time(sample: Sample, free: list[str], found: dict[str, Any]) -> tuple[str, 
         return None
     # A time that is the same in all of a site's rows matters only with its end.
     free = free if any(says(name, "end") for name in free) else [n for n in free if n in sample.varying]
+    by_hour = read_hours(name for name in sample.frame if says(name, "hour"))
+    free = [name for name in free if len(by_hour) < 6 or name not in by_hour]  # HR1 to HR24 hold vehicles
     clocks = [name for name in free if _holds_hours(sample, name) and not says(name, "part_of_day")]
     has_end = any(says(name, "end") for name in clocks)
     starts = sorted(clocks, key=lambda name: (says(name, "end"), bool(steps_in_day(sample.labels[name]))))

@@ -12,7 +12,7 @@ from roaddust.layers import as_text, column_numbers
 from roaddust.notes import Notes
 from roaddust.scenario.counts import CountsSettings, duration_hours
 from roaddust.tables import parse_times
-from roaddust.tables.dates import is_date, is_yymmdd, read_spans
+from roaddust.tables.dates import full_year, is_date, is_yymmdd, read_spans
 from roaddust.traffic.calendar import Clock
 from roaddust.traffic.profiles.labels import read_weekdays
 
@@ -65,7 +65,7 @@ def years_of(cells: pd.Series) -> pd.Series:
     """Read the year in each cell. It has two digits only if all have, and a 0 is none."""
     codes, texts = pd.factorize(as_text(cells))
     if len(texts) and all(re.fullmatch(r"[0-389]?\d", text) for text in texts) and max(map(int, texts)) > 9:
-        years = [(int(text) or np.nan) + (2000 if int(text) < 70 else 1900) for text in texts]
+        years = [full_year(text) if int(text) else np.nan for text in texts]
     else:
         found = [
             re.search(r"(?:19|20)\d\d", re.sub(r"^([12])[,. ](?=\d{3}$)", r"\1", text)) for text in texts
