@@ -70,3 +70,25 @@ def test_a_total_in_mm_shows_the_column_of_rain_and_its_unit(tmp_path):
     mm = np.resize([1, 3, 1] + [0] * 34, 240)
     keys = draft(tmp_path, mm, "array", others={"season_mm": mm.cumsum(), "volts": 12 + np.arange(240) % 2})
     assert (keys["precipitation"], "unit" in keys) == (("array", "LIKELY"), False)
+
+
+def test_the_totals_of_storms_under_a_plain_name_are_asked_about(tmp_path):
+    storms = [0.4, 1.2, 1.4, 1.4, 1.4] + [0] * 32
+    assert draft(tmp_path, np.resize(storms, 24 * 7))["accumulation"][1] == "NEEDED"
+
+
+@pytest.mark.parametrize(("divisor", "asked"), [(1, False), (6, True)])
+def test_a_total_beside_it_shows_a_rate_that_is_labelled_mm(tmp_path, divisor, asked):
+    mm = np.resize([0.13, 0.71, 0.37, 0.05] + [0] * 140, 720)
+    others = {"rain this month (mm)": (mm.cumsum() / divisor).round(2)}
+    assert ("unit" in draft(tmp_path, mm, step="10min", others=others)) == asked
+
+
+@pytest.mark.parametrize(("showers", "asked"), [([0.1, 0.7, 0.3], True), ([0.3, 4.1, 0.7], False)])
+def test_a_month_with_no_real_shower_may_be_in_centimetres(tmp_path, showers, asked):
+    unit = draft(tmp_path, np.resize(showers + [0] * 90, 24 * 30), "rain")["unit"]
+    assert unit == (("NEEDED", "NEEDED") if asked else ("mm", "LIKELY"))
+
+
+def test_a_few_whole_numbers_may_be_tenths(tmp_path):
+    assert draft(tmp_path, [0] * 50 + [3, 12, 2] + [0] * 50, "rain")["unit"][1] == "NEEDED"

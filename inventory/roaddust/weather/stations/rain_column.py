@@ -15,6 +15,7 @@ from roaddust.weather.series import DAY_S, HOUR_S
 from roaddust.weather.stations.amounts import NINES
 from roaddust.weather.stations.evidence.sums import (
     is_duration,
+    is_total,
     moving_span,
     repeats_daily_sum,
     sums_up,
@@ -196,6 +197,17 @@ def unit_of_its_total(table: Table, column: str) -> str:
             if sums_up(total, amounts) and np.isclose(rises, np.nansum(amounts), rtol=0.1):
                 return unit
     return ""
+
+
+def total_of_rates(table: Table, column: str, steps_per_hour: float) -> str | None:
+    """Return a running total that rises by what the column holds, if that is taken as a rate by the hour."""
+    fallen = np.nansum(_values(table, column)) / steps_per_hour
+    for name in (name for name in table.columns if name != column and names_rain(name)):
+        total = _values(table, name)
+        is_alike = table.unit(name) == table.unit(column) and is_total(total)
+        if is_alike and fallen and np.isclose(np.nansum(np.diff(total).clip(min=0)), fallen, rtol=0.2):
+            return name
+    return None
 
 
 def _shows_showers(table: Table, column: str) -> bool:

@@ -116,7 +116,7 @@ def read_records(
             frame, request, step_s=step_s, degrees=degrees, running=accumulation != "none", column=names[0]
         )
     if accumulation == "none" and not (unit.per_s or settings.unit or layout.unit):
-        weigh_rates(frame, request, step_s=step_s, unit=unit_text)
+        weigh_rates(table, names[0], frame, request, step_s=step_s, unit=unit_text)
     if accumulation == "none" and not (
         unit.per_s or (unsaid["unit"] and (frame["value"] % 1 > 0).sum() == 0)
     ):

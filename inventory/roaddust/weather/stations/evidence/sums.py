@@ -53,7 +53,17 @@ def may_be_total(clock: IntArray, mm: FloatArray) -> bool:
     falls = clock[1:][change < 0]
     held_s = np.diff(clock)[(change >= 0) & (mm[:-1] > 0)].clip(max=HOUR_S).sum()
     at_one_hour = len(np.unique(falls % DAY_S // HOUR_S)) <= 1
-    return bool(at_one_hour and held_s >= (3 + 2 * len(falls)) * HOUR_S)
+    return bool(at_one_hour and held_s >= (3 + 2 * len(falls)) * HOUR_S) or _never_eases(clock, mm)
+
+
+def _never_eases(clock: IntArray, mm: FloatArray) -> bool:
+    """Within a spell, rain eases as often as it grows. The total of a storm only climbs and holds."""
+    if not (wet := (mm[1:] > 0) & (mm[:-1] > 0)).any():
+        return False
+    change, above_a_tip = np.diff(mm), mm[1:] > 1.5 * mm[mm > 0].min()
+    held_h = np.diff(clock)[wet & (change == 0) & above_a_tip].clip(max=HOUR_S).sum() / HOUR_S
+    rises, falls = (wet & (change > 0)).sum(), (wet & (change < 0)).sum()
+    return bool(held_h >= 2 and rises >= 3 * falls and rises + held_h >= 5 + 6 * falls)
 
 
 def restarts(clock: IntArray, mm: FloatArray) -> BoolArray:

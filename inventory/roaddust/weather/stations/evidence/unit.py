@@ -42,8 +42,10 @@ def find_unit_in_values(
     fitting = [unit for unit in usual if _is_rain(sums * _MM_IN[unit], days)]
     if len(fitting) > 1 and FLUX not in fitting:
         fitting = [unit for unit in fitting if not _is_drizzle(sums * _MM_IN[unit])]
-    if fitting == ["mm"] and sums.max() < 1 + (days >= 60) and len(sums) >= 5 and not _in_steps_of(wet, 0.1):
+    if fitting == ["mm"] and _is_faint(wet, sums, days):
         fitting += ["in", "cm"]
+    if fitting == ["in"] and degrees != "f" and len(wet) >= 8 and _in_steps_of(wet, 0.02):
+        fitting += ["cm"] * (not _in_steps_of(wet, 0.1))  # the tips of 0.2 mm
     if fitting == ["cm"]:
         fitting.append("mm")  # too rare a unit to be likely
     if "0.1 mm" in fitting and degrees != "0.1 c" and wet.min() < 1.5:
@@ -73,7 +75,7 @@ def _units_of_steps(wet: FloatArray, *, inches: bool, degrees: str | None) -> li
     if _in_steps_of(wet, 1):
         if degrees == "0.1 c":
             return ["0.1 mm"]
-        return ["mm", *["0.1 mm"] * (len(wet) >= 10), *["0.01 in"] * inches]
+        return ["mm", "0.1 mm", *["0.01 in"] * inches]
     if _in_steps_of(wet, 0.1):
         return ["mm", *["in"] * inches]
     if _in_steps_of(wet, 0.01) and (np.median(wet) < 0.1 or (len(wet) >= 5 and _in_steps_of(wet, 0.02))):
@@ -91,11 +93,23 @@ def _is_rain(hours_mm: FloatArray, days: float) -> bool:
 def tip_of_rates(mm: FloatArray, step_s: int) -> float | None:
     """Return the tip of a gauge, if every value is some of its tips in one step, scaled up to an hour."""
     wet, scale = mm[mm > 0], HOUR_S / step_s
-    if scale < 2 or len(wet) < 8 or len(np.unique(wet)) < 2 or np.isclose(wet.min(), _TIPS_MM).any():
+    if scale < 2 or len(wet) < 4 or np.isclose(wet.min(), _TIPS_MM).any():
         return None
     # Rates are often rounded to a tenth.
     least = (tip for tip in _TIPS_MM if abs(wet.min() - tip * scale) < 0.06)
     return next((tip for tip in least if _in_steps_of(wet, tip * scale, within=0.06 / (tip * scale))), None)
+
+
+def _is_faint(wet: FloatArray, hours_mm: FloatArray, days: float) -> bool:
+    """The wettest hour of real records grows with the root of their length; one in 20 stays below this."""
+    if _in_steps_of(wet, 0.254) or (len(wet) >= 5 and _in_steps_of(wet, 0.2)):
+        return False  # the tips of a gauge, which in cm or inches would be far too coarse
+    if days >= 60 and hours_mm.sum() * 365 / days > 350:
+        return False
+    least_mm = 0.27 * min(days, 365) ** 0.5
+    if _in_steps_of(wet, 0.1):
+        return bool(days >= 25 and hours_mm.max() < 0.8 * least_mm)
+    return bool(len(hours_mm) >= 3 and hours_mm.max() < max(least_mm, 1))
 
 
 def _is_drizzle(hours_mm: FloatArray) -> bool:

@@ -18,11 +18,12 @@ from roaddust.weather.stations.evidence.dawn import is_stamped_early, time_the_d
 from roaddust.weather.stations.evidence.unit import FLUX, find_unit_in_values, tip_of_rates
 from roaddust.weather.stations.evidence.zone import find_zone
 from roaddust.weather.stations.layouts import says
-from roaddust.weather.stations.rain_column import read_name
+from roaddust.weather.stations.rain_column import read_name, total_of_rates
 from roaddust.weather.stations.stamps import AS_WRITTEN, Stamps
 from roaddust.weather.stations.times import ZONE_CHOICES, standard_offset_h
 
 _CLOUDBURST_MM = 210  # in an hour; the records of other spans go with the root of the time
+_HEAVIEST_MM = 30  # of the hour in which the average drop falls; real records have up to 25
 _HARMLESS_H = 2.5  # a shift that moves the rain, but hardly the total
 
 
@@ -40,7 +41,7 @@ def weigh_unit(
     unit = find_unit_in_values(
         frame["utc"].to_numpy(), values, request.local_timezone, degrees=degrees, hours=hours, column=column
     )
-    if (unit.value or unit.choices[0][0]) != "mm":
+    if (unit.value or unit.choices[0][0]) != "mm" or (unit.value is None and (values > 0).sum() >= 10):
         _warn(unit, "mm", frame, request)
     if rate:
         choices = [(_by_the_hour(name), shows) for name, shows in unit.choices]
@@ -48,16 +49,27 @@ def weigh_unit(
     request.found(unit)
 
 
-def weigh_rates(frame: pd.DataFrame, request: Request, *, step_s: int, unit: str) -> None:
+def weigh_rates(
+    table: Table, column: str, frame: pd.DataFrame, request: Request, *, step_s: int, unit: str
+) -> None:
     """Ask about amounts that look like rates by the hour."""
-    if tip := tip_of_rates(frame["value"].to_numpy(), step_s):
-        doubt = (
-            f"The rain in {frame['source'].iloc[0]} comes in steps of {tip * HOUR_S / step_s:.2g}, as the "
-            f"rate of a {tip:g} mm gauge does in rows of {step_s / 60:g} minutes"
-        )
+    if step_s <= HOUR_S / 2 and (sign := _sign_of_rates(table, column, frame, step_s)):
+        doubt = f"The rain in {frame['source'].iloc[0]} {sign} in rows of {step_s / 60:g} minutes"
         request.notes.warn(f'{doubt}; if it is a rate, set unit = "{unit}/h" under [weather].')
         choices = [(f"{unit}/h", "a rate"), (unit, "the rain of each row")]
         request.findings["unit"] = Finding("unit", None, f"{doubt}. Which is it?", choices=choices)
+
+
+def _sign_of_rates(table: Table, column: str, frame: pd.DataFrame, step_s: int) -> str | None:
+    mm, scale = frame["value"].to_numpy(), HOUR_S / step_s
+    if tip := tip_of_rates(mm, step_s):
+        return f"comes in steps of {tip * scale:.2g}, as the rate of a {tip:g} mm gauge does"
+    if total := total_of_rates(table, column, scale):
+        return f"adds up to {scale:g} times the rise of '{total}', as a rate does"
+    hours = frame["value"].groupby((frame["utc"] - 1) // HOUR_S).sum()
+    hours = hours[hours > 0].sort_values().iloc[:-1]  # one cloudburst proves nothing
+    is_heavy = len(hours) >= 10 and hours @ hours / hours.sum() > _HEAVIEST_MM
+    return "is heavier than any climate's, as a rate would seem" if is_heavy else None
 
 
 def weigh_peaks(frame: pd.DataFrame, request: Request, *, step_s: int, mm_per_unit: float) -> None:
