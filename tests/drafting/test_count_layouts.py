@@ -149,7 +149,8 @@ RIGHT = {
         count_poin=[47_000, 6023, 21_500], cars=0.8, vans=0.15, hgvs=0.05, all_motor_=1
     ),
     "hours in columns, beside their total": long(
-        "date dir total_volume", *((day, way, 0.5) for day in WEEK[:2] for way in "NS")
+        "date dir total_volume",
+        *((day, way, share) for day in WEEK[:2] for way, share in (("N", 0.6), ("S", 0.4))),
     ).assign(**{f"HR{n + 1}": lambda t, n=n: (t["total_volume"] * (n + 1) / 300).round() for n in range(24)}),
     "a directional split that changes with the year": long(
         "year directional_split aadt", (2009, 52, 0.8), (2010, 58.7, 1)
