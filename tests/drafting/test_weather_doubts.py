@@ -79,7 +79,7 @@ def test_the_totals_of_storms_under_a_plain_name_are_asked_about(tmp_path):
 
 @pytest.mark.parametrize(("divisor", "asked"), [(1, False), (6, True)])
 def test_a_total_beside_it_shows_a_rate_that_is_labelled_mm(tmp_path, divisor, asked):
-    mm = np.resize([0.13, 0.71, 0.37, 0.05] + [0] * 140, 720)
+    mm = np.resize([0.13, 0.71, 0.37, 0.05] + [0] * 107, 720)
     others = {"rain this month (mm)": (mm.cumsum() / divisor).round(2)}
     assert ("unit" in draft(tmp_path, mm, step="10min", others=others)) == asked
 
