@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from drafting.test_weather_values import BEIJING, HOURLY, ROME, TRUE, drafted, save
+from drafting.test_weather_values import BEIJING, HOURLY, ROME, TRUE, drafted, save, wet
 from roaddust.drafting.weather import hour_blocks
 
 RAIN = HOURLY.rename("rain (mm)").rename_axis("time (UTC)")
@@ -97,3 +97,11 @@ def test_hours_take_their_date_from_the_name_of_their_file(tmp_path):
 def test_a_gauge_that_wavers_in_every_hour_is_still_read(tmp_path):
     asked, mm = drafted(save(tmp_path, HOURLY.index, **{"rain (mm)": np.maximum(HOURLY, 0.1)}))
     assert (asked, {time: one for time, one in mm.items() if one > 0.1}) == (set(), TRUE)
+
+
+def test_an_empty_cell_at_the_skipped_hour_shows_clock_time(tmp_path):
+    starts = pd.date_range("2023-03-22", periods=24 * 8 - 1, freq="h", tz=ROME[2])
+    rain = pd.Series(np.resize([1.3, 0.4] + [0] * 35, len(starts)), starts)
+    days = rain.groupby([starts.date, starts.strftime("%H:00")]).first().unstack().rename_axis("date")
+    (tmp_path / "rain.csv").write_text("Rain in mm\n" + days.to_csv())
+    assert drafted(tmp_path / "rain.csv") == (set(), wet(rain.tz_convert(None).shift(1, "h")))

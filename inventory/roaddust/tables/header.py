@@ -17,6 +17,7 @@ _TOTAL = re.compile(
     r"(grand|sub)?(totale?s?|totali|totaal|sum|summe|suma|somma|somme|gesamt|insgesamt|yhteensa|average|mean)"
     r"(general|generale|geral)?"
 )
+_STATISTIC = re.compile("som|averag|medi|mitte|moyen|max|min|合计|合計")
 
 
 def filled(row: Row) -> dict[int, object]:
@@ -48,10 +49,16 @@ def is_units(row: Row) -> bool:
     )
 
 
+def names_total(label: object, *, among_dates: bool = False) -> bool:
+    """Where no name of a place is to be expected, 'Daily total' and 'Maximum' count too."""
+    key = name_key(label)
+    return bool((_TOTAL.search(key) or _STATISTIC.search(key)) if among_dates else _TOTAL.fullmatch(key))
+
+
 def is_footer(row: Row, width: int) -> bool:
     """Recognise a total, or a lone remark in a table of several columns."""
     cells = list(filled(row).values())
-    if _TOTAL.fullmatch(name_key(cells[0])):
+    if names_total(cells[0]):
         return all(is_value(cell) for cell in cells[1:])
     return len(cells) == 1 < width and not is_value(cells[0]) and not re.search(r"\(\s*-?\d", str(cells[0]))
 

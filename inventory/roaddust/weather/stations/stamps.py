@@ -83,7 +83,11 @@ def read_stamps(table: Table, layout: Layout, request: Request, *, obey_offsets:
         zone, assumed, utc = AS_WRITTEN, False, to_seconds(clock - times.utc_offset[dated])
     else:
         known = request.settings.timezone or zone_in_file(table, layout, columns, labels, clock, request)
-        zone, assumed = (known, False) if known else usual_zone(clock, layout, request, source)
+        zone, assumed = (
+            (known, False)
+            if known
+            else usual_zone(_in_use(clock, table, columns, dated), layout, request, source)
+        )
         tzinfo = read_zone(zone, local=request.local_timezone, year=clock[0].year, source=source)
         fixed = isinstance(tzinfo, dt.timezone)
         utc = to_utc(clock, tzinfo, valued=fixed or _filled(table, columns)[dated], source=source)
@@ -106,6 +110,12 @@ def _with_dates_repeated(table: Table, columns: list[str]) -> Table:
         return table
     repeated = dates.ffill().where(table.frame[columns[-1]].notna(), dates, axis=0)
     return replace(table, frame=table.frame.assign(**{name: repeated[name] for name in dates}))
+
+
+def _in_use(clock: pd.DatetimeIndex, table: Table, columns: list[str], dated: BoolArray) -> pd.DatetimeIndex:
+    """An empty row shows a skipped hour as well as a missing one does, unless many are empty."""
+    filled = _filled(table, columns)[dated]
+    return clock[filled] if filled.mean() > 0.9 else clock
 
 
 def _filled(table: Table, time_columns: list[str]) -> BoolArray:

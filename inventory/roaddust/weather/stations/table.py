@@ -44,7 +44,7 @@ def open_table(path: Path, request: Request) -> tuple[Table, Layout]:
     table = keep_rows(table, {**where, **settings.where})
     if layout.name == "noaa-isd":
         table = isd.unpack(table)
-    return one_row_per_time(table, layout, settings.precipitation), layout
+    return one_row_per_time(table, layout, settings), layout
 
 
 def sheet_names(path: Path, request: Request) -> list[str]:

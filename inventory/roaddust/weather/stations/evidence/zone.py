@@ -39,8 +39,9 @@ def custom_of(table: Table, layout: Layout, time: list[str], local: str) -> Cust
         return Custom(("local", "local-standard"), f"{layout.title} keeps the time of its place")
     if header == ["time", "precipitation_mm"]:
         return Custom(("UTC",), "roaddust's own table is in UTC")
-    if any(says(name, "kept_in_utc") for name in header):
-        return Custom(("UTC",), "its columns are named as in reports that keep UTC")
+    # In a long table, the quantity is named in the rows.
+    if any(says(str(name), "kept_in_utc") for name in (*header, *table.frame.iloc[0])):
+        return Custom(("UTC",), "its rain is named as in reports that keep UTC")
     if local.startswith("Asia/") and _EAST_ASIAN.search(" ".join(header + titles)):
         return Custom(("local-standard",), "it is in the country's language")
     # Nearer to Greenwich, many services spell their dates so and keep UTC all the same.

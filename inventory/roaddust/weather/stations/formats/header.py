@@ -9,10 +9,10 @@ from roaddust.notes import Notes
 from roaddust.tables import Table
 from roaddust.tables.cells import Cells, Row
 from roaddust.tables.dates import is_date
-from roaddust.tables.header import filled, is_value
+from roaddust.tables.header import filled, is_value, names_total
 from roaddust.tables.table import build_table
 from roaddust.weather.rain import Request
-from roaddust.weather.stations.layouts import holds_dates, names_weather, says
+from roaddust.weather.stations.layouts import holds_dates, names_weather
 from roaddust.weather.stations.rain_column import names_rain
 from roaddust.weather.units import match_unit
 
@@ -51,7 +51,7 @@ def _without_asides(table: Table, notes: Notes) -> Table:
         return table
     dates, others = table.frame[column], table.frame.drop(columns=column)
     words = [cell for cell in dates.unique() if isinstance(cell, str) and cell[0].isalpha()]
-    asides = dates.isin([word for word in words if says(word, "sum") and not is_date(word)])
+    asides = dates.isin([word for word in words if names_total(word, among_dates=True) and not is_date(word)])
     if (sparse := (others.notna().sum(axis=1) <= others.shape[1] / 2) & dates.notna()).mean() < 0.1:
         rows = table.frame[sparse]
         has_value = rows.map(lambda cell: cell is not None and is_value(cell)).any(axis=1)

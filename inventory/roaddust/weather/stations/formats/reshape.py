@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from roaddust.scenario.weather import WeatherSettings
 from roaddust.tables import Table, match_column, name_key
 from roaddust.weather.stations.evidence.showers import varies
 from roaddust.weather.stations.formats.odd_times import with_plain_times
@@ -26,10 +27,11 @@ _HOUR_COLUMN = re.compile(r"(\D*)(\d\d?)((?::?00){0,2}\D*)")
 _MOST_QUANTITIES = 100
 
 
-def one_row_per_time(table: Table, layout: Layout, stated: Sequence[str]) -> Table:
+def one_row_per_time(table: Table, layout: Layout, settings: WeatherSettings) -> Table:
     if layout.precipitation:
         return table
-    return _spread_quantities(_gather_hours(with_plain_times(table)), layout, stated)
+    table = _gather_hours(with_plain_times(table), as_ends="hour_ending" in settings.time)
+    return _spread_quantities(table, layout, settings.precipitation)
 
 
 def _hour_columns(table: Table) -> dict[str, int]:
@@ -42,17 +44,20 @@ def _hour_columns(table: Table) -> dict[str, int]:
     return next((hours for hours in alike.values() if sorted(hours.values()) in days), {})
 
 
-def _gather_hours(table: Table) -> Table:
+def _gather_hours(table: Table, *, as_ends: bool) -> Table:
     """Columns 0 to 23 name the start of their hour, and 1 to 24 its end."""
     hours = _hour_columns(table)
     if len(hours) in (0, len(table.columns)) or any(holds_hours(table, name) for name in table.columns[:4]):
         return table
     others = table.frame.drop(columns=list(hours))
     frame = others.iloc[np.repeat(np.arange(len(others)), 24)]
-    ends = np.tile(np.array(list(hours.values())) + 1 - min(hours.values()), len(others))
-    frame = frame.assign(
-        hour_ending=ends.astype(str).astype(object), value=table.frame[list(hours)].to_numpy().ravel()
+    # Hours stay as they are labelled, since the clocks skip one by its label.
+    clock = np.tile(list(hours.values()), len(others))
+    name, clock = (
+        ("hour_ending", clock + 1 - clock.min()) if as_ends or clock.min() else ("hour_beginning", clock)
     )
+    values = table.frame[list(hours)].to_numpy().ravel()
+    frame = frame.assign(**{name: clock.astype(str).astype(object)}, value=values)
     # A sum of the day is no candidate for the rain of its hours.
     sums = [name for name in others if names_rain(name) or name_key(name) in ("total", "sum", "dlysum")]
     return replace(table, frame=frame.drop(columns=sums))
