@@ -13,6 +13,7 @@ from roaddust.drafting.toml_text import NEEDED, Block, sure
 from roaddust.notes import Notes
 from roaddust.scenario.counts import CountColumn, CountsSettings
 from roaddust.scenario.traffic import TrafficSettings
+from roaddust.tables.text import written_near
 from roaddust.traffic.counts.read import read_count_files
 
 
@@ -34,7 +35,8 @@ def draft(folder, expected, tables):
 
 def first_role(paths, expected):
     sources = [place_by(source, expected) for source in list_sources(paths)]
-    return role_of(sources[0], sources, None, expected)
+    with written_near(LINES.centre):
+        return role_of(sources[0], sources, None, expected)
 
 
 def read(role):
@@ -152,6 +154,21 @@ RIGHT = {
         "date dir total_volume",
         *((day, way, share) for day in WEEK[:2] for way, share in (("N", 0.6), ("S", 0.4))),
     ).assign(**{f"HR{n + 1}": lambda t, n=n: (t["total_volume"] * (n + 1) / 300).round() for n in range(24)}),
+    "degrees without their decimal points": wide(aadt=1).assign(
+        lon="110.000.000", lat=["48.000.001", "4.801.000.001", "480.200.001"]
+    ),
+    "a pair beside spoilt degrees": wide(aadt=1, point=[f"{lat:.3f}, 11.000" for lat in LAT]).assign(
+        lon="7.000.000", lat="3.000.000"
+    ),
+    "one geometry in two columns": pd.DataFrame(
+        {"aadt": AADT, "shape": [f"POINT (11 {y})" for y in LAT], "geom": [f"POINT(11.0 {y})" for y in LAT]}
+    ),
+    "directions in a column called lane": pd.concat(
+        [wide(lane=["Both"] * 3, aadt=1).head(2), long("lane aadt", ("Inc", 0.6), ("Dec", 0.4)).tail(2)]
+    ),
+    "a row for each half of the day": long(
+        "date kind total", *((WEEK[0], kind, share) for kind, share in (("both-", 0.3), ("both=", 0.7)))
+    ).pipe(lambda t: t.iloc[:, :-1].assign(**{f"hor{n + 1}": t["total"] * (n + 2) / 90 for n in range(12)})),
     "a directional split that changes with the year": long(
         "year directional_split aadt", (2009, 52, 0.8), (2010, 58.7, 1)
     ),
@@ -344,6 +361,28 @@ def test_layouts_that_stop_at_a_question(tmp_path, expected, name):
 def test_sites_of_one_direction_among_those_of_both(tmp_path, expected, table):
     counts = read(draft(tmp_path, expected, table))
     assert counts["both"].tolist() == (table["sc"] == 0).tolist()
+
+
+def test_a_line_is_preferred_to_its_centre(tmp_path):
+    shapes = {"centre": [f"POINT (11 {y})" for y in LAT], "shape": ROADS.geometry.to_wkt()}
+    pd.DataFrame({"aadt": AADT, **shapes}).to_csv(tmp_path / "counts.csv", index=False)
+    (source,) = list_sources([tmp_path / "counts.csv"])
+    assert (source.kind, source.entries[0].value) == ("lines", "shape")
+
+
+def test_ids_with_a_prefix_join_their_running_numbers(tmp_path, expected):
+    rows = [(f"ES{n:02}", day, "both", 5000 + 700 * n) for n in range(1, 13) for day in WEEK]
+    places = pd.DataFrame({"number": range(1, 21), "lon": np.linspace(10.996, 11.004, 20), "lat": LAT[0]})
+    tables = {"traffic": pd.DataFrame(rows, columns=["est", "date", "dir", "vehicles"]), "places": places}
+    counts = read(draft(tmp_path, expected, tables))
+    assert counts["aadt"].tolist() == [5000 + 700 * n for n in range(1, 13)]
+    assert counts.geometry.x.tolist() == pytest.approx(places["lon"][:12])
+
+
+def test_the_file_of_sites_may_say_that_cycles_were_counted(tmp_path, expected):
+    codes = ["A1", "B2", "C3"]
+    tables = {"counts": pd.DataFrame({"code": codes, "daily": AADT}), "bike_counters": wide(code=codes)}
+    assert "cycles or pedestrians" in draft(tmp_path, expected, tables).name
 
 
 def test_twelve_hours_are_scaled_to_a_day(tmp_path, expected):

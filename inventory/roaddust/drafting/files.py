@@ -17,11 +17,11 @@ from roaddust.drafting.source import Kind, Source
 from roaddust.drafting.toml_text import Entry, likely, needed
 from roaddust.drafting.vocabulary import says
 from roaddust.drafting.weather import as_named_weather, as_station_list, is_weather_layer, recognise_weather
-from roaddust.errors import InputError
+from roaddust.errors import InputError, some
 from roaddust.grid.files import read_grid
 from roaddust.layers import read_attributes, read_features
 from roaddust.layers.request import Request
-from roaddust.layers.tabular import geometry_from_columns, is_table
+from roaddust.layers.tabular import geometry_columns, geometry_from_columns, is_table
 from roaddust.notes import Notes
 
 _BESIDE_A_SHAPEFILE = (".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".shp.xml")
@@ -85,10 +85,10 @@ def _as_grid(path: Path) -> Source | None:
     return Source(path, "grid")
 
 
-def _as_features(path: Path, layer: str | None = None) -> Source:
+def _as_features(path: Path, layer: str | None = None, wkt: str | None = None) -> Source:
     entries: list[Entry] = []
     try:
-        frame: pd.DataFrame = read_features(path, notes=Notes(), key="network", layer=layer)
+        frame: pd.DataFrame = read_features(path, notes=Notes(), key="network", layer=layer, wkt=wkt)
     except InputError as error:
         try:
             frame = read_attributes(path, notes=Notes(), key="network", layer=layer)
@@ -97,16 +97,23 @@ def _as_features(path: Path, layer: str | None = None) -> Source:
                 path, "", problem=error.cause.replace(str(path), path.name)
             )
         with suppress(InputError):
-            frame = (
-                frame
-                if isinstance(frame, gpd.GeoDataFrame)
-                else geometry_from_columns(frame, Request(path, Notes(), ""))
-            )
+            if not isinstance(frame, gpd.GeoDataFrame):
+                if not wkt and (shapes := geometry_columns(frame))[1:]:
+                    return _with_longest_shapes(path, layer, frame[shapes])
+                frame = geometry_from_columns(frame, Request(path, Notes(), "", wkt=wkt))
         if not isinstance(frame, gpd.GeoDataFrame) or (frame.geometry.isna() | frame.is_empty).all():
             return Source(path, "table", frame, problem=error.cause)
         frame = frame[frame.geometry.notna()].set_crs(None, allow_override=True)
         entries.append(needed("crs", f'{error.cause} Give its code, as in "EPSG:25831".'))
     return Source(path, _kind_of(frame), frame, entries)
+
+
+def _with_longest_shapes(path: Path, layer: str | None, shapes: pd.DataFrame) -> Source:
+    """Portals give each line's centre beside it."""
+    best = max(shapes, key=lambda name: shapes[name].head(50).dropna().map(len).sum())
+    source = _as_features(path, layer, best)
+    others = some(name for name in shapes if name != best)
+    return replace(source, entries=[likely("wkt", best, f"it also has {others}"), *source.entries])
 
 
 def _with_several_layers(path: Path) -> Source | None:

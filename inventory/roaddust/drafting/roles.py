@@ -24,14 +24,16 @@ from roaddust.drafting.vocabulary import ranked, says
 from roaddust.drafting.weather import names_traffic
 from roaddust.errors import InputError, some
 from roaddust.layers import read_features
+from roaddust.layers.degrees import lacks_points
 from roaddust.layers.tabular import is_table
 from roaddust.notes import Notes
 from roaddust.scenario.columns import FLOWS
 from roaddust.scenario.traffic import ProfileFile
 from roaddust.tables import name_key
+from roaddust.tables.text import written_near
 from roaddust.traffic.calendar import Clock
 from roaddust.traffic.observations import words as count_words
-from roaddust.traffic.observations.joining import find_keys, stack_sites, whole_key
+from roaddust.traffic.observations.joining import find_keys, is_same_list, stack_sites, whole_key
 from roaddust.traffic.profiles.read import read_profiles
 
 _Keys = list[tuple[str, str, bool]]  # as `find_keys` returns them
@@ -51,6 +53,11 @@ def place_by(source: Source, expected: Expected | None) -> Source:
     lacks_crs = any(entry.key == "crs" and entry.mark == NEEDED for entry in source.entries)
     if not expected:
         return source
+    is_spoilt = any(
+        count_words.says(name, "position") and lacks_points(source.frame[name]) for name in source.frame
+    )
+    if is_spoilt and (lacks_crs or source.kind == "table") and (mended := _read_near_roads(source, expected)):
+        return mended
     frame = source.frame
     if (
         source.kind == "points"
@@ -77,6 +84,16 @@ def place_by(source: Source, expected: Expected | None) -> Source:
             source.path, "points" if source.kind == "table" else source.kind, frame, entries, ends=ends
         )
     return source
+
+
+def _read_near_roads(source: Source, expected: Expected) -> Source | None:
+    """Degrees that have lost their decimal points can be read once the roads' place is known."""
+    entries = [entry for entry in source.entries if entry.key != "crs"]
+    with suppress(InputError), written_near(expected.network.lines.centre):
+        frame = read_features(source.path, notes=Notes(), key="counts", **{e.key: e.value for e in entries})
+        if len(expected.at(frame.geometry)):
+            return Source(source.path, "points", frame, entries)
+    return None
 
 
 def role_of(source: Source, others: list[Source], network: Source | None, expected: Expected | None) -> Role:
@@ -168,7 +185,8 @@ def _of_table(
     profile = None if joins and joins[0][1][0][2] and traffic >= 0 else _as_profile(source.path)
     if joins and (traffic >= 0 or (joins[0][0] is not network and joins[0][1][0][2])) and not profile:
         sites = _sites_entry(source, *joins[0])
-        return as_counts(source, [*head, sites], expected)._replace(sites=joins[0][0].path)
+        path = joins[0][0].path
+        return as_counts(source, [*head, sites], expected, sites=path.stem)._replace(sites=path)
     if profile:
         return Role("traffic profile", [], profile)
     if traffic < 0 or (traffic < 2 and len(source.frame) == 1):
@@ -217,14 +235,20 @@ def _sites_entry(source: Source, sites: Source, keys: _Keys) -> Entry:
         return needed("sites", f"{sites.path.name}: {unsettled.comment}", choices)
     if is_sure:
         return sure("sites", value(ours, theirs))
+    alike = [(one, other) for one, other, _ in keys if is_same_list(source.frame[one], sites.frame[other])]
+    if len(alike) == 1:
+        return likely("sites", value(*alike[0]), "the only columns with the same running numbers")
     choices = [Choice(value(one, other), samples(source.frame[one])) for one, other, _ in keys[:5]]
     return needed(
         "sites", f"Which columns name the same sites here and in {sites.path.name}?", [*choices, NO_TRAFFIC]
     )
 
 
-def as_counts(source: Source, head: list[Entry], expected: Expected | None) -> Role:
-    if is_of_other_mode(source.frame, source.path.stem):
+def as_counts(source: Source, head: list[Entry], expected: Expected | None, *, sites: str = "") -> Role:
+    """`sites` is the name of the file that places the rows, which may say what was counted."""
+    if any(
+        is_of_other_mode(source.frame, stem) for stem in (source.path.stem, f"{source.path.stem} {sites}")
+    ):
         return Role("not used: it is named for cycles or pedestrians, and shows no motor vehicles", [])
     block = counts_block([*head, *source.ends], source.frame, expected)
     keys = {entry.key: entry.value for entry in block.entries}

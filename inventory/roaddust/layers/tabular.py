@@ -15,6 +15,7 @@ from roaddust.core.crs import WGS84, parse_crs
 from roaddust.core.lines import Geometries
 from roaddust.errors import InputError, some
 from roaddust.layers.archive import is_mapinfo
+from roaddust.layers.degrees import lacks_points, sexagesimal, with_points
 from roaddust.layers.encodings import place_of
 from roaddust.layers.request import Request
 from roaddust.notes import Notes
@@ -37,10 +38,6 @@ _GEODATA = re.compile(
     rb'"type"\s*:\s*"(Feature|FeatureCollection|Topology)"|"geometryType"|"spatialReference"|\A\W*type"\s*:\s*"[A-Z]'
 )
 _PAIR = r"^[(\[]? ?(-?\d{1,3}\.\d{2,})°?\s*[,; ]\s*(-?\d{1,3}\.\d{2,})°? ?[)\]]?$"
-_DMS = (
-    r"^([-NSEW]?) ?(\d{1,3}) ?[°º] ?(\d\d?(?:\.\d+)?) ?['\u2032\u2019] ?"
-    r"""(\d\d?(?:\.\d+)?)?[ "'\u2033\u201d]*([NSEW]?)$"""
-)
 _GEOJSON = re.compile(r'(?s)\{.*"coordinates"')
 
 
@@ -114,7 +111,7 @@ def geometry_from_columns(frame: pd.DataFrame, request: Request) -> gpd.GeoDataF
     else:
         x, y = _position_columns(frame, request)
         frame = _fill_down(frame, x, y, request)
-        east, north = (_coordinates(frame, name, request) for name in (x, y))
+        east, north = _east_and_north(frame, x, y, request)
         # Spreadsheets write 0, 0 for a place that is not known.
         known = ~np.isnan(east + north) & ((east != 0) | (north != 0))
         shapes = shapely.points(east, north)
@@ -127,12 +124,21 @@ def geometry_from_columns(frame: pd.DataFrame, request: Request) -> gpd.GeoDataF
     return features
 
 
-def _geometry_column(frame: pd.DataFrame, request: Request) -> str | None:
+def geometry_columns(frame: pd.DataFrame) -> list[str]:
+    """Return the columns of geometries, but for those that repeat another."""
     first = {name: frame[name].dropna().head(20) for name in frame}
     found = [name for name, cells in first.items() if any(map(_spelling, cells))]
     # A row that lacks some cells has its geometry under another name.
     found = [name for name in found if first[name].map(_spelling).notna().mean() > 0.5] or found
-    if len(found) > 1:
+    if not found[1:]:
+        return found
+    request = Request(Path(), Notes(), "")
+    shapes = {name: tuple(shapely.to_wkb(_parse_shapes(frame[name].head(50), request)[0])) for name in found}
+    return list({own: name for name, own in shapes.items()}.values())
+
+
+def _geometry_column(frame: pd.DataFrame, request: Request) -> str | None:
+    if len(found := geometry_columns(frame)) > 1:
         raise InputError(
             f"{request.name} has several columns of geometries: {some(found)}.",
             f"Set {request.key}.wkt to the one to use.",
@@ -210,20 +216,23 @@ def _fill_down(frame: pd.DataFrame, x: str, y: str, request: Request) -> pd.Data
     return filled
 
 
-def _sexagesimal(cells: pd.Series) -> FloatArray | None:
-    """Read a column of degrees, minutes and seconds, if it is one."""
-    if cells.dtype.kind in "fiu" or not cells.dropna().head(20).astype(str).str.contains("[°º].*\\d").any():
-        return None
-    parts = cells.astype("string").str.replace(",", ".").str.extract(_DMS)
-    if (parts[1].isna() & cells.notna()).any():
-        return None
-    degrees = parts[[1, 2, 3]].astype(float).fillna({3: 0}) @ np.array([1, 1 / 60, 1 / 3600])
-    is_negative = (parts[0].fillna("") + parts[4].fillna("")).str.contains("[-SW]")
-    return np.where(is_negative, -degrees, degrees)
+def _east_and_north(frame: pd.DataFrame, x: str, y: str, request: Request) -> FloatArray:
+    is_spoilt = _is_latitude(y) and not request.crs and (lacks_points(frame[x]) or lacks_points(frame[y]))
+    if (
+        is_spoilt
+        and (place := usual_place())
+        and (found := with_points(frame[x], frame[y], place)) is not None
+    ):
+        request.notes.warn(
+            f"{request.name}: '{x}' and '{y}' have lost their decimal points. They were put back where they "
+            f"bring the rows nearest to the roads, as in {found[0, 0]:.5f}, {found[1, 0]:.5f}."
+        )
+        return found
+    return np.array([_coordinates(frame, name, request) for name in (x, y)])
 
 
 def _coordinates(frame: pd.DataFrame, column: str, request: Request) -> FloatArray:
-    if (degrees := _sexagesimal(frame[column])) is not None:
+    if (degrees := sexagesimal(frame[column])) is not None:
         return degrees
     # Degrees have no thousands.
     marks = [mark for mark in ".," if frame[column].astype(str).str.contains(mark, regex=False).any()]
@@ -263,7 +272,8 @@ def _is_latitude(name: str) -> bool:
 def _pair_column(frame: pd.DataFrame, request: Request, geometry: str | None) -> str | None:
     """Return a column of "lat, lon": the one named, or else one that spares asking for a CRS."""
     named = _named_positions(frame)
-    if request.x or (geometry and not request.wkt) or (named and _is_latitude(named[1]) and not request.wkt):
+    has_degrees = named and _is_latitude(named[1]) and not any(lacks_points(frame[name]) for name in named)
+    if request.x or ((geometry or has_degrees) and not request.wkt):
         return None
     for name in [geometry] if geometry else frame:
         cells = frame[name].dropna().head(20)

@@ -42,6 +42,7 @@ class Candidate:
     days: float = 1  # that each number is the sum of; under 1, its share of a day's traffic
     hours: list[int] = field(default_factory=list)  # that each column's hourly flow stands for
     older: list[str] = field(default_factory=list)  # columns of the same series that it replaces
+    half_day: bool = False  # its columns are the hours before noon in one row, and after it in another
     unit: str = ""  # if it is not what the name says
 
     def __post_init__(self) -> None:

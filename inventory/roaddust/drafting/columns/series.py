@@ -86,12 +86,24 @@ def _as_series(parts: dict[str, Numbers]) -> Candidate | None:
         return Candidate(parts, "mean", FLOW, flaw * is_month, "the mean of its days")
     if len(names) in (24, 48, 96) or (len(names) >= 6 and tier < WORKING_DAY and _are_hours(names)):
         return Candidate(parts, "sum", WORKING_DAY, flaw, sums=names)
+    if _are_half_a_day(places, shared):
+        return Candidate(
+            parts, "sum", FLOW, flaw, "twelve hours of a day in each row", sums=names, half_day=True
+        )
     if len(names) % 12 == 0 and (tier or not any(places.values())):
         latest = {n: parts[n] for n in names if years[n] in (0, max(years.values())) or len(names) == 12}
         return Candidate(
             latest, "mean", tier, flaw, "the mean of twelve columns, taken as months", older=names
         )
     return None
+
+
+def _are_half_a_day(places: dict[str, int], shared: str) -> bool:
+    return says(shared, "hour") and list(places.values()) in (
+        [*range(12)],
+        [*range(1, 13)],
+        [12, *range(1, 12)],
+    )
 
 
 def _last_twelve_months(names: list[str]) -> list[str]:

@@ -41,8 +41,8 @@ _ASK_DIRECTION = needed(
 
 def counts_block(head: list[Entry], raw: pd.DataFrame, expected: Expected | None) -> Block:
     """`head` has the keys that open the file and place its rows, and `raw` is what the file holds."""
-    # The rest is drafted as if the first of the systems or sheets on offer were chosen.
-    keys = {e.key: e.choices[0].value if e.key in ("crs", "layer") and e.choices else e.value for e in head}
+    # The rest is drafted as if the first of the systems, sheets or keys on offer were chosen.
+    keys = {e.key: next((one.value for one in e.choices if one.value), e.value) for e in head}
     if NEEDED in keys.values():
         return Block("[[counts]]", [*head, _by_name(find_candidates(raw)), _ASK_DIRECTION])
     try:

@@ -134,6 +134,8 @@ def _by_level(sites: pd.DataFrame) -> _Signs:
     if not (level.on_main_roads and level.roads >= 8):
         return
     weight = float(np.interp(level.ratio, [0.5, 0.7, 0.85, 1.0], [2.2, 1.0, 0, -1.2]))
+    if np.mean(sites["road_class"][~is_street] == "motorway") > 0.5:  # a town's has thrice a country one's
+        weight /= 2
     yield weight, f"two-way main roads have {level.ratio:.2f} times their usual traffic"
     if streets.on_main_roads and min(level.roads, streets.roads) >= 15 and level.ratio < 0.6 * streets.ratio:
         yield 1.2, f"one-way streets have {streets.ratio:.2f} times theirs"

@@ -74,7 +74,7 @@ def repeats_entries(
     rows = reading.rows[repeated(reading.rows)]
     if not reading.settings.towards and direction.value != "both":
         rows = rows[rows.groupby(SLOT, dropna=False, observed=True)["site"].transform("size") > 2]
-    if len(rows) <= 0.1 * len(reading.rows):
+    if len(rows) <= 0.1 * len(reading.rows) or reading.settings.repeats:
         return []
     rows, slot, texts = _differences(frame, best, rows)
     how = some((f"'{name}' ({samples(text, 4)})" for name, text in texts.items()), most=3) or "nothing else"

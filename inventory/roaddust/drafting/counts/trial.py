@@ -8,7 +8,7 @@ from roaddust.drafting.counts.months import are_sums_of_months
 from roaddust.drafting.counts.reading import Reading
 from roaddust.drafting.counts.repeats import unnamed_label
 from roaddust.drafting.expected import Expected
-from roaddust.drafting.toml_text import Entry
+from roaddust.drafting.toml_text import Entry, likely
 from roaddust.errors import InputError
 from roaddust.scenario.counts import CountsSettings
 from roaddust.traffic.observations.annual import repeated
@@ -45,6 +45,8 @@ def read_with(
     """Read the table, and again if that shows a label of no known name, or the totals of months."""
     value = best.value(unit="veh") if best.flaw == TOO_LARGE else best.value()  # which may be of any size
     reading = Reading.of(frame, settings, value, expected)
+    if best.half_day:
+        return _with_halves_added(frame, reading, best, expected)
     # A weekday's mean may be given for each hour.
     if best.tier >= WORKING_DAY and not best.sums and repeated(reading.rows).mean() > 0.5:
         hourly = Reading.of(frame, settings, best.value(unit="veh"), expected)
@@ -59,6 +61,21 @@ def read_with(
         settings = settings.model_copy(update={label.key: label.value})
         reading = Reading.of(frame, settings, value, expected)
     return reading, guessed
+
+
+def _with_halves_added(
+    frame: gpd.GeoDataFrame, reading: Reading, best: Candidate, expected: Expected | None
+) -> tuple[Reading, dict[str, Entry]]:
+    """Rows of twelve hours make a day only if they come in pairs."""
+    rows = reading.rows.drop_duplicates("place").groupby(
+        ["site", "day", "towards"], dropna=False, observed=True
+    )
+    if not (reading.settings.date and (rows.size() % 2 == 0).mean() > 0.9):
+        best.flaw = FLAWS["part_of_day"]
+        return reading, {}
+    entry = likely("repeats", "sum", f"a day has {rows.size().median():.0f} rows of twelve hours each")
+    settings = reading.settings.model_copy(update={"repeats": "sum"})
+    return Reading.of(frame, settings, best.value(), expected), {"repeats": entry}
 
 
 def _correlation(

@@ -19,6 +19,7 @@ from roaddust.traffic.observations.words import says
 
 _SAMPLE_ROWS = 50_000
 _MOST_LABELS = 40  # a column with more values names places, and not lanes or classes
+_ROW_NUMBER = re.compile(r"(object|[fog])?id|column1|index")
 _OF_A_ROW = ("year", "month", "hour", "towards", "lane", "vehicle_class", "detector", "flag")
 
 
@@ -35,6 +36,8 @@ def _with_sites(
 ) -> gpd.GeoDataFrame:
     """Give each row of values the geometry and the other columns of its site."""
     ours, theirs = _keys(values, list(on)), _keys(sites, list(on.values()))
+    if not ours.isin(theirs.dropna()).any():
+        ours, theirs = _without_prefix(ours), _without_prefix(theirs)
     sites = _one_per_key(sites[theirs.notna()], theirs.dropna(), names[1], notes)
     position = sites.index.get_indexer(ours)
     if (position < 0).all():
@@ -89,13 +92,44 @@ def find_keys(values: pd.DataFrame, sites: pd.DataFrame) -> list[tuple[str, str,
     Two running numbers match whatever they number, so those need names that agree.
     """
     ours, theirs = (_distinct(frame) for frame in (values, sites))
+    found = _shared_keys(ours, theirs, len(sites))
+    if not any(is_sure for *_, is_sure in found):
+        bare = (
+            {n: set(_without_prefix(pd.Series([*ids]))) for n, ids in of.items()} for of in (ours, theirs)
+        )
+        known = {pair[:2] for pair in found}
+        found += [pair for pair in _shared_keys(*bare, len(sites)) if pair[:2] not in known]
+    return found
+
+
+def is_same_list(ours: pd.Series, theirs: pd.Series) -> bool:
+    """Say whether a column repeats the running numbers of nearly all sites or, after a prefix, of some."""
+    spelt = _spelt(ours).dropna().drop_duplicates()
+    wanted, known = (set(_without_prefix(cells)) for cells in (spelt, _spelt(theirs).dropna()))
+    among = wanted | known if wanted == set(spelt) else wanted
+    is_other = says(str(ours.name), *_OF_A_ROW, "day") or _ROW_NUMBER.fullmatch(name_key(theirs.name))
+    return not is_other and 10 <= len(wanted) < len(ours) and len(wanted & known) >= 0.9 * len(among)
+
+
+def _without_prefix(ids: pd.Series) -> pd.Series:
+    """One file may write ES01 where the other has 1."""
+    if ids.dropna().head(5).str.fullmatch(r"\D+\d+").all():
+        parts = ids.str.extract(r"^(\D+)0*(\d+)$")
+        if parts[0].nunique() == 1 and parts[0].count() == ids.count():
+            return parts[1]
+    return ids
+
+
+def _shared_keys(
+    ours: dict[str, set[str]], theirs: dict[str, set[str]], sites: int
+) -> list[tuple[str, str, bool]]:
     found = []
     for other, known in theirs.items():
-        if len(known) < min(len(sites), max(2, len(sites) / 20)):
+        if len(known) < min(sites, max(2, sites / 20)):
             continue
         for one, wanted in ours.items():
             shared = wanted & known
-            if len(shared) < max(0.5 * min(len(wanted), len(known)), min(len(sites), 2)):
+            if len(shared) < max(0.5 * min(len(wanted), len(known)), min(sites, 2)):
                 continue
             same_name = name_key(one) == name_key(other) and not says(one, "year", "month", "date")
             numbers = [int(text) for text in shared if text.isdecimal()]
@@ -103,12 +137,10 @@ def find_keys(values: pd.DataFrame, sites: pd.DataFrame) -> list[tuple[str, str,
             if is_running and len(shared) < 0.2 * len(known) and not same_name:
                 continue
             overlap = len(shared) / len(wanted | known)
-            is_row_number = (
-                bool(re.fullmatch(r"(object|[fog])?id|column1|index", name_key(one))) and is_running
-            )
-            is_all = not numbers and len(shared) == len(wanted) == len(sites) > 1
+            is_row_number = bool(_ROW_NUMBER.fullmatch(name_key(one))) and is_running
+            is_all = not numbers and len(shared) == len(wanted) == sites > 1
             is_sure = (same_name and not is_row_number) or (not is_running and (len(shared) >= 3 or is_all))
-            found.append(((is_sure, round(len(known) / len(sites), 1) * overlap**0.5, same_name), one, other))
+            found.append(((is_sure, round(len(known) / sites, 1) * overlap**0.5, same_name), one, other))
     return [(one, other, score[0]) for score, one, other in sorted(found, key=lambda f: f[0], reverse=True)]
 
 

@@ -231,7 +231,8 @@ def _towards(sample: Sample, free: list[str], _: dict[str, Any]) -> str | None:
         n for n in ranks if ranks[n][2] or sample.mostly(n, lambda text: says(text, "towards", "one_way"))
     ]
     unnamed = [name for name in spelt if ranks[name][0] and sample.labels[name][1:]]
-    return max(named or unnamed, key=lambda name: ranks[name], default=None)
+    mixed = [name for name in ranks if words.has_ways_and_both(sample.labels[name])]
+    return max(named or unnamed or mixed, key=lambda name: ranks[name], default=None)
 
 
 def _lane(frame: gpd.GeoDataFrame, settings: CountsSettings) -> str | None:
@@ -241,6 +242,8 @@ def _lane(frame: gpd.GeoDataFrame, settings: CountsSettings) -> str | None:
     for name in named + ["sheet"] * all(says(sheet, "lane") for sheet in settings.sheets or [""]):
         lanes = as_text(frame[name])
         if not 1 < lanes.nunique() <= _MOST_KINDS or lanes.dropna().str.len().median() > 14:
+            continue
+        if lanes.nunique() <= 4 and words.has_ways_and_both(list(lanes.dropna().unique())):
             continue
         for keys, share in (({"lane": False, "id": False}, 0.02), ({"lane": name}, 0.5)):
             if (

@@ -107,6 +107,8 @@ def hours_of_columns(settings: CountsSettings) -> tuple[FloatArray, float] | Non
         return None
     if len(set((hours := read_hours(names)).values())) == len(names):
         start = np.array([hours[name] for name in names], dtype=float)
+        if len(names) == 12 and start.max() <= 12 and settings.repeats == "sum":  # a row for each half day
+            return None
         return start, float(np.diff(np.sort(start)).min())
     if len(names) in (24, 48, 96) and all(any(map(str.isdigit, name)) for name in names):
         return np.arange(len(names)) * 24 / len(names), 24 / len(names)

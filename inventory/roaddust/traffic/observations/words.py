@@ -70,6 +70,14 @@ def both_way_labels(labels: Iterable[str]) -> set[str]:
     return {label for label, key in short.items() if key in axes | initials or is_both_ways(label)}
 
 
+def has_ways_and_both(labels: list[str]) -> bool:
+    """Labels such as 'both', 'inc' and 'dec' are directions, whatever their column is called."""
+    if len(labels) > 12 or not any(says(label, "both") and is_both_ways(label) for label in labels):
+        return False
+    keys = set(map(name_key, labels))
+    return any(set(pair) <= keys and len(pair[0]) > 1 for pair in count_words()["pairs"])
+
+
 def is_daily(name: str) -> bool:
     """Say whether a column's name is that of a day's traffic."""
     if says(name, "week") and says(name, "total") and not says(name, "mean", "annual", "daily"):
