@@ -65,7 +65,7 @@ def read_gauges(paths: Sequence[Path], request: Request) -> tuple[Hourly, IntArr
         sites = _stated_sites(paths, request)
     else:
         tables = [opened for path in paths for opened in open_hours(path, request)]
-        tables += [] if paths[1:] else list_of_stations(paths[0], tables[0][0], request)
+        tables += [] if paths[1:] else list_of_stations(paths[0], tables[0], request)
         sites = _placed_sites(tables, request)
     sites, without_rain = _with_and_without_rain(sites, request)
     positions = np.array([site.position for site in sites.values() if site.position]).reshape(-1, 2)

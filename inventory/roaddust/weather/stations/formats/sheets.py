@@ -15,6 +15,7 @@ from roaddust.weather.findings import Finding, unclear
 from roaddust.weather.rain import Request
 from roaddust.weather.stations.files import Opened
 from roaddust.weather.stations.layouts import Layout, holds_hours, position_columns
+from roaddust.weather.stations.rain_column import candidates
 from roaddust.weather.stations.sites import station_column
 from roaddust.weather.stations.stamps import read_stamps, usual_time
 from roaddust.weather.stations.station_list import gauge_columns, listed_positions
@@ -28,6 +29,13 @@ def open_hours(path: Path, request: Request) -> list[Opened]:
     """Return the file's table, or all its sheets if each has other times, as with one for each month."""
     if request.settings.sheet or not (names := sheet_names(path, request))[1:]:
         return [open_table(path, request)]
+    # Opening every sheet is slow. The reader warns if another has a header that fits as well.
+    with suppress(InputError):
+        if (
+            _has_hours(*open_table(path, quiet := replace(request, notes=Notes())))
+            and not quiet.notes.warnings
+        ):
+            return [open_table(path, request)]
     hourly = {name: one for name, one in each_sheet(path, names, request).items() if _has_hours(*one)}
     first = next(iter(hourly.values()), None)
     alike = [name for name, (table, _) in hourly.items() if first and table.columns == first[0].columns]
@@ -61,13 +69,16 @@ def open_hours(path: Path, request: Request) -> list[Opened]:
 
 
 @parsing_once()
-def list_of_stations(path: Path, table: Table, request: Request) -> list[Opened]:
+def list_of_stations(path: Path, opened: Opened, request: Request) -> list[Opened]:
     """Return the sheet, if there is one, that gives the positions of a table's several gauges."""
     plain = replace(request, settings=request.settings.model_copy(update={"where": {}}))
+    table, layout = opened
     if position_columns(table) or not (names := sheet_names(path, plain))[1:]:
         return []
     station = station_column(table, request)
     gauges = table.text(station).unique() if station else []
+    if len(gauges) < 2 and candidates(table, layout):
+        return []
     for name, (listing, _) in each_sheet(path, names, plain).items():
         if gauge_columns(table, listing) or (len(gauges) > 1 and listed_positions(listing, gauges)):
             return [open_table(path, _at_sheet(plain, name))]
