@@ -155,7 +155,7 @@ def _roles(
         entry.key == "sites" and entry.mark == NEEDED for entry in entries
     ):  # which may be such a file
         unknown = (one for one in sources if one.path in named and roles[one.path].is_unknown)
-        roles |= {one.path: role for one in unknown if (role := ask_role(one))}
+        roles |= {one.path: asked for one in unknown if (asked := ask_role(one))}
     return roles
 
 

@@ -94,11 +94,9 @@ def find_keys(values: pd.DataFrame, sites: pd.DataFrame) -> list[tuple[str, str,
     ours, theirs = (_distinct(frame) for frame in (values, sites))
     found = _shared_keys(ours, theirs, len(sites))
     if not any(is_sure for *_, is_sure in found):
-        bare = (
-            {n: set(_without_prefix(pd.Series([*ids]))) for n, ids in of.items()} for of in (ours, theirs)
-        )
+        ours, theirs = ({n: set(_without_prefix(pd.Series([*of[n]]))) for n in of} for of in (ours, theirs))
         known = {pair[:2] for pair in found}
-        found += [pair for pair in _shared_keys(*bare, len(sites)) if pair[:2] not in known]
+        found += [pair for pair in _shared_keys(ours, theirs, len(sites)) if pair[:2] not in known]
     return found
 
 
