@@ -105,3 +105,8 @@ def test_an_empty_cell_at_the_skipped_hour_shows_clock_time(tmp_path):
     days = rain.groupby([starts.date, starts.strftime("%H:00")]).first().unstack().rename_axis("date")
     (tmp_path / "rain.csv").write_text("Rain in mm\n" + days.to_csv())
     assert drafted(tmp_path / "rain.csv") == (set(), wet(rain.tz_convert(None).shift(1, "h")))
+
+
+def test_a_garbled_amount_is_asked_about(tmp_path):
+    (tmp_path / "a.csv").write_text(RAIN.to_csv().replace("03:00:00,0.0", "03:00:00,0.@0.0", 1))
+    assert drafted(tmp_path / "a.csv", missing=["0.@0.0"]) == ({"missing"}, TRUE)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from roaddust.core.arrays import FloatArray
 from roaddust.core.wording import count
+from roaddust.errors import InputError
 from roaddust.scenario.weather import WeatherSettings
 from roaddust.tables import Table, parse_numbers
 from roaddust.tables.numbers import locate, read_cell, tidy
@@ -35,7 +36,15 @@ def read_amounts(
     known = {tidy(str(mark)) for mark in missing}
     unknown = [cell for cell in text[~traces].unique() if is_word(cell) and tidy(cell) not in known]
     in_cells = {name: 1.0 for name in ("mm", "mm/h", "cm", "m", "in") if _same_depth(name, unit)}
-    values = read_numbers(cells.mask(traces, "0"), table, (*missing, *unknown), units=in_cells)
+    try:
+        values = read_numbers(cells.mask(traces, "0"), table, (*missing, *unknown), units=in_cells)
+    except InputError as error:
+        # With digits in them, they may be amounts, so they are not left out unasked.
+        garbled = [cell for cell in text[~traces].unique() if not read_cell(cell) and tidy(cell) not in known]
+        if not 0 < len(garbled) <= 20:
+            raise
+        choices = [([*settings.missing, *garbled], "these mean no value")]
+        raise unclear("missing", error.cause, error.mend, choices) from None
 
     if layout.blank_is_dry:
         values[(text == "").to_numpy()] = 0

@@ -19,7 +19,7 @@ def gauge_columns(table: Table, listing: Table) -> dict[str, Position]:
 
 def columns_placed_by_titles(table: Table) -> dict[str, Position]:
     """Return the position of each gauge's column, if rows above the header give them, and they differ."""
-    rows = [row for row in table.preamble if len(row) == len(table.columns)]
+    rows = [row for row in table.preamble if len(row) - (row[-1] == "") == len(table.columns)]
     lon, lat = (next((row for row in rows if says(row[0], axis)), []) for axis in ("lon", "lat"))
     places = {name: read_position(*cells) for name, *cells in zip(table.columns, lon, lat, strict=False)}
     of_weather = any(map(names_weather, places))

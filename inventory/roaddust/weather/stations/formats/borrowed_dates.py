@@ -26,14 +26,12 @@ def with_borrowed_dates(table: Table) -> Table:
     heads[heads] = [bool(_dates_in(str(cell))) for cell in table.frame.iloc[heads, 0]]
     body = table.where(~heads)
     sample = replace(body, frame=body.frame.iloc[:200])
-    # From the right, since days count up as hours do.
-    hour = next(
-        (name for name in table.columns[2::-1] if len(body) and holds_hours_alone(sample, name)), None
-    )
-    if hour is None:
+    hours = [name for name in table.columns[:3] if len(body) and holds_hours_alone(sample, name)]
+    if not hours:
         return table
-    before = table.columns[: table.columns.index(hour)][-1:]
-    day = next((name for name in before if _counts_days(whole_numbers(body, name))), None)
+    # Days count up as hours do, but more slowly.
+    hour = max(hours, key=lambda name: (sample.frame[name] != sample.frame[name].shift()).sum())
+    day = next((name for name in table.columns[:3] if name != hour and _counts_days(body, name, hour)), None)
     width = 2 if day else 3
     lines = [" ".join(row) for row in table.preamble] + table.columns
     for name, texts in zip(BORROWED_DATES, (lines, [table.source]), strict=True):
@@ -42,15 +40,16 @@ def with_borrowed_dates(table: Table) -> Table:
             continue
         starts = [*first, *(_dates_in(str(cell))[0][:width] for cell in table.frame.iloc[heads, 0])]
         dates = pd.Series(["-".join(map(str, start)) for start in starts]).to_numpy()[heads.cumsum()[~heads]]
-        dates = dates + "-" + body.text(day).to_numpy(dtype=object) if day else dates
+        dates = dates + "-" + body.text(day).str.removesuffix(".0").to_numpy(dtype=object) if day else dates
         frame = body.frame.drop(columns=day or [])
         frame.insert(list(frame).index(hour), name, pd.Series(dates, frame.index, dtype=object))
         return table if frame.duplicated([name, hour]).mean() > 0.3 else replace(table, frame=frame)
     return table
 
 
-def _counts_days(values: np.ndarray) -> bool:
-    return within(values, 1, 31) and bool((np.diff(values) == 1).any())
+def _counts_days(table: Table, column: str, hour: str) -> bool:
+    days = whole_numbers(table, column)
+    return within(days, 1, 31) and bool((np.diff(days) == 1).any()) and table.frame[hour].duplicated().any()
 
 
 def _dates_in(text: str) -> list[tuple[int, ...]]:
