@@ -169,6 +169,16 @@ RIGHT = {
     "a row for each half of the day": long(
         "date kind total", *((WEEK[0], kind, share) for kind, share in (("both-", 0.3), ("both=", 0.7)))
     ).pipe(lambda t: t.iloc[:, :-1].assign(**{f"hor{n + 1}": t["total"] * (n + 2) / 90 for n in range(12)})),
+    "a block for each day, with its subtotal": "".join(
+        f"{day}\ntime,lon,lat,dir,vehicles\n"
+        + "".join(
+            f"{time},11,{lat},both,{round(aadt * part * level)}\n"
+            for lat, aadt in zip(LAT, AADT, strict=True)
+            for time, part in (("0000", 0.1), ("0600", 0.3), ("1200", 0.4), ("1800", 0.2), ("06-18", 0.7))
+        )
+        + "\n"
+        for day, level in (("16 May 2023", 1.1), ("17 May 2023", 0.9))
+    ),
     "a directional split that changes with the year": long(
         "year directional_split aadt", (2009, 52, 0.8), (2010, 58.7, 1)
     ),

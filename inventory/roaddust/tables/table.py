@@ -15,7 +15,7 @@ import pandas as pd
 from roaddust.core.arrays import BoolArray, FloatArray
 from roaddust.errors import InputError, some
 from roaddust.notes import Notes
-from roaddust.tables import header
+from roaddust.tables import days, header
 from roaddust.tables.cells import Cells, Row, split_text
 from roaddust.tables.dates import Times, parse_times
 from roaddust.tables.files import read_bytes
@@ -204,12 +204,21 @@ def build_table(
         lines = some(cells.lines[n] for n in left_out)
         notes.remark(f"{source}: titles, units, notes or totals were passed over in row {lines}.")
 
-    frame = known[key][3] if key in known else _make_frame(cells, kept, names, source)
+    dates = days.dates_of_blocks(cells.rows, kept)
+    frame = known[key][3] if key in known else _make_frame(cells, list(dates) or kept, names, source)
     known[key] = cells.rows, kept, below, frame
     columns = _name_columns(names, frame.shape[1])
     unused = [n for n in frame if n not in header.filled(names) and frame[n].isna().all()]
+    frame = frame.set_axis(columns, axis=1).drop(columns=[columns[n] for n in unused])
+    if dates:
+        notes.remark(f"{source}: the date above each block of rows is read as the column '{days.COLUMN}'.")
+        if kept[-1] not in dates and below and below[-1] > kept[-1]:
+            notes.warn(
+                f"{source}: the days from row {cells.lines[kept[-1]]} on have other names, and are left out."
+            )
+        frame[days.COLUMN] = pd.Series(list(dates.values()), frame.index, dtype=object)
     return Table(
-        frame=frame.set_axis(columns, axis=1).drop(columns=[columns[n] for n in unused]),
+        frame=frame,
         source=source,
         notes=notes,
         decimal=decimal,

@@ -11,14 +11,14 @@ import pandas as pd
 from roaddust.layers import as_text
 from roaddust.scenario.counts import CountsSettings
 from roaddust.tables import find_column, match_column
-from roaddust.tables.dates import is_date, is_yymmdd, read_spans
+from roaddust.tables.dates import is_date, is_yymmdd
 from roaddust.tables.names import split_words
 from roaddust.traffic.observations import words
 from roaddust.traffic.observations.compass import is_compass
 from roaddust.traffic.observations.rows import hours_of_columns
 from roaddust.traffic.observations.sample import Sample
 from roaddust.traffic.observations.sites import site_numbers
-from roaddust.traffic.observations.times import steps_in_day, years_of
+from roaddust.traffic.observations.times import steps_in_day, times_of_day, years_of
 from roaddust.traffic.observations.words import says
 from roaddust.traffic.profiles.labels import read_hours, read_months, read_weekdays
 
@@ -146,7 +146,7 @@ def _holds_hours(sample: Sample, name: str) -> bool:
         return False
     if sample.mostly(name, _YEAR_MONTH.fullmatch):
         return False
-    start = read_spans(pd.Series(labels))[0]
+    start = times_of_day(pd.Series(labels))[0]
     if is_plain and not says(name, "hour"):
         rows = sample.texts[name].value_counts()  # each hour is about as common, unlike each count
         is_even = len(labels) <= 288 and rows.max() < 3 * rows.median() < 30 * rows.min()

@@ -127,13 +127,20 @@ def steps_in_day(labels: list[str]) -> int:
     return len(labels) * (numbers[0] <= 1 and numbers[-1] - numbers[0] == len(labels) - 1)
 
 
+def times_of_day(cells: pd.Series) -> tuple[FloatArray, FloatArray]:
+    """Among plain times, a few such as 07-19 are rows of totals, and have none."""
+    start, end = read_spans(cells)
+    is_range = ~np.isnan(end)
+    return read_spans(cells.mask(is_range)) if 0 < is_range.mean() < 0.25 else (start, end)
+
+
 def _hours_of_day(frame: pd.DataFrame, settings: CountsSettings) -> tuple[FloatArray, FloatArray]:
     assert settings.time
     codes, labels = pd.factorize(as_text(frame[settings.time[0]]))
     if steps := steps_in_day(list(labels)):
         start = np.append(labels.astype(int) - labels.astype(int).min(), np.nan)[codes] * 24 / steps
         return start, np.full(len(start), 24 / steps)
-    start, end = read_spans(frame[settings.time[0]])
+    start, end = times_of_day(frame[settings.time[0]])
     if np.isnan(start).all():
         raise InputError(
             f"{settings.path.name}, column '{settings.time[0]}' holds no times of day.",
