@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from drafting.test_weather_values import BEIJING, HOURLY, ROME, TRUE, drafted, save, wet
+from drafting.test_weather_values import RAIN as TENS
 from roaddust.drafting.weather import hour_blocks
 
 RAIN = HOURLY.rename("rain (mm)").rename_axis("time (UTC)")
@@ -110,3 +111,37 @@ def test_an_empty_cell_at_the_skipped_hour_shows_clock_time(tmp_path):
 def test_a_garbled_amount_is_asked_about(tmp_path):
     (tmp_path / "a.csv").write_text(RAIN.to_csv().replace("03:00:00,0.0", "03:00:00,0.@0.0", 1))
     assert drafted(tmp_path / "a.csv", missing=["0.@0.0"]) == ({"missing"}, TRUE)
+
+
+HALVES = TENS.resample("30min", closed="right", label="left").sum().round(1)
+BY_DAY = HALVES.groupby([HALVES.index.date, HALVES.index.strftime("%H:%M")]).first().unstack()
+BY_HOUR = BY_DAY.T.groupby(lambda clock: int(clock[:2]) + 1).sum().round(1)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Rain (mm), UTC\n" + BY_DAY.to_csv(index_label="date"),
+        "Rain (mm), UTC\n" + BY_HOUR.to_csv(index_label="hour"),
+        "Rain (mm), UTC\n" + BY_HOUR.rename({24: 0}).T.to_csv(index_label="date"),
+        RAIN.to_frame().T.to_csv(index_label="time (UTC)"),
+        RAIN.reset_index().rename(lambda n: n + 1).to_csv(index_label=False),
+        RAIN.to_csv().replace("29 00:00:00,0.0", "29 00:00:00,0.02023-01,7.0"),
+    ],
+    ids=[
+        "half hours across",
+        "dates across",
+        "midnight last",
+        "times across",
+        "row names",
+        "lines run together",
+    ],
+)
+def test_odd_shapes_give_the_same_rain(tmp_path, text):
+    (tmp_path / "a.csv").write_text(text)
+    assert drafted(tmp_path / "a.csv") == (set(), TRUE)
+
+
+def test_decimal_commas_between_commas_are_no_row_names(tmp_path):
+    (tmp_path / "rain.csv").write_text(RAIN.to_csv(header=False).replace(".", ",").join(["pvm,rain\n", ""]))
+    assert drafted(tmp_path / "rain.csv")[0] == {"path"}

@@ -364,6 +364,7 @@ def _read_hours(values: pd.Series) -> FloatArray:
         if day_fractions and _PLAIN_NUMBER.fullmatch(text):
             return round(float(text.replace(",", ".")) * 1440) * 60, np.nan
         text = re.sub(r"^([0-9]{1,2})(?:(?= ?[ap]m$)|[時时시]$)", r"\1:00", text)
+        text = re.sub(r"^h(?=[0-9]{2}$)", "", text)
         if text.isdecimal() and hhmmss:
             text = f"{int(text) // 10_000}:{int(text) // 100 % 100:02}:{int(text) % 100:02}"
         elif text.isdecimal() and len(text) < 5:

@@ -20,6 +20,7 @@ from roaddust.weather.stations.formats.aligned_text import split_aligned, with_f
 from roaddust.weather.stations.formats.header import find_table
 from roaddust.weather.stations.formats.json_series import read_series
 from roaddust.weather.stations.formats.markup import split_markup
+from roaddust.weather.stations.formats.odd_rows import with_regular_rows
 from roaddust.weather.stations.formats.pages import join_pages
 from roaddust.weather.stations.formats.reshape import one_row_per_time
 from roaddust.weather.stations.layouts import Layout, header_words, layouts, recognise
@@ -33,7 +34,7 @@ def open_table(path: Path, request: Request) -> tuple[Table, Layout]:
     cells = _read_cells(path, expect, request)
     if left_out := len(cells.rows) - len((cells := join_pages(cells)).rows):
         notes.remark(f"{path.name}: passed over {count(left_out, 'row')} at the head and foot of its pages.")
-    table = find_table(cells, path.name, expect, request)
+    table = find_table(with_regular_rows(cells, path.name, notes), path.name, expect, request)
     if not any(map(str.isdecimal, stated)):
         table = _name_headerless(table)
     layout = recognise(table, settings.layout)

@@ -67,7 +67,7 @@ def _sign_of_rates(table: Table, column: str, frame: pd.DataFrame, step_s: int) 
     if total := total_of_rates(table, column, scale):
         return f"adds up to {scale:g} times the rise of '{total}', as a rate does"
     hours = frame["value"].groupby((frame["utc"] - 1) // HOUR_S).sum()
-    hours = hours[hours > 0].sort_values().iloc[:-1]  # one cloudburst proves nothing
+    hours = hours[hours > 0].sort_values().iloc[:-3]  # a few cloudbursts or faults prove nothing
     is_heavy = len(hours) >= 10 and hours @ hours / hours.sum() > _HEAVIEST_MM
     return "is heavier than any climate's, as a rate would seem" if is_heavy else None
 

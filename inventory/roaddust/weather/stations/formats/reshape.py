@@ -23,7 +23,7 @@ from roaddust.weather.stations.layouts import (
 from roaddust.weather.stations.rain_column import names_rain
 from roaddust.weather.stations.time_columns import column_of_series, guess_time
 
-_HOUR_COLUMN = re.compile(r"(\D*)(\d\d?)((?::?00){0,2}\D*)")
+_CLOCK_COLUMN = re.compile(r"(\D*)(\d\d?)(?::?([0-5]\d))?((?::?00)?\D*)")
 _MOST_QUANTITIES = 100
 
 
@@ -34,30 +34,39 @@ def one_row_per_time(table: Table, layout: Layout, settings: WeatherSettings) ->
     return _spread_quantities(table, layout, settings.precipitation)
 
 
-def _hour_columns(table: Table) -> dict[str, int]:
-    """Return the first 24 columns that differ only in an hour. Those of flags may follow."""
+def _clock_columns(table: Table) -> dict[str, int]:
+    """Return the first columns that differ only in a time, and fill a day; each with its minute.
+
+    Those of flags may follow.
+    """
     alike = defaultdict[tuple[str, str], dict[str, int]](dict)
     for name in table.columns:
-        if found := _HOUR_COLUMN.fullmatch(name):
-            alike[found[1], found[3]][name] = int(found[2])
-    days = [*range(24)], [*range(1, 25)]
-    return next((hours for hours in alike.values() if sorted(hours.values()) in days), {})
+        if found := _CLOCK_COLUMN.fullmatch(name):
+            alike[found[1], found[4]][name] = 60 * int(found[2]) + int(found[3] or 0)
+    for minutes in (one for one in alike.values() if len(one) >= 24 and not 1440 % len(one)):
+        first, second, *_, last = minutes
+        if not minutes[last] and minutes[first] < minutes[second]:
+            minutes[last] = 1440  # the midnight that ends the day
+        day = [*range(0, 1441, 1440 // len(minutes))]
+        if sorted(minutes.values()) in (day[:-1], day[1:]):
+            return minutes
+    return {}
 
 
 def _gather_hours(table: Table, *, as_ends: bool) -> Table:
-    """Columns 0 to 23 name the start of their hour, and 1 to 24 its end."""
-    hours = _hour_columns(table)
-    if len(hours) in (0, len(table.columns)) or any(holds_hours(table, name) for name in table.columns[:4]):
+    """Columns 0 to 23 name the start of their hour, and 1 to 24 its end. So do those of shorter steps."""
+    steps = _clock_columns(table)
+    if len(steps) in (0, len(table.columns)) or any(holds_hours(table, name) for name in table.columns[:4]):
         return table
-    others = table.frame.drop(columns=list(hours))
-    frame = others.iloc[np.repeat(np.arange(len(others)), 24)]
-    # Hours stay as they are labelled, since the clocks skip one by its label.
-    clock = np.tile(list(hours.values()), len(others))
-    name, clock = (
-        ("hour_ending", clock + 1 - clock.min()) if as_ends or clock.min() else ("hour_beginning", clock)
-    )
-    values = table.frame[list(hours)].to_numpy().ravel()
-    frame = frame.assign(**{name: clock.astype(str).astype(object)}, value=values)
+    others = table.frame.drop(columns=list(steps))
+    frame = others.iloc[np.repeat(np.arange(len(others)), len(steps))]
+    # Times stay as they are labelled, since the clocks skip one by its label.
+    minutes, starts = np.array(list(steps.values())), not min(steps.values())
+    minutes += 1440 // len(steps) * (starts and as_ends)
+    clock = np.array([f"{minute // 60}:{minute % 60:02}" for minute in minutes], dtype=object)
+    name = "hour_beginning" if starts and not as_ends else "hour_ending"
+    values = table.frame[list(steps)].to_numpy().ravel()
+    frame = frame.assign(**{name: np.tile(clock, len(others))}, value=values)
     # A sum of the day is no candidate for the rain of its hours.
     sums = [name for name in others if names_rain(name) or name_key(name) in ("total", "sum", "dlysum")]
     return replace(table, frame=frame.drop(columns=sums))
