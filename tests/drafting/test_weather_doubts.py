@@ -92,3 +92,12 @@ def test_a_month_with_no_real_shower_may_be_in_centimetres(tmp_path, showers, as
 
 def test_a_few_whole_numbers_may_be_tenths(tmp_path):
     assert draft(tmp_path, [0] * 50 + [3, 12, 2] + [0] * 50, "rain")["unit"][1] == "NEEDED"
+
+
+@pytest.mark.parametrize(("lead", "expected"), [(-1, ("start", "LIKELY")), (1, ("NEEDED", "NEEDED"))])
+def test_early_sunshine_does_not_move_rain_that_the_air_cools_before(tmp_path, lead, expected):
+    mm = np.resize(SHOWERS, 24 * 60)
+    middle = (np.arange(len(mm)) + 1.5) % 24 + 1  # of the hour after each stamp, by the sun at 15 E
+    sun = (800 * np.cos((middle - 12.1) * np.pi / 12)).clip(min=0).round()
+    air = {"solar radiation": sun, "temp": (15 - np.roll(mm, -lead)).round(1)}
+    assert draft(tmp_path, mm, others=air)["stamp"] == expected

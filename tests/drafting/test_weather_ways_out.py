@@ -145,3 +145,14 @@ def test_odd_shapes_give_the_same_rain(tmp_path, text):
 def test_decimal_commas_between_commas_are_no_row_names(tmp_path):
     (tmp_path / "rain.csv").write_text(RAIN.to_csv(header=False).replace(".", ",").join(["pvm,rain\n", ""]))
     assert drafted(tmp_path / "rain.csv")[0] == {"path"}
+
+
+def test_a_copy_that_is_named_after_its_service_keeps_its_zone(tmp_path):
+    path = save(tmp_path, HOURLY.index, time="time", **{"rain (mm)": HOURLY})
+    assert drafted(path.rename(tmp_path / "KNMI_rain.csv")) == (set(), TRUE)
+
+
+def test_a_time_with_fractions_of_a_second_names_no_gauge(tmp_path):
+    rows = [f"{time:%Y-%m-%d %H:%M:%S}.0000000 {mm}" for time, mm in HOURLY.items()]
+    (tmp_path / "a.txt").write_text("\n".join([f"{'date_time':28}rain_mm", *rows]))
+    assert drafted(tmp_path / "a.txt", timezone="UTC") == ({"timezone"}, TRUE)

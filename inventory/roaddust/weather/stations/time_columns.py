@@ -18,7 +18,7 @@ from roaddust.weather.stations.layouts import (
 )
 
 LABEL_IN_CELL = r"(?i)^(.*\d)\s?((?![ap]m$|uhr$)[a-z]{3,4})$"
-_CLOCK = r"(?i)\d\d?[:h]\d\d(:\d\d)?( ?[ap]\.? ?m\.?)?( ?[a-z]{1,4})?( ?- ?\d\d?:\d\d)?"
+_CLOCK = r"(?i)\d\d?[:h]\d\d(:\d\d([.,]\d+)?)?( ?[ap]\.? ?m\.?)?( ?[a-z]{1,4})?( ?- ?\d\d?:\d\d)?"
 _SAMPLE_ROWS, _ROWS_OF_TWO_DAYS = 200, 3000
 
 
@@ -50,6 +50,7 @@ def column_of_series(table: Table, keys: list[str]) -> str | None:
     kinds = table.frame.nunique()
     few = kinds[(kinds > 1) & (kinds <= len(table) / 3)].sort_values(kind="stable").index
     labels = (name for name in few if not (says(name, "temperature") or says(name, "rain")))
+    labels = (name for name in labels if not _holds_clock_times(table, name))
     return next(
         (name for name in labels if table.frame.duplicated([*keys, name]).mean() < repeats / 20), None
     )

@@ -9,7 +9,7 @@ from roaddust.core.arrays import FloatArray
 from roaddust.core.crs import middle
 from roaddust.errors import some
 from roaddust.tables import Table
-from roaddust.weather.air import SUN
+from roaddust.weather.air import SUN, TEMPERATURE
 from roaddust.weather.findings import Finding
 from roaddust.weather.rain import Request
 from roaddust.weather.series import DAY_S, HOUR_S
@@ -130,11 +130,28 @@ def _warn(finding: Finding, default: str, frame: pd.DataFrame, request: Request)
     )
 
 
+def _cools_before_rain(frame: pd.DataFrame, step_s: int) -> bool:
+    """Rain cools the air. If that has begun two rows before, and is over in the next, a row ends its rain."""
+    if TEMPERATURE not in frame or (frame["value"] > 0).sum() < 100:
+        return False
+    rows = frame.drop_duplicates("utc").set_index("utc")
+    degrees = rows[TEMPERATURE].where(rows[TEMPERATURE] > -90)
+    cooling = degrees.reindex(rows.index - step_s).to_numpy() - degrees
+    cooling -= cooling.groupby(rows.index % DAY_S).transform("mean")
+    before, after = (rows["value"].corr(cooling.shift(lag)) for lag in (1, -1))
+    return bool(before - after > 0.07)
+
+
 def _find_stamp(frame: pd.DataFrame, step_s: int, lon: float, lat: float) -> Finding:
     """Whole days that run from 01:00 to 24:00 are counted by the end of each hour."""
     clock, utc = frame["clock"].to_numpy(), frame["utc"].to_numpy()
     day = time_the_day(utc, frame, lon, lat) if SUN in frame and step_s in (HOUR_S / 2, HOUR_S) else None
     if is_stamped_early(day, step_s / HOUR_S):
+        if _cools_before_rain(frame, step_s):
+            doubt = (
+                "The sunshine is stamped at the start of its step, but the rain seems not to be. Which is it?"
+            )
+            return Finding("stamp", None, doubt, choices=[("end", "as gauges report"), ("start", "")])
         return Finding("stamp", "start", 'the sunshine of each row is that of the step after; else set "end"')
     if clock[0] % DAY_S == step_s and clock[-1] % DAY_S == 0:
         return Finding("stamp", "end", "each day runs to 24:00", sure=True)

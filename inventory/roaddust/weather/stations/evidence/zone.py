@@ -15,7 +15,7 @@ from roaddust.weather.rain import Request
 from roaddust.weather.series import DAY_S, HOUR_S, to_seconds
 from roaddust.weather.stations.evidence.daily_cycle import daily_cycle
 from roaddust.weather.stations.evidence.dawn import is_stamped_early, time_the_day
-from roaddust.weather.stations.layouts import Layout, says
+from roaddust.weather.stations.layouts import Layout, layouts, says, spelt_out
 from roaddust.weather.stations.time_columns import first_cells
 from roaddust.weather.stations.times import ZONE_CHOICES, standard_offset_h, write_offset
 
@@ -42,6 +42,11 @@ def custom_of(table: Table, layout: Layout, time: list[str], local: str) -> Cust
     # In a long table, the quantity is named in the rows.
     if any(says(str(name), "kept_in_utc") for name in (*header, *table.frame.iloc[0])):
         return Custom(("UTC",), "its rain is named as in reports that keep UTC")
+    names = {*spelt_out(" ".join([table.source, *titles])).split()}
+    if service := next(
+        (one for one in layouts().values() if one.name in names and one.timezone == "UTC"), None
+    ):
+        return Custom(("UTC",), f"it speaks of {service.title}, which keeps UTC")
     if local.startswith("Asia/") and _EAST_ASIAN.search(" ".join(header + titles)):
         return Custom(("local-standard",), "it is in the country's language")
     # Nearer to Greenwich, many services spell their dates so and keep UTC all the same.
