@@ -179,6 +179,7 @@ RIGHT = {
         + "\n"
         for day, level in (("16 May 2023", 1.1), ("17 May 2023", 0.9))
     ),
+    "months as 202301": long("kk vehicles", (202212, 0.5), (202301, 0.9), (202302, 1.1)),
     "a directional split that changes with the year": long(
         "year directional_split aadt", (2009, 52, 0.8), (2010, 58.7, 1)
     ),
@@ -399,6 +400,12 @@ def test_twelve_hours_are_scaled_to_a_day(tmp_path, expected):
     """In towns, 7 to 19 h has 70 to 80 % of a day's traffic."""
     shares = np.divide(AADT, on_roads(read(draft(tmp_path, expected, wide(vehicles_7_19=1)))))
     assert shares == pytest.approx(0.75, abs=0.05)
+
+
+def test_the_hours_of_a_survey_need_no_known_name(tmp_path, expected):
+    table = long("dir qq vehicles", *(("both", hour, 0.05 + hour / 1000) for hour in range(7, 19)))
+    (block,) = draft(tmp_path, expected, table).blocks
+    assert {entry.key: entry.value for entry in block.entries}["time"] == "qq"
 
 
 def test_hours_of_a_weekday_are_also_brought_to_all_days(tmp_path, expected):

@@ -25,7 +25,7 @@ from roaddust.traffic.profiles.labels import read_hours, read_months, read_weekd
 KEYS = ("id", "year", "date", "time", "end", "month", "day_type", "towards", "lane", "vehicle_class")
 _IDS = ("count_point_id", "site_id", "station_id", "site", "station", "id")
 _MOST_KINDS = 40
-_YEAR_MONTH = re.compile(r"(19|20)\d\d[-/.](0?[1-9]|1[0-2])|(0?[1-9]|1[0-2])[-/](19|20)\d\d")
+_YEAR_MONTH = re.compile(r"(19|20)\d\d([-/.]0?[1-9]|0[1-9]|[-/.]?1[0-2])|(0?[1-9]|1[0-2])[-/](19|20)\d\d")
 _MONTH_AND_YEAR = re.compile(r"[^\W\d]{3,10}\W{1,2}(19|20)\d\d")
 _NUMBER = re.compile(r"(?!20[0-3]\d[01]\d[0-3]\d$)[\d,]+\.?\d*")  # but for one such as 20230515
 
@@ -150,10 +150,16 @@ def _holds_hours(sample: Sample, name: str) -> bool:
     if is_plain and not says(name, "hour"):
         rows = sample.texts[name].value_counts()  # each hour is about as common, unlike each count
         is_even = len(labels) <= 288 and rows.max() < 3 * rows.median() < 30 * rows.min()
-        return is_even and not np.isnan(start).any() and set(np.floor(start) % 24) == set(range(24))
+        return is_even and not np.isnan(start).any() and _span_a_day(set(np.floor(start) % 24))
     return bool(np.mean(~np.isnan(start)) >= 0.75) and sample.mostly(
         name, lambda text: is_plain or not re.fullmatch(r"[\d.,]+", text) or says(name, "hour")
     )
+
+
+def _span_a_day(hours: set[float]) -> bool:
+    """All of them, or the twelve or more of a survey by day; months and lanes would start at 1."""
+    is_run = len(hours) == max(hours) - min(hours) + 1
+    return is_run and (len(hours) >= 23 or (len(hours) >= 12 and 5 <= min(hours) <= 8))
 
 
 def _time(sample: Sample, free: list[str], found: dict[str, Any]) -> tuple[str, ...] | None:
