@@ -374,6 +374,14 @@ def test_sites_of_one_direction_among_those_of_both(tmp_path, expected, table):
     assert counts["both"].tolist() == (table["sc"] == 0).tolist()
 
 
+def test_a_slip_of_the_hand_among_many_counts_is_marked_as_missing(tmp_path, expected):
+    years = [wide(year=[year] * 3, aadt=0.9) for year in range(2010, 2022)]
+    years[2].loc[0, "aadt"] = 602_600
+    role = draft(tmp_path, expected, pd.concat([*years, wide(year=[2022] * 3, aadt=1)]))
+    assert on_roads(read(role)) == pytest.approx(AADT)
+    assert "602600" in {entry.key: entry.comment for entry in role.blocks[0].entries}["aadt"]
+
+
 def test_a_line_is_preferred_to_its_centre(tmp_path):
     shapes = {"centre": [f"POINT (11 {y})" for y in LAT], "shape": ROADS.geometry.to_wkt()}
     pd.DataFrame({"aadt": AADT, **shapes}).to_csv(tmp_path / "counts.csv", index=False)

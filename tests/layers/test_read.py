@@ -101,6 +101,16 @@ def test_a_shapefile_keeps_its_letters_whatever_its_cpg_says(tmp_path, names, en
     assert list(read(tmp_path / "roads.shp")["name"]) == names
 
 
+def test_a_few_impossible_points_are_left_out_and_many_refused(tmp_path):
+    path, rows = tmp_path / "sites.csv", [f"2.{n + 10},41.4" for n in range(20)]
+    path.write_text("\n".join(["lon,lat", *rows, "2.15,414"]))
+    assert len(read(path, notes := Notes())) == 20
+    assert "impossible position such as (2.15, 414), left out (row 22)" in notes.warnings[0]
+    path.write_text("\n".join(["lon,lat", *rows[:3], "2.15,414"]))
+    with pytest.raises(InputError, match="coordinate system"):
+        read(path)
+
+
 def test_projected_geojson_without_a_crs_asks_for_one(tmp_path):
     path = tmp_path / "roads.geojson"
     document = json.loads(layer().to_json())

@@ -51,12 +51,13 @@ def find_positions(frame: pd.DataFrame, lines: Lines) -> list[Entry]:
         columns = {
             name: found.values for name in frame if (found := numbers_in(frame[name], as_counts=False))
         }
-    trials = [
-        trial
-        for crs in dict.fromkeys([lines.crs.to_string(), "EPSG:4326", *systems_at(*lines.centre)])
-        for x, y in _pairs_within(columns, crs, lines)
-        if (not is_layer or x == "x") and (trial := _try(x, y, columns, crs, lines))
-    ]
+    trials: list[_Trial] = []
+    for system in dict.fromkeys([lines.crs.to_string(), "EPSG:4326", *systems_at(*lines.centre)]):
+        pairs = [(x, y) for x, y in _pairs_within(columns, system, lines) if not is_layer or x == "x"]
+        trials += filter(None, (_try(x, y, columns, system, lines) for x, y in pairs))
+        # Once some columns lie on the roads, only their system is still open.
+        if placed := {n for t in trials if t.distance_m <= _ON_ROAD_M and t.on_roads >= 30 for n in t[:2]}:
+            columns = {name: values for name, values in columns.items() if name in placed}
     if not trials:
         return []
     most = max(trial.on_roads for trial in trials)

@@ -78,12 +78,11 @@ def place_by(source: Source, expected: Expected | None) -> Source:
     keys = {entry.key: entry.choices[0].value if entry.mark == NEEDED else entry.value for entry in entries}
     if isinstance(frame, gpd.GeoDataFrame):
         return replace(source, frame=frame.set_crs(keys["crs"], allow_override=True), entries=entries)
-    with suppress(InputError):
+    try:
         frame = read_features(source.path, notes=Notes(), key="counts", **keys)
-        return Source(
-            source.path, "points" if source.kind == "table" else source.kind, frame, entries, ends=ends
-        )
-    return source
+    except InputError as error:
+        return replace(source, problem=error.cause.replace(str(source.path), source.path.name))
+    return Source(source.path, "points" if source.kind == "table" else source.kind, frame, entries, ends=ends)
 
 
 def _read_near_roads(source: Source, expected: Expected) -> Source | None:

@@ -7,11 +7,13 @@ from pyproj import CRS
 
 from roaddust.core.arrays import BoolArray, FloatArray
 from roaddust.core.crs import WGS84, parse_crs, transform, wrap_lon
-from roaddust.errors import InputError
+from roaddust.core.wording import count
+from roaddust.errors import InputError, some
 from roaddust.layers.request import Request
 
 _SAMPLE, _SAMPLE_ON_LAND = 2_000, 20
 _WIDEST_DEG = 12.0  # small numbers that spread further than a country are a drawing's, not degrees
+_MOST_STRAYS = 0.1
 _BEYOND_AREA_DEG = 6.0  # countries stretch one zone over their neighbours
 
 
@@ -28,6 +30,7 @@ def settle_crs(frame: gpd.GeoDataFrame, request: Request) -> gpd.GeoDataFrame:
     if request.swap_xy:
         swapped = shapely.transform(frame.geometry.to_numpy(), lambda xy: xy[:, ::-1])
         frame = frame.set_geometry(gpd.array.from_shapely(swapped, crs=frame.crs))
+    frame = _without_strays(frame, request)
     x, y = shapely.get_coordinates(frame.geometry.to_numpy()[:: len(frame) // _SAMPLE + 1]).T
     like_degrees = bool((np.abs(x) <= 360).all() and (np.abs(y) <= 90).all())
     like_degrees = like_degrees and float(np.ptp([wrap_lon(x, centre=x[0]), y], axis=1).max()) < _WIDEST_DEG
@@ -64,6 +67,23 @@ def settle_crs(frame: gpd.GeoDataFrame, request: Request) -> gpd.GeoDataFrame:
         _check_axes(x, y, crs, request)
     _check_area(x, y, crs, mend, request)
     return frame if crs is frame.crs else frame.set_crs(crs, allow_override=True)
+
+
+def _without_strays(frame: gpd.GeoDataFrame, request: Request) -> gpd.GeoDataFrame:
+    """Among points in degrees, a few that cannot be are slips of the hand, and no sign of another system."""
+    shapes = frame.geometry.to_numpy()
+    if (shapely.get_type_id(shapes) != shapely.GeometryType.POINT).any():
+        return frame
+    x, y = shapely.get_coordinates(shapes).T
+    is_stray = ~_on_earth(x, y)
+    if not 0 < is_stray.mean() <= _MOST_STRAYS or np.ptp(y[~is_stray]) > 2 * _WIDEST_DEG:
+        return frame
+    first = np.argmax(is_stray)
+    request.notes.warn(
+        f"{request.name} has {count(int(is_stray.sum()), 'row')} with an impossible position such as "
+        f"({x[first]:.10g}, {y[first]:.10g}), left out (row {some(frame.index[is_stray])})."
+    )
+    return frame[~is_stray]
 
 
 def _is_tiny(x: FloatArray, y: FloatArray) -> bool:

@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from roaddust.core.arrays import FloatArray
+from roaddust.core.limits import MAX_AADT
 from roaddust.tables.codes import high_codes
 from roaddust.tables.numbers import distinct_cells, marks_shown, read_cell, without_remarks
 from roaddust.traffic.observations.compass import is_compass
+from roaddust.traffic.observations.words import is_daily
 
 _MOST_WORDS, _MOST_CODES = 12, 3  # that may stand for no value
 _MOST_REMARKS = 6
@@ -42,6 +44,13 @@ def _has_digits(missing: list[Any]) -> bool:
     return any(isinstance(word, str) and any(map(str.isdigit, word)) for word in missing)
 
 
+def _slips(values: FloatArray, name: str) -> FloatArray:
+    """Return the odd number that no road carries, among many days' traffic that is far smaller."""
+    absurd = np.unique(values[values > MAX_AADT])
+    is_odd = 0 < len(absurd) <= _MOST_CODES and np.sum(values > MAX_AADT / 2) < 0.05 * np.sum(values > 0)
+    return absurd if is_odd and is_daily(name) else absurd[:0]
+
+
 def numbers_in(cells: pd.Series, *, as_counts: bool = True) -> Numbers | None:
     """Return None unless the column is numbers, but for a few words. As a count, 12.500 is 12,500."""
     if pd.api.types.is_bool_dtype(cells.dtype) or cells.dtype.kind in "mM" or cells.dtype == "geometry":
@@ -70,7 +79,9 @@ def numbers_in(cells: pd.Series, *, as_counts: bool = True) -> Numbers | None:
         negative = np.unique(values[values < 0])
         if len(negative) > _MOST_CODES:
             return None
-        codes_for_none = [*(int(n) if n.is_integer() else float(n) for n in negative), *high_codes(values)]
+        impossible = [*negative, *_slips(values, str(cells.name))]
+        codes_for_none = [*(int(n) if n.is_integer() else float(n) for n in impossible), *high_codes(values)]
+        codes_for_none = list(dict.fromkeys(codes_for_none))
         values[np.isin(values, codes_for_none)] = np.nan
         words += codes_for_none
     return None if np.isnan(values).all() else Numbers(values, words, decimal, units, str(cells.name))
