@@ -31,6 +31,32 @@ def test_a_local_spelling_tells_the_zone_only_far_from_greenwich(tmp_path, spell
     assert drafted(path, place) == ((set(), TRUE) if hours else ({"timezone"}, None))
 
 
+def test_a_gauge_that_reports_more_often_in_rain_has_it_in_the_last_step(tmp_path):
+    is_kept = (TENS > 0) | (TENS.shift() > 0) | (TENS.index.minute == 20)
+    is_kept &= (TENS > 0) | (TENS.shift() > 0) | (TENS.shift(-1) == 0)
+    rows = TENS[is_kept]
+    assert drafted(save(tmp_path, rows.index, **{"rain (mm)": rows})) == (set(), TRUE)
+
+
+def test_strokes_under_the_names_show_columns_that_hold_spaces(tmp_path):
+    head = [
+        "Station name  Time (UTC)       Rain (mm) Its flag",
+        "------------- ---------------- --------- --------",
+    ]
+    rows = [f"Monte Mario N {time:%Y-%m-%d %H:%M} {mm:<9} {'e' * (mm > 2)}" for time, mm in RAIN.items()]
+    (tmp_path / "a.txt").write_text("\n".join(head + rows))
+    assert drafted(tmp_path / "a.txt") == (set(), TRUE)
+
+
+@pytest.mark.parametrize(("column", "cell"), [("date", "?"), ("date", ""), ("hour (UTC)", "")])
+def test_a_row_that_lacks_a_part_of_its_time_is_left_out(tmp_path, column, cell):
+    parts = {"date": RAIN.index.strftime("%Y-%m-%d"), "hour (UTC)": RAIN.index.strftime("%H:%M")}
+    table = pd.DataFrame(parts | {RAIN.name: RAIN.to_numpy()})
+    table.loc[40, column] = cell
+    table.to_csv(tmp_path / "a.csv", index=False)
+    assert drafted(tmp_path / "a.csv") == (set(), TRUE)
+
+
 def test_a_sheet_for_each_month_is_read_as_one(tmp_path):
     assert drafted(workbook(tmp_path, jan=JANUARY, feb=FEBRUARY)) == (set(), TRUE)
 

@@ -25,7 +25,7 @@ from roaddust.drafting.weather import names_traffic
 from roaddust.errors import InputError, some
 from roaddust.layers import read_features
 from roaddust.layers.degrees import lacks_points
-from roaddust.layers.tabular import is_table
+from roaddust.layers.tabular import is_table, named_positions
 from roaddust.notes import Notes
 from roaddust.scenario.columns import FLOWS
 from roaddust.scenario.traffic import ProfileFile
@@ -186,7 +186,7 @@ def _of_table(
         sites = _sites_entry(source, *joins[0])
         path = joins[0][0].path
         return as_counts(source, [*head, sites], expected, sites=path.stem)._replace(sites=path)
-    if profile:
+    if profile and not named_positions(source.frame):  # else they are counts whose positions cannot be read
         return Role("traffic profile", [], profile)
     if traffic < 0 or (traffic < 2 and len(source.frame) == 1):
         return Role(f"not used: {source.problem}", [], is_unknown=True)

@@ -13,7 +13,7 @@ from roaddust.layers.request import Request
 
 _SAMPLE, _SAMPLE_ON_LAND = 2_000, 20
 _WIDEST_DEG = 12.0  # small numbers that spread further than a country are a drawing's, not degrees
-_MOST_STRAYS = 0.1
+MOST_STRAYS = 0.1  # of the points
 _BEYOND_AREA_DEG = 6.0  # countries stretch one zone over their neighbours
 
 
@@ -30,7 +30,10 @@ def settle_crs(frame: gpd.GeoDataFrame, request: Request) -> gpd.GeoDataFrame:
     if request.swap_xy:
         swapped = shapely.transform(frame.geometry.to_numpy(), lambda xy: xy[:, ::-1])
         frame = frame.set_geometry(gpd.array.from_shapely(swapped, crs=frame.crs))
-    frame = _without_strays(frame, request)
+    stated = request.crs or None
+    if stated and not isinstance(stated, CRS):
+        stated = parse_crs(stated, key=f"{request.key}.crs")
+    frame = _without_strays(frame, stated, request)
     x, y = shapely.get_coordinates(frame.geometry.to_numpy()[:: len(frame) // _SAMPLE + 1]).T
     like_degrees = bool((np.abs(x) <= 360).all() and (np.abs(y) <= 90).all())
     like_degrees = like_degrees and float(np.ptp([wrap_lon(x, centre=x[0]), y], axis=1).max()) < _WIDEST_DEG
@@ -38,10 +41,8 @@ def settle_crs(frame: gpd.GeoDataFrame, request: Request) -> gpd.GeoDataFrame:
     if own and (not (own.is_projected or own.is_geographic) or own.name.startswith("Undefined")):
         own = None
     mend = f'Set {request.key}.crs to the true one, as in crs = "EPSG:25831".'
-    if request.crs:
-        crs = (
-            request.crs if isinstance(request.crs, CRS) else parse_crs(request.crs, key=f"{request.key}.crs")
-        )
+    if stated:
+        crs = stated
         if own and not own.equals(crs, ignore_axis_order=True):
             request.notes.remark(f"{request.name} is read in {crs.name}, as told, and not in {own.name}.")
     elif own:
@@ -69,14 +70,15 @@ def settle_crs(frame: gpd.GeoDataFrame, request: Request) -> gpd.GeoDataFrame:
     return frame if crs is frame.crs else frame.set_crs(crs, allow_override=True)
 
 
-def _without_strays(frame: gpd.GeoDataFrame, request: Request) -> gpd.GeoDataFrame:
-    """Among points in degrees, a few that cannot be are slips of the hand, and no sign of another system."""
+def _without_strays(frame: gpd.GeoDataFrame, stated: CRS | None, request: Request) -> gpd.GeoDataFrame:
+    """A few points off the earth are slips of the hand, and no sign of another system."""
     shapes = frame.geometry.to_numpy()
     if (shapely.get_type_id(shapes) != shapely.GeometryType.POINT).any():
         return frame
     x, y = shapely.get_coordinates(shapes).T
-    is_stray = ~_on_earth(x, y)
-    if not 0 < is_stray.mean() <= _MOST_STRAYS or np.ptp(y[~is_stray]) > 2 * _WIDEST_DEG:
+    crs = stated or frame.crs
+    is_stray = ~_on_earth(*(transform(x, y, crs, WGS84) if crs and crs.is_projected else (x, y)))
+    if not 0 < is_stray.mean() <= MOST_STRAYS:
         return frame
     first = np.argmax(is_stray)
     request.notes.warn(

@@ -15,6 +15,7 @@ from roaddust.core.crs import WGS84, parse_crs
 from roaddust.core.lines import Geometries
 from roaddust.errors import InputError, some
 from roaddust.layers.archive import is_mapinfo
+from roaddust.layers.coordinates import MOST_STRAYS
 from roaddust.layers.degrees import lacks_points, sexagesimal, with_points
 from roaddust.layers.encodings import place_of
 from roaddust.layers.request import Request
@@ -22,7 +23,7 @@ from roaddust.notes import Notes
 from roaddust.tables import find_column, match_column, parse_numbers, read_table, split_unit
 from roaddust.tables.files import TABLE_SUFFIXES
 from roaddust.tables.names import split_words
-from roaddust.tables.numbers import NO_VALUE, locate
+from roaddust.tables.numbers import NO_VALUE, locate, read_cell
 from roaddust.tables.table import GUESSED_PAGE
 from roaddust.tables.text import local_page, usual_place, written_near
 
@@ -188,7 +189,7 @@ def _position_columns(frame: pd.DataFrame, request: Request) -> tuple[str, str]:
             find_column(frame.columns, request.x, source=request.name),
             find_column(frame.columns, request.y, source=request.name),
         )
-    if found := _named_positions(frame):
+    if found := named_positions(frame):
         request.notes.remark(f"{request.name}: positions are from '{found[0]}' and '{found[1]}'.")
         return found
     raise InputError(
@@ -234,11 +235,12 @@ def _east_and_north(frame: pd.DataFrame, x: str, y: str, request: Request) -> Fl
 def _coordinates(frame: pd.DataFrame, column: str, request: Request) -> FloatArray:
     if (degrees := sexagesimal(frame[column])) is not None:
         return degrees
+    cells = _without_garbled(frame[column], request)
     # Degrees have no thousands.
-    marks = [mark for mark in ".," if frame[column].astype(str).str.contains(mark, regex=False).any()]
+    marks = [mark for mark in ".," if cells.astype(str).str.contains(mark, regex=False).any()]
     in_degrees = len(marks) == 1 and any(word in (*_LON, *_LAT) for word in split_words(column))
     return parse_numbers(
-        frame[column],
+        cells,
         source=request.name,
         notes=request.notes,
         decimal=marks[0] if in_degrees else request.decimal,
@@ -246,7 +248,20 @@ def _coordinates(frame: pd.DataFrame, column: str, request: Request) -> FloatArr
     )
 
 
-def _named_positions(frame: pd.DataFrame) -> tuple[str, str] | None:
+def _without_garbled(cells: pd.Series, request: Request) -> pd.Series:
+    """A few sites whose place is no number, such as '#REF!', have none."""
+    if cells.dtype.kind in "fiu":
+        return cells
+    distinct = cells.dropna().unique()
+    garbled = [cell for cell in distinct if read_cell(cell) is None]
+    is_garbled = cells.isin(garbled)
+    if not 0 < is_garbled.mean() <= MOST_STRAYS:
+        return cells
+    request.notes.remark(f"{request.name}, column '{cells.name}': {some(garbled)} is read as no position.")
+    return cells.mask(is_garbled)
+
+
+def named_positions(frame: pd.DataFrame) -> tuple[str, str] | None:
     """Take columns with the plain names, or else two such as `site_lon` and `site_lat`."""
     bare = {split_unit(str(name))[0]: name for name in frame}
     by_words = {tuple(split_words(name)): name for name in frame}
@@ -271,7 +286,7 @@ def _is_latitude(name: str) -> bool:
 
 def _pair_column(frame: pd.DataFrame, request: Request, geometry: str | None) -> str | None:
     """Return a column of "lat, lon": the one named, or else one that spares asking for a CRS."""
-    named = _named_positions(frame)
+    named = named_positions(frame)
     has_degrees = named and _is_latitude(named[1]) and not any(lacks_points(frame[name]) for name in named)
     if request.x or ((geometry or has_degrees) and not request.wkt):
         return None

@@ -45,10 +45,15 @@ def _has_digits(missing: list[Any]) -> bool:
 
 
 def _slips(values: FloatArray, name: str) -> FloatArray:
-    """Return the odd number that no road carries, among many days' traffic that is far smaller."""
+    """Return the odd number that no road carries, among many that are far smaller.
+
+    Without a day in its name, a column may be of months, whose busiest road is just that high.
+    """
     absurd = np.unique(values[values > MAX_AADT])
-    is_odd = 0 < len(absurd) <= _MOST_CODES and np.sum(values > MAX_AADT / 2) < 0.05 * np.sum(values > 0)
-    return absurd if is_odd and is_daily(name) else absurd[:0]
+    if not 0 < len(absurd) <= _MOST_CODES:
+        return absurd[:0]
+    usual = np.quantile(values[values > 0], 0.95, method="lower")
+    return absurd[(absurd > usual * (2 if is_daily(name) else 100)) & (usual < MAX_AADT)]
 
 
 def numbers_in(cells: pd.Series, *, as_counts: bool = True) -> Numbers | None:

@@ -16,6 +16,7 @@ from roaddust.scenario.counts import CountsSettings
 from roaddust.traffic.calendar import Clock
 from roaddust.traffic.observations import values, words
 from roaddust.traffic.observations.sites import site_numbers
+from roaddust.traffic.observations.slips import without_slips
 from roaddust.traffic.observations.times import WORKING_DAYS, read_when
 from roaddust.traffic.profiles.labels import read_hours
 
@@ -52,7 +53,8 @@ def read_observations(
         rows["weekdays"] = rows["weekdays"].where(rows["weekdays"] > 0, WORKING_DAYS)
     rows = rows[_of_whole_periods(frame, rows, settings, notes) & ~_are_forecasts(rows, settings, notes)]
     if (hours := hours_of_columns(settings)) is not None:
-        return _one_row_an_hour(rows, parts[rows["place"]], *hours)
+        rows = _one_row_an_hour(rows, parts[rows["place"]], *hours)
+        return without_slips(rows, settings, frame.index, notes)
     if (
         spec.combine == "sum"
         and (partly := np.isnan(parts).any(axis=1) & (np.nansum(parts, axis=1) > 0)).any()
@@ -62,7 +64,8 @@ def read_observations(
             f"{some(spec.columns)} "
             f"are empty and count as 0 (row {some(frame.index[partly])})."
         )
-    return _in_their_unit(rows, values.per_hour(frame, spec, settings.path.name), settings, notes)
+    rows = _in_their_unit(rows, values.per_hour(frame, spec, settings.path.name), settings, notes)
+    return without_slips(rows, settings, frame.index, notes)
 
 
 def _are_forecasts(rows: pd.DataFrame, settings: CountsSettings, notes: Notes) -> pd.Series:

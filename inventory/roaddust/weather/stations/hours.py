@@ -14,7 +14,7 @@ from roaddust.weather.rain import Request
 from roaddust.weather.stations.evidence.sums import restarts
 from roaddust.weather.stations.records import Records
 from roaddust.weather.stations.repeats import drop_repeats, join_tips
-from roaddust.weather.stations.steps import fit_step, logs_changes_only
+from roaddust.weather.stations.steps import fit_step, logs_changes_only, step_while_wet, with_dry_rows
 from roaddust.weather.stations.totals import dropouts, emptyings, leaps
 from roaddust.weather.units import Unit
 
@@ -80,7 +80,13 @@ def _from_amounts(frame: pd.DataFrame, kind: Records, request: Request, source: 
     stamps, values, step_s = fit_step(
         frame["utc"].to_numpy(), frame["value"].to_numpy(), kind, request, source
     )
-    if close := int((np.diff(stamps) < 0.75 * step_s).sum()):
+    is_plain = kind.stamp == "end" and not (kind.per_s or kind.span_s or request.settings.step_minutes)
+    if is_plain and (wet_s := step_while_wet(stamps, values, step_s)):
+        request.notes.remark(
+            f"{source} has a row every {wet_s // 60} minutes only while it rains, so each amount is of those."
+        )
+        stamps, values = with_dry_rows(stamps, values, wet_s)
+    elif close := int((np.diff(stamps) < 0.75 * step_s).sum()):
         request.notes.warn(
             f"{source}: less than the usual {step_s / 60:g} minutes lie before {count(close, 'row')}. Each "
             "was taken as the rain since the row before; if they repeat rain, leave them out with `where`."

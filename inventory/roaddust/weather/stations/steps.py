@@ -134,6 +134,20 @@ def _unnamed_step(stamps: IntArray, values: FloatArray, step_s: int) -> _Rows:
     return stamps, values, step_s
 
 
+def step_while_wet(stamps: IntArray, values: FloatArray, step_s: int) -> int:
+    """Return the shorter step in which a gauge reports once it rains, or 0 if it has none."""
+    after_s = np.diff(stamps)[values[:-1] > 0]
+    wet_s = series.usual_step(np.cumsum(np.r_[0, after_s]))
+    is_quicker = len(after_s) >= 10 and wet_s <= step_s / 3 and (after_s == wet_s).mean() > 0.8
+    return wet_s * bool(is_quicker)
+
+
+def with_dry_rows(stamps: IntArray, values: FloatArray, wet_s: int) -> tuple[IntArray, FloatArray]:
+    """Such a gauge would have reported earlier, had it rained before the last step."""
+    onsets = np.flatnonzero((values > 0) & (np.diff(stamps, prepend=stamps[0]) > wet_s))
+    return np.insert(stamps, onsets, stamps[onsets] - wet_s), np.insert(values, onsets, 0)
+
+
 def _lasts(values: FloatArray, step_s: int, span_s: int) -> bool:
     """A gauge often tips just once, whereas in a moving sum each tip stays for the whole span."""
     lengths = spells(values)

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from itertools import dropwhile
+from itertools import dropwhile, pairwise
 
 import numpy as np
 
@@ -11,12 +11,15 @@ from roaddust.tables.dates import is_date
 
 _SAMPLE_LINES = 2000
 _MOST_NAME_LINES = 3
+_RULE = re.compile(r" *[-=]{2,}( +[-=]{2,})+ *")
 _Extent = tuple[int, int]
 
 
 def split_aligned(text: str) -> Cells | None:
     """Return None unless the columns line up."""
     lines = text.splitlines()
+    if ruled := _split_by_rule(lines):
+        return ruled
     data = [n for n, line in enumerate(lines) if _is_data(line)]
     sample = [lines[n] for n in data[len(data) // 10 : -1 : max(len(data) // _SAMPLE_LINES, 1)]]
     if len(sample) < 3 or "\t" in sample[0]:
@@ -36,6 +39,20 @@ def split_aligned(text: str) -> Cells | None:
     titles = [[line.strip()] for line in lines[: named[0] if named else first]]
     numbers = [*range(1, len(titles) + 1), *named[-1:], *range(first + 1, len(lines) + 1)]
     return Cells(titles + rows, numbers, " ")
+
+
+def _split_by_rule(lines: list[str]) -> Cells | None:
+    """A stroke under each name shows the columns, even those whose cells hold spaces."""
+    rule = next((n for n in range(1, min(len(lines), 50)) if _RULE.fullmatch(lines[n])), None)
+    if rule is None or (rule > 1 and lines[rule - 2].strip()):  # names of several lines are joined below
+        return None
+    starts = [stroke.start() for stroke in re.finditer(r"\S+", lines[rule])][1:]
+    kept = [n for n in range(rule - 1, len(lines)) if n != rule]
+    if any(lines[n][start - 1 : start].strip() for n in kept[:_SAMPLE_LINES] for start in starts):
+        return None
+    rows = [[lines[n][a:b].strip() for a, b in pairwise([0, *starts, None])] for n in kept]
+    titles = [[line.strip()] for line in lines[: rule - 1]]
+    return Cells(titles + rows, [*range(1, rule), *(n + 1 for n in kept)], " ")
 
 
 def with_fitting_names(cells: Cells) -> Cells:

@@ -6,7 +6,7 @@ from roaddust.core.wording import count
 from roaddust.errors import InputError
 from roaddust.tables import Table
 from roaddust.tables.header import is_value
-from roaddust.tables.numbers import tidy
+from roaddust.tables.numbers import NO_VALUE, tidy
 from roaddust.weather.findings import unclear
 from roaddust.weather.rain import Request
 
@@ -43,12 +43,15 @@ def as_question(error: InputError, table: Table, time: list[str], request: Reque
 
 
 def _unreadable(table: Table, time: list[str]) -> list[str]:
-    """An empty time counts only where all its columns are empty, since a date may stand once for its day."""
     cells = dict.fromkeys(cell for name in time for cell in table.text(name).unique() if cell)
-    return [cell for cell in cells if not is_value(cell)] + [""] * bool(_rows_with(table, time, [""]).any())
+    written = [cell for cell in cells if not is_value(cell) or tidy(cell) in NO_VALUE]
+    return written + [""] * bool(_rows_with(table, time, [""]).any())
 
 
 def _rows_with(table: Table, time: list[str], cells: list[str]) -> np.ndarray:
+    """A column that is often empty does not count by itself, since a date may stand once for its day."""
     texts = np.column_stack([table.text(name).to_numpy(dtype=object) for name in time])
     written = np.isin(texts, [cell for cell in cells if cell]).any(axis=1)
-    return np.asarray(written | ((texts == "").all(axis=1) & ("" in cells)))
+    empty = texts == ""
+    lacking = empty.all(axis=1) | (empty & (empty.mean(axis=0) <= _MOST_ROWS)).any(axis=1)
+    return np.asarray(written | (lacking & ("" in cells)))
