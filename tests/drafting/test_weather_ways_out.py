@@ -8,6 +8,8 @@ import pytest
 
 from drafting.test_weather_values import BEIJING, HOURLY, ROME, TRUE, drafted, save, wet
 from drafting.test_weather_values import RAIN as TENS
+from helpers import roads
+from roaddust.drafting.compose import draft_scenario
 from roaddust.drafting.weather import hour_blocks
 
 RAIN = HOURLY.rename("rain (mm)").rename_axis("time (UTC)")
@@ -55,6 +57,33 @@ def test_a_row_that_lacks_a_part_of_its_time_is_left_out(tmp_path, column, cell)
     table.loc[40, column] = cell
     table.to_csv(tmp_path / "a.csv", index=False)
     assert drafted(tmp_path / "a.csv") == (set(), TRUE)
+
+
+def test_a_database_export_with_a_row_for_each_quantity_and_day(tmp_path):
+    starts = RAIN.set_axis(RAIN.index - pd.Timedelta(hours=1))
+    rows = [
+        f"{day} 00:00,{name},{','.join(map(str, values))}"
+        for day, mm in starts.groupby(starts.index.date)
+        for name, values in (("CO", mm * 0 + 0.3), ("RAINFALL", mm))
+    ]
+    head = ["day (UTC),item," + ",".join(map(str, range(24))), ",".join(["------"] * 26)]
+    (tmp_path / "a.csv").write_text("\n".join(head + rows))
+    assert drafted(tmp_path / "a.csv", unit="mm")[1] == TRUE
+
+
+def test_a_column_of_only_the_checked_rows_is_no_rival(tmp_path):
+    checked = RAIN.where(RAIN.index < "2023-01-28")
+    path = save(tmp_path, RAIN.index, **{"rain raw (mm)": RAIN, "rain manual (mm)": checked})
+    assert drafted(path) == (set(), TRUE)
+
+
+def test_the_country_settles_the_encoding_of_a_short_header(tmp_path):
+    local = RAIN.set_axis(RAIN.index + pd.Timedelta(hours=8)).rename("雨量(mm)").rename_axis("時間")
+    local.to_csv(tmp_path / "a.csv", encoding="cp950")
+    roads([[(121.5, 25.0), (121.51, 25.0)]], crs=4326).to_file(tmp_path / "roads.gpkg")
+    draft = draft_scenario([tmp_path / "roads.gpkg", tmp_path / "a.csv"], folder=tmp_path)
+    keys = {entry.key: entry.value for block in draft.blocks for entry in block.entries}
+    assert (keys["precipitation"], keys["timezone"]) == ("雨量(mm)", "local-standard")
 
 
 def test_a_sheet_for_each_month_is_read_as_one(tmp_path):

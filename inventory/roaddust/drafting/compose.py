@@ -19,13 +19,13 @@ from roaddust.drafting.network import attach_blocks, has_rows_of_counts, is_scat
 from roaddust.drafting.roles import Role, as_counts, ask_role, has_own_traffic, place_by, role_of
 from roaddust.drafting.source import Source
 from roaddust.drafting.toml_text import NEEDED, Block, Entry, likely, sure
-from roaddust.drafting.weather import hour_blocks
+from roaddust.drafting.weather import hour_blocks, recognise_weather
 from roaddust.errors import InputError, some, suggest
 from roaddust.layers.encodings import place_of
 from roaddust.network.read.source import is_layer
 from roaddust.scenario.output import Format, OutputSettings
 from roaddust.tables.table import parsing_once
-from roaddust.tables.text import written_near
+from roaddust.tables.text import local_page, written_near
 from roaddust.traffic.calendar import timezone_at
 from roaddust.traffic.observations.words import year_in
 
@@ -59,7 +59,9 @@ def draft_scenario(
         else next(filter(None, (place_of(one.frame) for one in sources)), None)
     )
     with written_near(centre):
-        roles = _roles(others, network, expected, named=paths)
+        if local_page(centre):  # in which a table's names may turn out to be of rain
+            sources = [(one.kind == "table" and recognise_weather(one.path)) or one for one in sources]
+        roles = _roles([one for one in sources if one is not network], network, expected, named=paths)
     for role in roles.values():
         blocks += role.blocks
     blocks.sort(key=lambda block: not block.header.lstrip("[").startswith("network"))

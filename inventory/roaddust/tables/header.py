@@ -36,14 +36,20 @@ def is_comment(row: Row, width: int) -> bool:
     return first.startswith("#") and (first.startswith("# ") or len(row) != width or len(filled(row)) == 1)
 
 
+def _is_rule(row: Row) -> bool:
+    """Databases draw a line under the names that they export."""
+    cells = filled(row).values()
+    return len(row) > 1 and bool(cells) and all(set(tidy(str(cell))) <= set("-=") for cell in cells)
+
+
 def is_units(row: Row) -> bool:
     """Recognise a row such as: , mm, [km/h], -."""
     cells = [tidy(str(cell)) for cell in filled(row).values()]
     known = [
         cell in UNITS or bool(re.fullmatch(r"[(\[].*[)\]]|[ymdhs:/. -]{5,}|utc", cell)) for cell in cells
     ]
-    if cells and set(cells) == {"-"}:
-        return len(row) > 1
+    if _is_rule(row):
+        return True
     return 2 * sum(known) >= len(set(cells) - NO_VALUE) > 0 and not any(
         is_value(cell) for cell in cells if cell not in NO_VALUE
     )
@@ -102,7 +108,8 @@ def _keys(names: tuple[str, ...]) -> set[str]:
 
 def find_header(rows: list[Row], expect: Sequence[str]) -> tuple[int, bool] | None:
     """Return the index of the table's first row and whether it holds names, or None if all is empty."""
-    sample = dict(islice(((n, cells) for n, row in enumerate(rows) if (cells := filled(row))), _SAMPLE_ROWS))
+    written = ((n, cells) for n, row in enumerate(rows) if (cells := filled(row)) and not _is_rule(row))
+    sample = dict(islice(written, _SAMPLE_ROWS))
     if not sample:
         return None
     body = list(sample.values())[len(sample) // 2 :][:40]
@@ -133,7 +140,7 @@ def find_header(rows: list[Row], expect: Sequence[str]) -> tuple[int, bool] | No
     )
     # A row whose only words, such as a flag or a station, stand in other rows too.
     if recurs and first in data and value_columns and not all(map(is_value, row)):
-        return first, False
+        return find_header(rows, ()) if best else (first, False)
     return first, bool(best) or not (dated or all(is_value(cell) for cell in row))
 
 

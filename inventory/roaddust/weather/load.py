@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from roaddust.core.arrays import FloatArray, IntArray
+from roaddust.core.crs import middle
 from roaddust.core.paths import list_files
 from roaddust.errors import InputError
 from roaddust.notes import Notes
 from roaddust.scenario.weather import WeatherSettings
+from roaddust.tables.text import written_near
 from roaddust.weather import download, idle_keys
 from roaddust.weather.air import HUMIDITY, TEMPERATURE
 from roaddust.weather.coverage import fit_to_period
@@ -69,4 +71,5 @@ def read_record(request: Request) -> tuple[Hourly, IntArray, str]:
     if True in gridded:
         idle_keys.report_idle(idle_keys.OF_TABLES, "the weather is a grid in UTC", request)
         return *read_grids(paths, request, source=source), source
-    return *read_gauges(paths, request), source
+    with written_near(middle(request.lon, request.lat)):
+        return *read_gauges(paths, request), source

@@ -152,8 +152,13 @@ def choose_rain(table: Table, layout: Layout, *, step_s: int) -> list[str]:
 
 
 def _agree(table: Table, column: str, other: str) -> bool:
-    """Where two columns differ by little, as a gauge's raw and corrected values do, either serves."""
-    one, two = (np.nan_to_num(_values(table, name)) for name in (column, other))
+    """Where two columns differ by little, as a gauge's raw and corrected values do, either serves.
+
+    So it does where `column` has only some rows, such as those that were checked, and agrees in them.
+    """
+    one, two = (_values(table, name) for name in (column, other))
+    is_partial = np.isnan(one).mean() > 0.5 > np.isnan(two).mean()
+    one, two = (np.nan_to_num(values[~(np.isnan(one) & is_partial)]) for values in (one, two))
     alike = table.unit(column) == table.unit(other) and abs(one - two).sum() < 0.05 * two.sum()
     return bool(alike or table.frame[column].equals(table.frame[other]))
 
