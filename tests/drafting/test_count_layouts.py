@@ -335,6 +335,11 @@ ASKED = {
         "only one value",
     ),
     "ranges": (wide(tmja=["2000-5000", "5000-10000", "15000-20000"]), "aadt", "plain numbers"),
+    "a running total": (
+        long("date time vehicles", *((WEEK[0], f"{h}:00", (h + 1) / 24) for h in range(24))),
+        "aadt",
+        "running total",
+    ),
     "car units": (wide(daily_pcu=1.3, road=list("abc")), "aadt", "car units"),
     "one lane": (wide(aadt_per_lane=0.4), "aadt", "of one lane"),
     "a stated span": (wide(survey=["12 hour manual"] * 3, vehicles=0.75), "aadt", "12 hour manual"),

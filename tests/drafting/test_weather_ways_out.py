@@ -86,6 +86,17 @@ def test_the_country_settles_the_encoding_of_a_short_header(tmp_path):
     assert (keys["precipitation"], keys["timezone"]) == ("雨量(mm)", "local-standard")
 
 
+def test_days_that_a_spreadsheet_took_for_months_are_put_back(tmp_path):
+    times = [
+        time.replace(month=time.day, day=time.month) if time.day <= 12 else f"{time:%d/%m/%Y %H:%M}"
+        for time in RAIN.index
+    ]
+    assert drafted(workbook(tmp_path, rain=RAIN.set_axis(pd.Index(times, name=RAIN.index.name)))) == (
+        set(),
+        TRUE,
+    )
+
+
 def test_a_sheet_for_each_month_is_read_as_one(tmp_path):
     assert drafted(workbook(tmp_path, jan=JANUARY, feb=FEBRUARY)) == (set(), TRUE)
 

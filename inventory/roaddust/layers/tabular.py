@@ -200,18 +200,15 @@ def _position_columns(frame: pd.DataFrame, request: Request) -> tuple[str, str]:
 
 def _fill_down(frame: pd.DataFrame, x: str, y: str, request: Request) -> pd.DataFrame:
     """Where cells are merged down a site's rows, only the first has its name and its position."""
-    lead = frame.columns[0]
-    below = frame[lead].isna()
-    if (
-        lead in (x, y)
-        or below.mean() < 0.2
-        or not (below.equals(frame[x].isna()) and below.equals(frame[y].isna()))
-    ):
+    lead, below = frame.columns[0], frame[x].isna()
+    if lead in (x, y) or below.mean() < 0.2 or not below.equals(frame[y].isna()):
+        return frame
+    # The name may be repeated all the same.
+    is_first = frame[lead].notna() & (frame[lead] != frame[lead].shift())
+    if not (below.equals(frame[lead].isna()) or below.equals(~is_first)):
         return frame
     merged = [name for name in frame if frame[name][below].isna().all()]
-    request.notes.remark(
-        f"{request.name}: rows with no '{lead}' and no position take those of the row above."
-    )
+    request.notes.remark(f"{request.name}: rows with no position take that of the '{lead}' above.")
     site, filled = (~below).cumsum(), frame.copy()
     filled[merged] = frame[merged].groupby(site).ffill()
     return filled

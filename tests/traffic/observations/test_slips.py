@@ -1,4 +1,4 @@
-"""One bad cell in a counter's fortnight does not move its traffic, and is reported."""
+"""One bad cell in a counter's weeks does not move its traffic, and is reported."""
 
 import pandas as pd
 import pytest
@@ -29,6 +29,41 @@ def test_a_slip_is_left_out(tmp_path, column, cell, words):
     counts, notes = read(tmp_path, spoilt(column, cell), aadt="vehicles", direction="one")
     assert on_roads(counts) == pytest.approx(AADT)
     assert any(words in warning for warning in notes.warnings)
+
+
+HOURS = long(
+    "date time vehicles",
+    *((day, f"{h}:00", 0.07 if 7 <= h < 19 else 0.16 / 12) for day in DAYS[:7] for h in range(24)),
+)
+
+
+def test_zeros_before_a_counter_was_laid_are_not_counted(tmp_path):
+    is_early = (HOURS["date"] == DAYS[0]) & HOURS["time"].isin([f"{h}:00" for h in range(14)])
+    counts, notes = read(tmp_path, HOURS.assign(vehicles=HOURS["vehicles"] * ~is_early), aadt="vehicles")
+    assert on_roads(counts) == pytest.approx(AADT, rel=0.005)
+    assert any("at 3 sites, hours of zeros" in warning for warning in notes.warnings)
+
+
+def test_zeros_at_night_are_traffic(tmp_path):
+    is_quiet = (HOURS["date"] == DAYS[6]) & HOURS["time"].isin([f"{h}:00" for h in range(6)])
+    counts, _ = read(tmp_path, HOURS.assign(vehicles=HOURS["vehicles"] * ~is_quiet), aadt="vehicles")
+    assert on_roads(counts) == pytest.approx([aadt * (1 - 0.08 / 7) for aadt in AADT], rel=0.003)
+
+
+IS_FIRST, NAMES = ~HOURS["lat"].duplicated(), HOURS["lat"].map("at {}".format)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        HOURS.assign(site=NAMES, lon=11 + HOURS.index % 97 * 1e-6),
+        pd.concat([NAMES.rename("site"), HOURS.mask(~IS_FIRST, HOURS.assign(lon=None, lat=None))], axis=1),
+        HOURS.assign(date=HOURS["date"].where(HOURS["time"] == "0:00")),
+    ],
+    ids=["a position that wavers", "a position given once", "a date given once"],
+)
+def test_the_rows_of_a_day_stay_together(tmp_path, table):
+    assert on_roads(read(tmp_path, table, aadt="vehicles")[0]) == pytest.approx(AADT, rel=0.005)
 
 
 def test_a_spike_is_kept_when_told(tmp_path):

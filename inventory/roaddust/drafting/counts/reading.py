@@ -19,7 +19,7 @@ from roaddust.traffic.calendar import Clock, timezone_at
 from roaddust.traffic.observations.annual import annual_traffic
 from roaddust.traffic.observations.layout import find_layout
 from roaddust.traffic.observations.level import Level, compare_level
-from roaddust.traffic.observations.rows import read_observations
+from roaddust.traffic.observations.rows import LABELS, read_observations
 from roaddust.traffic.profiles.profile import urban_profile
 
 
@@ -106,6 +106,15 @@ class Reading:
         """A day's figure in every row would not, and a running total would never fall."""
         hours = self.rows.groupby(["site", "day", "start_h"])["vehicles"].sum()
         return bool((hours.groupby(level=["site", "day"]).diff().dropna() < 0).mean() > 0.2)
+
+    @property
+    def is_running_total(self) -> bool:
+        """Traffic falls about as often as it rises, and a total only when it starts again."""
+        rows = self.rows.dropna(subset="vehicles").sort_values(["day", "start_h"], kind="stable")
+        series = rows.groupby(["site", "year", *LABELS], dropna=False, observed=True)["vehicles"]
+        change = series.diff().dropna()
+        climbs = (change > 0).mean() > 0.7 and (change < 0).mean() < 0.06
+        return bool(len(change) >= 20 and climbs and (series.max() > 8 * series.min()).mean() > 0.5)
 
     @cached_property
     def step_days(self) -> float:

@@ -33,7 +33,9 @@ def read_observations(
     """
     spec, site = settings.aadt, site_numbers(frame, settings)
     parts = values.read_vehicles(frame, spec, settings, notes)
-    rows = read_when(frame, settings, site, clock).reset_index(drop=True)
+    rows = read_when(_with_dates_repeated(frame, settings, notes), settings, site, clock).reset_index(
+        drop=True
+    )
     rows = rows.assign(place=np.arange(len(frame)), site=site, vehicles=values.combine(parts, spec))
     rows["heavy_share"] = values.heavy_shares(frame, settings, rows["vehicles"].to_numpy(), notes)
     for key in LABELS:
@@ -66,6 +68,17 @@ def read_observations(
         )
     rows = _in_their_unit(rows, values.per_hour(frame, spec, settings.path.name), settings, notes)
     return without_slips(rows, settings, frame.index, notes)
+
+
+def _with_dates_repeated(frame: pd.DataFrame, settings: CountsSettings, notes: Notes) -> pd.DataFrame:
+    """A sheet may give the date in the first row of its day only."""
+    if not (settings.date and settings.time):
+        return frame
+    dates = frame[list(settings.date)]
+    if dates.isna().any(axis=1).mean() < 0.8 or dates.iloc[0].isna().any():
+        return frame
+    notes.remark(f"{settings.path.name}: rows with no date take that of the row above.")
+    return frame.assign(**dict(dates.ffill().items()))
 
 
 def _are_forecasts(rows: pd.DataFrame, settings: CountsSettings, notes: Notes) -> pd.Series:

@@ -6,12 +6,13 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from roaddust.core.arrays import FloatArray, IntArray, label_connected
+from roaddust.core.arrays import BoolArray, FloatArray, IntArray, label_connected
 from roaddust.layers import as_text
 from roaddust.scenario.counts import CountsSettings
 
 SITE_SPREAD_M = 500.0  # rows of one id that lie further apart are not one site
 LANES_APART_M = 12.0
+_MOST_PLACES, _GPS_M = 20, 60.0
 
 
 def site_numbers(frame: gpd.GeoDataFrame, settings: CountsSettings) -> IntArray:
@@ -23,8 +24,15 @@ def site_numbers(frame: gpd.GeoDataFrame, settings: CountsSettings) -> IntArray:
     if settings.lane:
         return _clusters(frame.geometry.iloc[np.unique(place, return_index=True)[1]])[place]
     if settings.id and (ids := as_text(frame[settings.id]).str.casefold()).duplicated().any():
+        place = np.where(_wavers(frame, ids, place), -1, place)
         return pd.factorize(place * (len(frame) + 1) + pd.factorize(ids)[0] + 1)[0]
     return place
+
+
+def _wavers(frame: gpd.GeoDataFrame, ids: pd.Series, place: IntArray) -> BoolArray:
+    """A counter with its own GPS writes another position in each row."""
+    is_many = (pd.Series(place).groupby(ids.to_numpy()).transform("nunique") > _MOST_PLACES).to_numpy()
+    return is_many & (spread_m(frame.geometry, ids) < _GPS_M) if is_many.any() else is_many
 
 
 def place_numbers(frame: gpd.GeoDataFrame) -> IntArray:

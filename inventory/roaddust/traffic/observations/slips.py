@@ -1,4 +1,4 @@
-"""Leave out the odd row of a counter's series that would outweigh all its sound ones."""
+"""Leave out a counter's faulty rows, which would move its site's traffic."""
 
 import pandas as pd
 
@@ -10,6 +10,9 @@ from roaddust.traffic.observations import words
 from roaddust.traffic.observations.compass import is_compass
 
 _LANE_CAPACITY = 2500  # vehicles an hour
+_TO_KEEP = "to keep such, set missing = [] under counts.aadt"
+_DAYTIME_H = (9, 19)
+_MISSED = 200  # vehicles that other days have in a spell of zeros
 _SPIKE = 20  # times a series' busy rows
 
 
@@ -22,8 +25,7 @@ def without_slips(
     finders = {
         "no readable date, among dated ones": _are_undated,
         "a direction that the others of its site lack": _have_odd_direction,
-        f"over {_SPIKE} times the traffic of its site's busy times; to keep such, set missing = [] "
-        "under counts.aadt": _are_spikes,
+        f"over {_SPIKE} times the traffic of its site's busy times; {_TO_KEEP}": _are_spikes,
     }
     for fault, find in finders.items():
         if (odd := find(rows, settings) & (rows["vehicles"] > 0)).any():
@@ -34,7 +36,32 @@ def without_slips(
                 moves=odd.mean(),
             )
             rows = rows[~odd]
-    return rows
+    if (is_off := _are_outages(rows) & (not settings.aadt.has_no_codes)).any():
+        notes.warn(
+            f"{settings.path.name}: at {wording.count(rows['site'][is_off].nunique(), 'site')}, hours of "
+            "zeros where other days have traffic were taken as not counted "
+            f"(row {some(lines[rows['place'][is_off].unique()])}); {_TO_KEEP}.",
+            moves=is_off.mean(),
+        )
+    return rows[~is_off]
+
+
+def _are_outages(rows: pd.DataFrame) -> pd.Series:
+    """Counters write zeros while they are off, and before they are laid. Some quiet hours have them too."""
+    is_idle = (rows["vehicles"] == 0) & rows["start_h"].between(*_DAYTIME_H) & (rows["span_h"] < 24)
+    if not is_idle.any():
+        return is_idle
+    way = rows.groupby(["site", "year", "towards"], dropna=False, observed=True).ngroup()
+    by_slot = rows.groupby([way.rename("way"), "day", "start_h"], dropna=False)
+    slots = by_slot.agg(vehicles=("vehicles", "sum"), span_h=("span_h", "max")).reset_index()
+    is_zero = slots["vehicles"] == 0
+    usual = slots["vehicles"].mask(is_zero).groupby([slots["way"], slots["start_h"]]).transform("median")
+    spell = ((is_zero != is_zero.shift()) | (slots["way"] != slots["way"].shift())).cumsum()
+    by_day_h = slots["span_h"].where(slots["start_h"].between(*_DAYTIME_H)).groupby(spell).transform("sum")
+    is_off = is_zero & (by_day_h >= 2) & (usual.groupby(spell).transform("sum") >= _MISSED)
+    # A whole day of zeros is left out without more ado.
+    is_off &= ~is_zero.groupby([slots["way"], slots["day"]], dropna=False).transform("all")
+    return pd.Series(is_off.to_numpy()[by_slot.ngroup()], rows.index) & rows["vehicles"].notna()
 
 
 def _are_undated(rows: pd.DataFrame, _: CountsSettings) -> pd.Series:

@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from roaddust.core.arrays import BoolArray
+from roaddust.core.wording import count
 from roaddust.errors import InputError, some
 from roaddust.tables import Table, Times, find_column
 from roaddust.weather.findings import Finding, UnclearError, unclear
 from roaddust.weather.rain import Request
 from roaddust.weather.series import DAY_S, LONGEST_TABLE_STEP_H, refuse_long_step, to_seconds
 from roaddust.weather.stations import layouts
+from roaddust.weather.stations.evidence.swapped_dates import unswapped
 from roaddust.weather.stations.evidence.zone import Custom, custom_of
 from roaddust.weather.stations.formats.borrowed_dates import BORROWED_DATES
 from roaddust.weather.stations.formats.undated import as_question
@@ -78,6 +80,13 @@ def read_stamps(table: Table, layout: Layout, request: Request, *, obey_offsets:
     if not times.has_time_of_day:
         refuse_long_step(DAY_S, longest_h=LONGEST_TABLE_STEP_H, source=source)
     clock = times.clock[dated]
+    if request.settings.day_first is None and (mended := unswapped(clock)) is not None:
+        request.notes.warn(
+            f"{source}: the dates leap from month to month, as when a spreadsheet has mistaken day for month "
+            f"up to the twelfth. They were put back in {count(int(np.sum(mended != clock)), 'row')}; "
+            "`day_first` keeps them as they are."
+        )
+        clock = mended
     if times.utc_offset is not None and obey_offsets:
         known: str | None = AS_WRITTEN
         zone, assumed, utc = AS_WRITTEN, False, to_seconds(clock - times.utc_offset[dated])
