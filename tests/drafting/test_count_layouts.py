@@ -403,6 +403,21 @@ def test_ids_with_a_prefix_join_their_running_numbers(tmp_path, expected):
     assert counts.geometry.x.tolist() == pytest.approx(places["lon"][:12])
 
 
+def test_ids_may_end_in_a_direction_that_the_sites_lack(tmp_path, expected):
+    codes = [f"K{n}{way}" for n in (101, 102, 103) for way in "EW"]
+    traffic = pd.DataFrame({"station": codes, "aadt": [2100, 1900, 4600, 4400, 8100, 7900]})
+    tables = {"traffic": traffic, "places": wide(code=["K101", "K102", "K103"])}
+    sites = draft(tmp_path, expected, tables).blocks[0].entries[1]
+    assert (sites.value["on"], sites.mark) == ({"station": "code"}, "")
+
+
+def test_numbers_of_vehicles_are_not_taken_for_the_sites_that_they_equal(tmp_path, expected):
+    places = pd.DataFrame({"code": range(100, 140), "lon": np.linspace(10.996, 11.004, 40), "lat": LAT[0]})
+    traffic = pd.DataFrame({"night": range(50, 250), "aadt": range(5000, 25_000, 100)})
+    sites = draft(tmp_path, expected, {"traffic": traffic, "places": places}).blocks[0].entries[1]
+    assert (sites.key, sites.mark) == ("sites", NEEDED)
+
+
 def test_the_file_of_sites_may_say_that_cycles_were_counted(tmp_path, expected):
     codes = ["A1", "B2", "C3"]
     tables = {"counts": pd.DataFrame({"code": codes, "daily": AADT}), "bike_counters": wide(code=codes)}

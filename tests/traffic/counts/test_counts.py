@@ -50,6 +50,15 @@ def test_the_two_directions_of_a_street_add_up_and_a_lone_one_is_doubled(tmp_pat
     assert any("1 count of one direction" in warning for warning in result.summary["warnings"])
 
 
+def test_a_direction_is_added_to_the_other_of_its_own_file(tmp_path, crossing):
+    files = []
+    for name, aadt in (("may", [4000, 5000]), ("june", [3000, 3500]), ("july", [2500, 3000])):
+        (tmp_path / name).mkdir()
+        (table,) = counts(tmp_path / name, [(150, 0)] * 2, "one", aadt=aadt, bearing=[90, 270])
+        files.append(table | {"path": f"{name}/counts.gpkg"})
+    assert counted(run(tmp_path, network=crossing, counts=files))[2] == pytest.approx(21_000 / 3)
+
+
 def test_a_direction_goes_to_its_own_carriageway(tmp_path, avenue):
     table = counts(tmp_path, [(200, 5)], "one", aadt=[7000], bearing=[90])
     assert counted(run(tmp_path, network=avenue, counts=table)) == {1: 7000}

@@ -82,7 +82,8 @@ def _other_carriageway(
 
 def _find_partners(matches: pd.DataFrame) -> tuple[IntArray, BoolArray]:
     """Return each match's count of the other direction, or -1, and whether its road looks two-way there."""
-    place_m, right_m = matches[["place_m"]].to_numpy(), matches["right_m"].to_numpy()
+    # With a file for each day or month, the other direction is that of the same file.
+    place_m, right_m = matches[["place_m", "table"]].to_numpy() * [1, 0.01], matches["right_m"].to_numpy()
     off_centre = np.abs(right_m) >= _OWN_CARRIAGEWAY_M
     if len(matches) < 2:
         return np.full(len(matches), -1), off_centre

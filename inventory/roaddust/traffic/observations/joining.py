@@ -20,6 +20,7 @@ from roaddust.traffic.observations.words import says
 _SAMPLE_ROWS = 50_000
 _MOST_LABELS = 40  # a column with more values names places, and not lanes or classes
 _ROW_NUMBER = re.compile(r"(object|[fog])?id|column1|index")
+_WAY = r"(?<=\d)[ _.-]?[nsew]b?"
 _OF_A_ROW = ("year", "month", "hour", "towards", "lane", "vehicle_class", "detector", "flag")
 
 
@@ -37,7 +38,7 @@ def _with_sites(
     """Give each row of values the geometry and the other columns of its site."""
     ours, theirs = _keys(values, list(on)), _keys(sites, list(on.values()))
     if not ours.isin(theirs.dropna()).any():
-        ours, theirs = _without_prefix(ours), _without_prefix(theirs)
+        ours, theirs = _bare(ours), _bare(theirs)
     sites = _one_per_key(sites[theirs.notna()], theirs.dropna(), names[1], notes)
     position = sites.index.get_indexer(ours)
     if (position < 0).all():
@@ -94,7 +95,7 @@ def find_keys(values: pd.DataFrame, sites: pd.DataFrame) -> list[tuple[str, str,
     ours, theirs = (_distinct(frame) for frame in (values, sites))
     found = _shared_keys(ours, theirs, len(sites))
     if not any(is_sure for *_, is_sure in found):
-        ours, theirs = ({n: set(_without_prefix(pd.Series([*of[n]]))) for n in of} for of in (ours, theirs))
+        ours, theirs = ({n: set(_bare(pd.Series([*of[n]]))) for n in of} for of in (ours, theirs))
         known = {pair[:2] for pair in found}
         found += [pair for pair in _shared_keys(ours, theirs, len(sites)) if pair[:2] not in known]
     return found
@@ -107,6 +108,13 @@ def is_same_list(ours: pd.Series, theirs: pd.Series) -> bool:
     among = wanted | known if wanted == set(spelt) else wanted
     is_other = says(str(ours.name), *_OF_A_ROW, "day") or _ROW_NUMBER.fullmatch(name_key(theirs.name))
     return not is_other and 10 <= len(wanted) < len(ours) and len(wanted & known) >= 0.9 * len(among)
+
+
+def _bare(ids: pd.Series) -> pd.Series:
+    """The counts of the site K7 may be those of K7N and K7S."""
+    if ids.dropna().head(20).str.fullmatch(rf".*{_WAY}").all():
+        ids = ids.str.replace(f"{_WAY}$", "", regex=True)
+    return _without_prefix(ids)
 
 
 def _without_prefix(ids: pd.Series) -> pd.Series:
@@ -137,7 +145,8 @@ def _shared_keys(
             overlap = len(shared) / len(wanted | known)
             is_row_number = bool(_ROW_NUMBER.fullmatch(name_key(one))) and is_running
             is_all = not numbers and len(shared) == len(wanted) == sites > 1
-            is_sure = (same_name and not is_row_number) or (not is_running and (len(shared) >= 3 or is_all))
+            is_chance = is_running or (len(numbers) == len(shared) and _would_match_any(one, wanted, numbers))
+            is_sure = (same_name and not is_row_number) or (not is_chance and (len(shared) >= 3 or is_all))
             found.append(((is_sure, round(len(known) / sites, 1) * overlap**0.5, same_name), one, other))
     return [(one, other, score[0]) for score, one, other in sorted(found, key=lambda f: f[0], reverse=True)]
 
@@ -180,6 +189,13 @@ def _are_running(shared: list[int], known: set[str]) -> bool:
     ids = np.array([float(text) for text in known if text.isdecimal()])
     are_lowest = max(shared) < ids.max() / 3 and max(shared) < 2 * np.sum(ids <= max(shared))
     return bool(are_lowest or (np.ptp(shared) < 3 * len(shared) and min(shared) < 50))
+
+
+def _would_match_any(name: str, wanted: set[str], shared: list[int]) -> bool:
+    """A column of vehicles has the numbers between and beside the ids as well."""
+    low, high = min(shared) - len(shared), max(shared) + len(shared)
+    others = sum(low <= int(text) <= high for text in wanted if text.isdecimal()) - len(shared)
+    return not says(name, "site") and others > 0.25 * (high - low + 1 - len(shared))
 
 
 def _columns(
