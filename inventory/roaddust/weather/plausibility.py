@@ -13,7 +13,7 @@ from roaddust.weather.series import Hourly, to_time
 _DOUBTFUL_MM_PER_HOUR = 100
 _IMPOSSIBLE_MM_PER_HOUR = 500
 _USUAL_MM_PER_YEAR = (50, 5000)
-_YEAR_H = 8760
+_YEAR_H, _STUCK_H = 8760, 36
 AT_SET_HOURS = "has its rain at set hours of the day, like sums over 6 hours or more"
 _LONG_DROUGHT_H, _LEAST_LOST_MM = 180 * 24, 150
 
@@ -28,6 +28,8 @@ def check_rain(record: Hourly, period: Hourly, *, source: str, notes: Notes) -> 
         )
     _check_peak(period, source, notes, running=running)
     _check_drought(record, period, source, notes)
+    if not running:
+        _check_stuck(period, source, notes)
     known_hours = int((~record.missing).sum())
     per_year = record.mm.sum() / max(known_hours, 1) * _YEAR_H
     low, high = _USUAL_MM_PER_YEAR
@@ -102,6 +104,20 @@ def _check_peak(period: Hourly, source: str, notes: Notes, *, running: bool) -> 
     if hours := int((peaks > _DOUBTFUL_MM_PER_HOUR).sum()):
         notes.warn(
             f"{source} has {count(hours, 'hour')} with over {_DOUBTFUL_MM_PER_HOUR} mm, up to {worst}."
+        )
+
+
+def _check_stuck(period: Hourly, source: str, notes: Notes) -> None:
+    """A stuck sensor, or a gap filled with a mean, keeps the roads wet for days."""
+    mm = period.mm.max(axis=0)
+    starts = np.flatnonzero(starts_of_runs(mm))
+    hours = np.diff(starts, append=len(mm)) * (mm[starts] >= 0.1)
+    if hours.max() >= _STUCK_H:
+        first = starts[hours.argmax()]
+        notes.warn(
+            f"{source} has the same {mm[first]:.3g} mm in each of {hours.max():,} hours from "
+            f"{to_time(period.first + first):%Y-%m-%d %H:%M} UTC; check that the gauge was not stuck.",
+            moves=hours[hours >= _STUCK_H].sum() / len(mm),
         )
 
 
