@@ -1,9 +1,9 @@
-"""One bad cell in a counter's weeks does not move its traffic, and is reported."""
+"""A counter's faults, and those of its table, do not move its traffic and are reported."""
 
 import pandas as pd
 import pytest
 
-from agency_helpers import AADT, long, on_roads, read
+from agency_helpers import AADT, long, on_roads, read, wide
 
 DAYS = pd.date_range("2023-05-01", periods=21).strftime("%Y-%m-%d")
 TABLE = long("date direction vehicles", *((day, *way) for day in DAYS for way in (("E", 0.6), ("W", 0.4))))
@@ -64,6 +64,14 @@ IS_FIRST, NAMES = ~HOURS["lat"].duplicated(), HOURS["lat"].map("at {}".format)
 )
 def test_the_rows_of_a_day_stay_together(tmp_path, table):
     assert on_roads(read(tmp_path, table, aadt="vehicles")[0]) == pytest.approx(AADT, rel=0.005)
+
+
+def test_a_key_that_may_match_by_chance_is_used_with_a_warning(tmp_path):
+    wide(code=[500, 501, 502]).to_csv(tmp_path / "places.csv", index=False)
+    country = pd.DataFrame({"punto": range(497, 506), "aadt": [1000] * 3 + AADT + [1000] * 3})
+    counts, notes = read(tmp_path, country, sites=tmp_path / "places.csv")
+    assert on_roads(counts) == AADT
+    assert any("by chance" in warning for warning in notes.warnings)
 
 
 def test_a_spike_is_kept_when_told(tmp_path):

@@ -87,17 +87,18 @@ def _label(name: str, of_site: pd.Index) -> dict[str, str]:
     return {"label": " ".join(words)} if words else {}
 
 
-def find_keys(values: pd.DataFrame, sites: pd.DataFrame) -> list[tuple[str, str, bool]]:
+def find_keys(values: pd.DataFrame, sites: pd.DataFrame, *, wary: bool = True) -> list[tuple[str, str, bool]]:
     """Return the pairs of columns that share their values, best first, and whether each is beyond chance.
 
-    Two running numbers match whatever they number, so those need names that agree.
+    Two running numbers match whatever they number, so those need names that agree. If `wary`, so does
+    a column that has the numbers around the ids as well.
     """
     ours, theirs = (_distinct(frame) for frame in (values, sites))
-    found = _shared_keys(ours, theirs, len(sites))
+    found = _shared_keys(ours, theirs, len(sites), wary=wary)
     if not any(is_sure for *_, is_sure in found):
         ours, theirs = ({n: set(_bare(pd.Series([*of[n]]))) for n in of} for of in (ours, theirs))
         known = {pair[:2] for pair in found}
-        found += [pair for pair in _shared_keys(ours, theirs, len(sites)) if pair[:2] not in known]
+        found += [pair for pair in _shared_keys(ours, theirs, len(sites), wary=True) if pair[:2] not in known]
     return found
 
 
@@ -127,7 +128,7 @@ def _without_prefix(ids: pd.Series) -> pd.Series:
 
 
 def _shared_keys(
-    ours: dict[str, set[str]], theirs: dict[str, set[str]], sites: int
+    ours: dict[str, set[str]], theirs: dict[str, set[str]], sites: int, *, wary: bool
 ) -> list[tuple[str, str, bool]]:
     found = []
     for other, known in theirs.items():
@@ -145,7 +146,8 @@ def _shared_keys(
             overlap = len(shared) / len(wanted | known)
             is_row_number = bool(_ROW_NUMBER.fullmatch(name_key(one))) and is_running
             is_all = not numbers and len(shared) == len(wanted) == sites > 1
-            is_chance = is_running or (len(numbers) == len(shared) and _would_match_any(one, wanted, numbers))
+            is_dense = wary and len(numbers) == len(shared) and _would_match_any(one, wanted, numbers)
+            is_chance = is_running or is_dense
             is_sure = (same_name and not is_row_number) or (not is_chance and (len(shared) >= 3 or is_all))
             found.append(((is_sure, round(len(known) / sites, 1) * overlap**0.5, same_name), one, other))
     return [(one, other, score[0]) for score, one, other in sorted(found, key=lambda f: f[0], reverse=True)]
@@ -215,6 +217,11 @@ def _found_key(
     values: pd.DataFrame, sites: pd.DataFrame, names: tuple[str, str], notes: Notes
 ) -> dict[str, str]:
     pairs = find_keys(values, sites)
+    if pairs and not pairs[0][2] and (pairs := find_keys(values, sites, wary=False))[0][2]:
+        notes.warn(
+            f"'{pairs[0][0]}' of {names[0]} may equal the sites of {names[1]} by chance; "
+            "set counts.sites.on to confirm that it names them."
+        )
     if not (pairs and pairs[0][2]):
         offered = some(f'{{ "{one}" = "{other}" }}' for one, other, _ in pairs)
         raise InputError(
