@@ -304,7 +304,7 @@ def test_other_headers_give_the_same_hour(load, write, lines):
         ([0] * 100 + [0.2] * 40 + [0] * 100, "the same 0.2 mm in each of 40 hours"),
         ([12.5, 14, 11] * 80, "over 80 % of its hours"),
     ],
-    ids=["metres", "tenths", "temperature"],
+    ids=["metres", "tenths", "stuck", "temperature"],
 )
 def test_a_likely_wrong_unit_or_column_is_pointed_out(load, write, notes, values, message):
     load(write(HEADER, *rows(values)))
