@@ -301,7 +301,7 @@ def test_other_headers_give_the_same_hour(load, write, lines):
     [
         ([0.01, *[0] * 99] * 44, "1 mm of rain a year"),
         ([20, *[0] * 9] * 440, "17,520 mm of rain a year"),
-        ([0] * 100 + [0.2] * 40 + [0] * 100, "the same 0.2 mm in each of 40 hours"),
+        ([0.4, 1.8, 0.6, *[0] * 26] * 12 + [0.2] * 40 + [0], "the same 0.2 mm in each of 40 hours"),
         ([12.5, 14, 11] * 80, "over 80 % of its hours"),
     ],
     ids=["metres", "tenths", "stuck", "temperature"],

@@ -180,10 +180,8 @@ def _is_a_days_size(best: Candidate, reading: Reading) -> bool:
 def _by_interval(best: Candidate, reading: Reading, sizes: str) -> Entry | None:
     """Counters that report every few minutes give either the vehicles that passed, or their hourly rate."""
     if reading.is_running_total:
-        question = (
-            f"'{best.name}' hardly ever falls, like a running total. If it is one, name a column of its"
-        )
-        return needed("aadt", f"{question} rises.", [Choice(best.value(), "it is none"), NO_TRAFFIC])
+        question = f"'{best.name}' hardly ever falls, like a running total. If so, name a column of rises."
+        return needed("aadt", question, [Choice(best.value(), "it is none"), NO_TRAFFIC])
     span_h, level, cause = reading.rows["span_h"].median(), reading.level, reading.level.cause
     count, rate = (best.value(unit=unit) for unit in ("veh", "veh/h"))
     if span_h < 1 and not says(best.name, "hourly") and len(best.parts) == 1 and len(best.counted) > 20:

@@ -33,9 +33,8 @@ def read_observations(
     """
     spec, site = settings.aadt, site_numbers(frame, settings)
     parts = values.read_vehicles(frame, spec, settings, notes)
-    rows = read_when(_with_dates_repeated(frame, settings, notes), settings, site, clock).reset_index(
-        drop=True
-    )
+    dated = _with_dates_repeated(frame, settings, notes)
+    rows = read_when(dated, settings, site, clock).reset_index(drop=True)
     rows = rows.assign(place=np.arange(len(frame)), site=site, vehicles=values.combine(parts, spec))
     rows["heavy_share"] = values.heavy_shares(frame, settings, rows["vehicles"].to_numpy(), notes)
     for key in LABELS:
