@@ -153,9 +153,8 @@ def _roles(
             role = first._replace(blocks=first.blocks + role.blocks)
         roles[source.path] = role
     entries = (entry for role in roles.values() for block in role.blocks for entry in block.entries)
-    if not any(
-        entry.key == "sites" and entry.mark == NEEDED for entry in entries
-    ):  # which may be such a file
+    # Sites that are still to be named may be in a file of no known role.
+    if not any(entry.key == "sites" and entry.mark == NEEDED for entry in entries):
         unknown = (one for one in sources if one.path in named and roles[one.path].is_unknown)
         roles |= {one.path: asked for one in unknown if (asked := ask_role(one))}
     return roles

@@ -53,10 +53,11 @@ def place_by(source: Source, expected: Expected | None) -> Source:
     lacks_crs = any(entry.key == "crs" and entry.mark == NEEDED for entry in source.entries)
     if not expected:
         return source
-    is_spoilt = any(
+    is_unplaced = lacks_crs or source.kind == "table"
+    is_spoilt = is_unplaced and any(
         count_words.says(name, "position") and lacks_points(source.frame[name]) for name in source.frame
     )
-    if is_spoilt and (lacks_crs or source.kind == "table") and (mended := _read_near_roads(source, expected)):
+    if is_spoilt and (mended := _read_near_roads(source, expected)):
         return mended
     frame = source.frame
     if (
@@ -66,7 +67,7 @@ def place_by(source: Source, expected: Expected | None) -> Source:
         and expected.at(frame.geometry).empty
     ):
         frame = pd.DataFrame(frame.drop(columns="geometry"))  # its columns may be swapped or misnamed
-    elif not (lacks_crs or source.kind == "table"):
+    elif not is_unplaced:
         return source
     if not (found := find_positions(frame, expected.network.lines)):
         return source
@@ -245,9 +246,8 @@ def _sites_entry(source: Source, sites: Source, keys: _Keys) -> Entry:
 
 def as_counts(source: Source, head: list[Entry], expected: Expected | None, *, sites: str = "") -> Role:
     """`sites` is the name of the file that places the rows, which may say what was counted."""
-    if any(
-        is_of_other_mode(source.frame, stem) for stem in (source.path.stem, f"{source.path.stem} {sites}")
-    ):
+    stem = source.path.stem
+    if is_of_other_mode(source.frame, stem) or (sites and is_of_other_mode(source.frame, f"{stem} {sites}")):
         return Role("not used: it is named for cycles or pedestrians, and shows no motor vehicles", [])
     block = counts_block([*head, *source.ends], source.frame, expected)
     keys = {entry.key: entry.value for entry in block.entries}

@@ -171,11 +171,12 @@ class _Trial:
 def _with_a_way_out(trial: _Trial, request: Request, given: Period | None) -> _Trial:
     """What is refused may be only the reader's choice of a sheet or a column. Offer those that do read."""
     for question in other_readings(request) if trial.problem else ():
-        tried = {
-            n: _try_reading(request, given, replace(question, choices=[one]))
-            for n, one in enumerate(question.choices)
-        }
-        if choices := [question.choices[n] for n, other in tried.items() if other.is_read]:
+        choices = [
+            one
+            for one in question.choices
+            if _try_reading(request, given, replace(question, choices=[one])).is_read
+        ]
+        if choices:
             reason = f"{trial.problem} {question.reason}"
             return _try_reading(request, given, replace(question, reason=reason, choices=choices))
     return trial

@@ -23,7 +23,7 @@ from roaddust.notes import Notes
 from roaddust.tables import find_column, match_column, parse_numbers, read_table, split_unit
 from roaddust.tables.files import TABLE_SUFFIXES
 from roaddust.tables.names import split_words
-from roaddust.tables.numbers import NO_VALUE, locate, read_cell
+from roaddust.tables.numbers import NO_VALUE, distinct_cells, locate, read_cell
 from roaddust.tables.table import GUESSED_PAGE
 from roaddust.tables.text import local_page, usual_place, written_near
 
@@ -249,8 +249,7 @@ def _without_garbled(cells: pd.Series, request: Request) -> pd.Series:
     """A few sites whose place is no number, such as '#REF!', have none."""
     if cells.dtype.kind in "fiu":
         return cells
-    distinct = cells.dropna().unique()
-    garbled = [cell for cell in distinct if read_cell(cell) is None]
+    garbled = [cell for cell in distinct_cells(cells)[1] if read_cell(cell) is None]
     is_garbled = cells.isin(garbled)
     if not 0 < is_garbled.mean() <= MOST_STRAYS:
         return cells

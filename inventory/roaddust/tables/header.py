@@ -44,12 +44,12 @@ def _is_rule(row: Row) -> bool:
 
 def is_units(row: Row) -> bool:
     """Recognise a row such as: , mm, [km/h], -."""
+    if _is_rule(row):
+        return True
     cells = [tidy(str(cell)) for cell in filled(row).values()]
     known = [
         cell in UNITS or bool(re.fullmatch(r"[(\[].*[)\]]|[ymdhs:/. -]{5,}|utc", cell)) for cell in cells
     ]
-    if _is_rule(row):
-        return True
     return 2 * sum(known) >= len(set(cells) - NO_VALUE) > 0 and not any(
         is_value(cell) for cell in cells if cell not in NO_VALUE
     )

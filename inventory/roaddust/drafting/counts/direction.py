@@ -14,7 +14,7 @@ from roaddust.drafting.counts.twins import lone_label
 from roaddust.drafting.toml_text import Choice, Entry, likely, needed, samples, sure
 from roaddust.errors import some
 from roaddust.layers import as_text
-from roaddust.traffic.observations.compass import is_compass, parse_bearings
+from roaddust.traffic.observations.compass import WAY_OF_ID, is_compass, parse_bearings
 from roaddust.traffic.observations.level import compare_level
 from roaddust.traffic.observations.sites import place_numbers, site_numbers
 from roaddust.traffic.observations.words import both_way_labels, is_total, says
@@ -211,7 +211,7 @@ def _lettered_ids(frame: pd.DataFrame) -> str | None:
     """Find a column of ids such as 12N and 12S."""
     for name in (name for name in frame if says(name, "site")):
         ids = as_text(frame[name]).dropna().drop_duplicates()
-        stems = ids.str.extract(r"(?i)^(.*\d)[ _.-]?[nsew]b?$")[0].dropna()
+        stems = ids.str.extract(rf"(?i)^(.*){WAY_OF_ID}$")[0].dropna()
         if stems.duplicated(keep=False).sum() > 0.5 * len(ids):
             return name
     return None

@@ -19,6 +19,7 @@ _WORDS = {
     "e": "east|osten|oost|ost|leste|este|est",
 }
 _COMPASS_DEG = {point: 45.0 * n for n, point in enumerate(("n", "ne", "e", "se", "s", "sw", "w", "nw"))}
+WAY_OF_ID = r"(?<=\d)[ _.-]?[nsew]b?"  # the end of 12N or 12-SB
 
 
 def parse_bearings(cells: pd.Series) -> tuple[FloatArray, FloatArray]:

@@ -14,13 +14,13 @@ from roaddust.layers import as_text
 from roaddust.notes import Notes
 from roaddust.tables import find_column, match_column, name_key
 from roaddust.tables.names import split_words
+from roaddust.traffic.observations.compass import WAY_OF_ID
 from roaddust.traffic.observations.sites import LANES_APART_M, SITE_SPREAD_M, spread_m
 from roaddust.traffic.observations.words import says
 
 _SAMPLE_ROWS = 50_000
 _MOST_LABELS = 40  # a column with more values names places, and not lanes or classes
 _ROW_NUMBER = re.compile(r"(object|[fog])?id|column1|index")
-_WAY = r"(?<=\d)[ _.-]?[nsew]b?"
 _OF_A_ROW = ("year", "month", "hour", "towards", "lane", "vehicle_class", "detector", "flag")
 
 
@@ -113,8 +113,8 @@ def is_same_list(ours: pd.Series, theirs: pd.Series) -> bool:
 
 def _bare(ids: pd.Series) -> pd.Series:
     """The counts of the site K7 may be those of K7N and K7S."""
-    if ids.dropna().head(20).str.fullmatch(rf".*{_WAY}").all():
-        ids = ids.str.replace(f"{_WAY}$", "", regex=True)
+    if ids.dropna().head(20).str.fullmatch(rf".*{WAY_OF_ID}").all():
+        ids = ids.str.replace(f"{WAY_OF_ID}$", "", regex=True)
     return _without_prefix(ids)
 
 

@@ -24,15 +24,16 @@ def site_numbers(frame: gpd.GeoDataFrame, settings: CountsSettings) -> IntArray:
     if settings.lane:
         return _clusters(frame.geometry.iloc[np.unique(place, return_index=True)[1]])[place]
     if settings.id and (ids := as_text(frame[settings.id]).str.casefold()).duplicated().any():
-        place = np.where(_wavers(frame, ids, place), -1, place)
-        return pd.factorize(place * (len(frame) + 1) + pd.factorize(ids)[0] + 1)[0]
+        codes = pd.factorize(ids)[0]
+        place = np.where(_wavers(frame, codes, place), -1, place)
+        return pd.factorize(place * (len(frame) + 1) + codes + 1)[0]
     return place
 
 
-def _wavers(frame: gpd.GeoDataFrame, ids: pd.Series, place: IntArray) -> BoolArray:
+def _wavers(frame: gpd.GeoDataFrame, ids: IntArray, place: IntArray) -> BoolArray:
     """A counter with its own GPS writes another position in each row."""
-    is_many = (pd.Series(place).groupby(ids.to_numpy()).transform("nunique") > _MOST_PLACES).to_numpy()
-    return is_many & (spread_m(frame.geometry, ids) < _GPS_M) if is_many.any() else is_many
+    is_many = (pd.Series(place).groupby(ids).transform("nunique") > _MOST_PLACES).to_numpy() & (ids >= 0)
+    return is_many & (spread_m(frame.geometry, pd.Series(ids)) < _GPS_M) if is_many.any() else is_many
 
 
 def place_numbers(frame: gpd.GeoDataFrame) -> IntArray:

@@ -198,8 +198,7 @@ def unit_of_its_total(table: Table, column: str) -> str:
     for name in (name for name in table.columns if name != column and not says(name, "other_weather")):
         if match_unit(unit := table.unit(name) or split_name(name)[1]):
             amounts, total = _values(table, column), _values(table, name)
-            rises = np.nansum(np.diff(total).clip(min=0))
-            if sums_up(total, amounts) and np.isclose(rises, np.nansum(amounts), rtol=0.1):
+            if sums_up(total, amounts) and np.isclose(_rise(total), np.nansum(amounts), rtol=0.1):
                 return unit
     return ""
 
@@ -210,9 +209,13 @@ def total_of_rates(table: Table, column: str, steps_per_hour: float) -> str | No
     for name in (name for name in table.columns if name != column and names_rain(name)):
         total = _values(table, name)
         is_alike = table.unit(name) == table.unit(column) and is_total(total)
-        if is_alike and fallen and np.isclose(np.nansum(np.diff(total).clip(min=0)), fallen, rtol=0.2):
+        if is_alike and fallen and np.isclose(_rise(total), fallen, rtol=0.2):
             return name
     return None
+
+
+def _rise(total: FloatArray) -> float:
+    return float(np.nansum(np.diff(total).clip(min=0)))
 
 
 def _shows_showers(table: Table, column: str) -> bool:

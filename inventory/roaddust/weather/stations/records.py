@@ -49,7 +49,7 @@ class Records:
 
 def read_air_records(table: Table, layout: Layout, request: Request, *, lon: float) -> Records:
     """Read a table for its humidity and temperature alone."""
-    table = without_listed_times(table, time_columns(table, layout, request), request)
+    table = _dated_rows(table, layout, request)
     stamps = _read_stamps(table, layout, request, lon)
     frame, _ = _with_air(table, layout, stamps, request, taken=[], in_inches=False)
     daily_cycle.check_zone(frame, stamps.timezone, lon, request, source=table.source)
@@ -64,7 +64,7 @@ def read_records(
     names = [find_column(table.columns, name, source=source) for name in columns]
     if not (names or candidates(table, layout)):
         raise no_rain_column(table)
-    table = without_listed_times(table, time_columns(table, layout, request), request)
+    table = _dated_rows(table, layout, request)
     stamps = _read_stamps(table, layout, request, lon)
     step_s = series.usual_step(np.unique(stamps.frame["utc"]))
     names = names or choose_rain(table, layout, step_s=step_s)
@@ -179,6 +179,12 @@ def _as_rate(unit: str, name: RainName, column: str, request: Request) -> str:
         )
         return unit
     return f"{unit}/h"
+
+
+def _dated_rows(table: Table, layout: Layout, request: Request) -> Table:
+    if not request.settings.missing:  # which spares finding the time twice
+        return table
+    return without_listed_times(table, time_columns(table, layout, request), request)
 
 
 def _check_rows(table: Table, names: list[str], values: np.ndarray, stamps: Stamps, request: Request) -> None:
